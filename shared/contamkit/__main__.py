@@ -1,0 +1,3 @@
+from contamkit.cli import main
+
+raise SystemExit(main())

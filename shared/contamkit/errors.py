@@ -1,0 +1,25 @@
+"""The errors that a user can mend. `contamkit.cli` turns them into a message and an exit status."""
+
+from os import PathLike
+
+
+class ContamkitError(Exception):
+    """An expected failure. The message gives the cause, then the remedy."""
+
+    exit_status = 1
+
+
+class InputError(ContamkitError):
+    """Bad data."""
+
+    def __init__(
+        self, cause: str, path: str | PathLike[str] | None = None, line: int | None = None
+    ) -> None:
+        where = "" if path is None else f"{path}: " if line is None else f"{path}, line {line}: "
+        super().__init__(where + cause)
+
+
+class UsageError(ContamkitError):
+    """Arguments that are missing, out of range or at odds with each other."""
+
+    exit_status = 2

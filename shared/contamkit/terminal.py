@@ -1,0 +1,82 @@
+"""Progress and summaries: rich on a terminal, plain text in a log."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from contamkit.results import Contamination, Result
+
+Advance = Callable[[int], None]
+
+_quiet = True
+
+
+def set_quiet(quiet: bool) -> None:
+    """Commands call this with --quiet. Until then the library prints nothing."""
+    global _quiet
+    _quiet = quiet
+
+
+def printable(text: object) -> str:
+    """Users' text, without the control characters that a terminal would obey."""
+    return "".join(character if character.isprintable() else "?" for character in str(text))
+
+
+def note(message: str) -> None:
+    if not _quiet:
+        print(printable(message), file=sys.stderr)
+
+
+@contextmanager
+def progress(description: str, total: int | None) -> Iterator[Advance]:
+    """A progress bar, when someone is watching. Call what it yields with the units done."""
+    if _quiet or not sys.stderr.isatty():
+        yield lambda _done: None
+        return
+    from rich.console import Console
+    from rich.markup import escape
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True) as bars:
+        task = bars.add_task(escape(printable(description)), total=total)
+        yield lambda done: bars.advance(task, done)
+
+
+def show_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    if _quiet:
+        return
+    cells = [[printable(value) for value in row] for row in rows]
+    if not sys.stdout.isatty():
+        widths = [max(map(len, column)) for column in zip(header, *cells, strict=True)]
+        for row in [list(header), *cells]:
+            print("  ".join(map(str.ljust, row, widths)).rstrip())
+        return
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(*header, box=box.SIMPLE_HEAD)
+    for row in cells:
+        table.add_row(*map(Text, row))
+    Console().print(table)
+
+
+def describe(contamination: "Contamination | None") -> str:
+    """An estimate and its interval, as percentages for people to read."""
+    if contamination is None:
+        return "-"
+    return (
+        f"{contamination.estimate:.2%} ({contamination.ci_low:.2%} to {contamination.ci_high:.2%})"
+    )
+
+
+def show_result(result: "Result[Any]") -> None:
+    show_table(
+        ["sample", "status", "contamination (95% interval)", "sites"],
+        [[result.sample, result.status, describe(result.contamination), result.sites_used]],
+    )
+    for warning in result.warnings:
+        note(f"warning: {warning.message}")

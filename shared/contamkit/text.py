@@ -1,0 +1,127 @@
+"""The one place that turns users' files into bytes and text, however they were saved."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO, cast
+
+from contamkit.errors import InputError
+
+BGZF_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
+
+_LEGACY_BYTES = "contamkit-windows-1252"
+_MARKED_ENCODINGS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def _decode_legacy_bytes(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(_LEGACY_BYTES, _decode_legacy_bytes)
+
+
+def require_file(path: str | Path) -> Path:
+    """`path`, if it names a file that can be read more than once."""
+    file = Path(path)
+    if not file.exists():
+        raise InputError("no such file. Check the path.", path)
+    if file.is_dir():
+        raise InputError("is a folder, not a file.", path)
+    if not file.is_file():
+        raise InputError("is a pipe or a device. Save it as a file first.", path)
+    return file
+
+
+@contextmanager
+def open_bytes(path: str | Path) -> Iterator[BinaryIO]:
+    """A file's content, unpacked if it is gzip, bzip2 or xz. A cut-off file is an error."""
+    with require_file(path).open("rb") as raw:
+        magic = raw.read(16)
+        if magic[:4] == BGZF_END[:4] and magic[12:14] == b"BC":
+            _require_bgzf_end(raw, path)
+        raw.seek(0)
+        stream: io.BufferedIOBase = raw
+        if magic[:2] == b"\x1f\x8b":
+            stream = gzip.GzipFile(fileobj=raw)
+        elif magic[:3] == b"BZh" and magic[4:10] == b"1AY&SY":
+            stream = bz2.BZ2File(raw)
+        elif magic[:6] == b"\xfd7zXZ\x00":
+            stream = lzma.LZMAFile(raw)  # noqa: SIM115
+        try:
+            yield cast(BinaryIO, stream)
+        except (EOFError, zlib.error, gzip.BadGzipFile, lzma.LZMAError) as error:
+            raise InputError(f"is truncated or damaged ({error}). Copy it again.", path) from error
+
+
+def _require_bgzf_end(raw: BinaryIO, path: str | Path) -> None:
+    """A BGZF file cut between two blocks is still valid gzip, so look for its last block."""
+    raw.seek(max(raw.seek(0, io.SEEK_END) - len(BGZF_END), 0))
+    if raw.read() != BGZF_END:
+        raise InputError("is truncated: its end-of-file block is missing. Copy it again.", path)
+
+
+def first_bytes(path: str | Path, count: int = 4096) -> bytes:
+    """The start of a file's unpacked content, to recognise its format by."""
+    with open_bytes(path) as stream:
+        return stream.read(count)
+
+
+def encoding_of(start: bytes) -> str:
+    """The encoding that a text's first bytes show: UTF-8 unless they say otherwise."""
+    for mark, encoding in _MARKED_ENCODINGS:
+        if start.startswith(mark):
+            return encoding
+    for zeros, letters, encoding in ((1, 0, "utf-16-le"), (0, 1, "utf-16-be")):
+        if len(start) > 3 and not any(start[zeros:16:2]) and all(start[letters:16:2]):
+            return encoding
+    return "utf-8-sig"
+
+
+@contextmanager
+def open_text(path: str | Path) -> Iterator[io.TextIOWrapper]:
+    """A text file, with every kind of line end read as \\n.
+
+    Bytes that are not UTF-8 are read as Windows-1252.
+    """
+    start = first_bytes(path, 512)
+    encoding = encoding_of(start)
+    if encoding == "utf-8-sig" and b"\0" in start:
+        raise InputError("is not a text file. Save it as plain text.", path)
+    with open_bytes(path) as stream:
+        errors = _LEGACY_BYTES if encoding == "utf-8-sig" else "strict"
+        try:
+            yield io.TextIOWrapper(stream, encoding, errors)
+        except UnicodeDecodeError as error:
+            raise InputError(f"is truncated, or not valid {encoding}.", path) from error
+
+
+def read_text(path: str | Path) -> str:
+    with open_text(path) as text:
+        return text.read()
+
+
+def numbered_lines(path: str | Path) -> Iterator[tuple[int, str]]:
+    """Each line that is not blank, with its number and without its line end."""
+    with open_text(path) as text:
+        for number, line in enumerate(text, 1):
+            # DOS tools end a file with Ctrl-Z, and joined files hold a mark in the middle.
+            content = line.rstrip("\n\x1a").lstrip("\ufeff")
+            if content and not content.isspace():
+                yield number, content
+
+
+def first_line(path: str | Path) -> str:
+    """The first line that is not blank, or the empty string."""
+    return next((line for _, line in numbered_lines(path)), "")

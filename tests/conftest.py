@@ -1,0 +1,75 @@
+"""Fixtures for all tests: the real command, and the folder of real data."""
+
+import json
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import pytest
+from hypothesis import settings
+
+from contamkit import terminal
+from contamkit.cli import main
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """With CONTAMKIT_NO_SKIPS=1, a missing prerequisite fails the test that needs it."""
+    report = yield
+    if report.skipped and os.environ.get("CONTAMKIT_NO_SKIPS") == "1":
+        report.outcome = "failed"
+        report.longrepr = f"skipped, but CONTAMKIT_NO_SKIPS=1: {report.longrepr}"
+    return report
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of real, public test data."""
+    folder = os.environ.get("CONTAMKIT_TEST_DATA")
+    if not folder:
+        pytest.skip("set CONTAMKIT_TEST_DATA to the folder of real test data")
+    return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _private_panel_cache(tmp_path_factory):
+    """No test reads the user's cache, or downloads from anywhere but loopback."""
+    os.environ["CONTAMKIT_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+    os.environ["CONTAMKIT_MIRROR"] = "http://127.0.0.1:9"
+
+
+@dataclass
+class Outcome:
+    status: int
+    stdout: str
+    stderr: str
+
+
+@pytest.fixture
+def contamkit(capfd):
+    """Run the real `main`: `contamkit("pileup", "--bam", path, ...)`."""
+
+    def run(*arguments):
+        capfd.readouterr()
+        status = main([str(argument) for argument in arguments])
+        terminal.set_quiet(True)
+        return Outcome(status, *capfd.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def result_of(contamkit, tmp_path):
+    """Run a tool with `--out tmp_path/out`, require success, and return its JSON."""
+
+    def run(tool, *arguments):
+        outcome = contamkit(*tool.split(), *arguments, "--out", tmp_path / "out")
+        assert outcome.status == 0, outcome.stderr
+        return json.loads((tmp_path / f"out.{tool.replace(' ', '-')}.json").read_text())
+
+    return run

@@ -1,0 +1,1 @@
+"""What the methods start from: evidence files, panels and simulated cohorts."""
