@@ -1,0 +1,40 @@
+"""HapMap X tables, as ANGSD and contaminationX ship them: 0-based, on GRCh37, with a strand."""
+
+from pathlib import Path
+
+import numpy as np
+
+from contamkit.arrays import COMPLEMENT, encode_bases
+from contamkit.builds import GRCH37, build_in_name
+from contamkit.panels.panel import Panel, snp_rows
+from contamkit.sites import Sites
+from contamkit.tables import read_table
+from contamkit.text import numbered_lines
+
+_LAYOUT = "position, allele, its frequency, strand and the other allele"
+
+
+def is_hapmap_table(path: str | Path) -> bool:
+    rows = (line.split() for _, line in numbered_lines(path) if not line.startswith("#"))
+    fields = next(rows, [])
+    return len(fields) == 5 and fields[3].strip('"') in ("+", "-")
+
+
+def read_hapmap_panel(path: str | Path) -> Panel:
+    table = read_table(path, _LAYOUT, 5)
+    for row, strand in enumerate(table.columns[3]):
+        if strand not in ("+", "-"):
+            raise table.error(row, f"the strand must be + or -, not {strand!r}.")
+    minus = np.array([strand == "-" for strand in table.columns[3]])
+    first, second = (
+        encode_bases("".join([text if len(text) == 1 else "N" for text in table.columns[column]]))
+        for column in (1, 4)
+    )
+    ref, alt = (np.where(minus, COMPLEMENT[allele], allele) for allele in (first, second))
+    usable = snp_rows(ref, alt)
+    position = table.integers(0, "the position")[usable] + 1
+    sites, kept = Sites.from_rows(["X"], np.zeros(len(usable), np.int32), position)
+    rows = usable[kept]
+    frequency = 1 - table.numbers(2, "the frequency", 0, 1)[rows]
+    name = Path(path).name
+    return Panel(name, sites, ref[rows], alt[rows], frequency, build=build_in_name(name) or GRCH37)

@@ -1,0 +1,134 @@
+"""Panels from a VCF: frequencies from INFO keys, from ContEst's braced values, or from genotypes."""
+
+import math
+import re
+from array import array
+from collections.abc import Sequence
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from contamkit import vcf
+from contamkit.builds import build_in_name, build_of
+from contamkit.errors import InputError
+from contamkit.genotypes import allele_matrix, position_filter
+from contamkit.panels.panel import Panel
+from contamkit.sites import Sites
+
+_BRACED_ENTRY = re.compile(r"([A-Za-z])[^=,{}]*=\s*([^,\s}]+)")
+_FREQUENCY_KEY = re.compile(r"AF|AF_\w+|\w+_AF")
+_RECORDS_SURVEYED = 2000
+
+
+def frequency_keys(path: str | Path) -> list[str]:
+    """The INFO keys that hold frequencies, in the first records."""
+    keys = {}
+    for _, _, fields in islice(vcf.records(path), _RECORDS_SURVEYED):
+        for entry in fields[vcf.INFO].split(";"):
+            key, _, value = entry.partition("=")
+            if _FREQUENCY_KEY.fullmatch(key) or value.startswith("{"):
+                keys[key] = True
+    return list(keys)
+
+
+def read_vcf_panel(
+    path: str | Path, populations: Sequence[str], within: Sites | None, min_frequency: float
+) -> Panel:
+    """Stream the passing SNPs into compact arrays. Of several ALTs the commonest is taken."""
+    header = vcf.read_header(path)
+    is_wanted = position_filter(within)
+    contigs: dict[str, int] = {}
+    contig, positions, alleles, frequencies = array("i"), array("q"), bytearray(), array("d")
+    by_population = {key: array("f") for key in populations}
+    any_frequency = any_snp = False
+    for number, position, fields in vcf.records(path):
+        if not is_wanted(position) or fields[vcf.FILTER] not in vcf.PASSING:
+            continue
+        snp = vcf.snp_alleles(fields)
+        if snp is None or not snp[1]:
+            continue
+        any_snp = True
+        try:
+            overall = _overall(fields, snp[1], len(header.samples), populations)
+            if not overall:
+                continue
+            any_frequency = True
+            allele = max(overall, key=overall.__getitem__)
+            if not min_frequency <= overall[allele] <= 1 - min_frequency:
+                continue
+            for key, values in by_population.items():
+                values.append(_from_key(fields, key, snp[1]).get(allele, math.nan))
+        except (ValueError, IndexError) as error:
+            raise InputError(f"has a broken frequency: {error}.", path, number) from error
+        contig.append(contigs.setdefault(fields[vcf.CHROM], len(contigs)))
+        positions.append(position)
+        alleles += bytes((snp[0], snp[1][allele]))
+        frequencies.append(overall[allele])
+    if not any_frequency and (any_snp or within is None):
+        raise InputError(
+            "has no passing SNP with a frequency. A panel needs INFO/AF, AC and AN, or genotypes.",
+            path,
+        )
+    frequency = np.frombuffer(frequencies)
+    on, at = np.frombuffer(contig, np.int32), np.frombuffer(positions, np.int64)
+    sites, rows = Sites.from_rows(list(contigs), on, at)
+    if len(rows) < len(frequency):
+        order = np.argsort(-frequency, kind="stable")
+        rows = order[Sites.from_rows(list(contigs), on[order], at[order])[1]]
+    ref, alt = np.frombuffer(alleles, np.uint8).reshape(-1, 2)[rows].T
+    name = Path(path).name
+    return Panel(
+        name,
+        sites,
+        ref,
+        alt,
+        frequency[rows],
+        populations={key: np.array(values, float)[rows] for key, values in by_population.items()},
+        build=build_of(header.contig_lengths) if header.contig_lengths else build_in_name(name),
+        contig_lengths=header.contig_lengths,
+    )
+
+
+def _from_key(fields: list[str], key: str, alts: dict[int, int]) -> dict[int, float]:
+    """One INFO key's frequency for each ALT number that has one."""
+    value = vcf.info_value(fields[vcf.INFO], key)
+    if value is None:
+        return {}
+    if value.startswith("{"):
+        named = {vcf.BASE_CODES.get(base): text for base, text in _BRACED_ENTRY.findall(value)}
+        texts = {number: named.get(base, ".") for number, base in alts.items()}
+    else:
+        listed = value.split(",")
+        if len(listed) > fields[vcf.ALT].count(",") + 1:
+            raise ValueError(f"{key}={value} has more values than ALTs. Is a comma a decimal point")
+        texts = {number: listed[number - 1] for number in alts if number <= len(listed)}
+    found = {}
+    for number, text in texts.items():
+        frequency = math.nan if text.strip() in (".", "", "NA") else float(text)
+        if frequency < 0 or frequency > 1:
+            raise ValueError(f"{key}={text} is not from 0 to 1")
+        if not math.isnan(frequency):
+            found[number] = frequency
+    return found
+
+
+def _overall(
+    fields: list[str], alts: dict[int, int], sample_count: int, populations: Sequence[str]
+) -> dict[int, float]:
+    info = fields[vcf.INFO]
+    if found := _from_key(fields, "AF", alts):
+        return found
+    counts, total = vcf.info_value(info, "AC"), vcf.info_value(info, "AN")
+    if counts and total and "." not in counts + total and int(total):
+        listed = counts.split(",")
+        return {number: min(int(listed[number - 1]) / int(total), 1) for number in alts}
+    braced = re.findall(r"([^;=]+)=\{", info)
+    for key in ["ALL", *populations, *braced]:
+        if found := _from_key(fields, key, alts):
+            return found
+    if sample_count > 1:
+        called = allele_matrix(fields, sample_count)
+        if total_called := np.count_nonzero(called >= 0):
+            return {number: np.count_nonzero(called == number) / total_called for number in alts}
+    return {}

@@ -1,0 +1,125 @@
+"""verifyBamID's panels: PREFIX.bed, .mu and .UD, joined by row, with optional .V and labels."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from contamkit.arrays import Bytes, Floats, encode_bases
+from contamkit.builds import build_in_name
+from contamkit.errors import InputError
+from contamkit.panels.panel import Panel, ReferencePeople, snp_rows
+from contamkit.sites import Sites
+from contamkit.tables import Table, read_table
+from contamkit.text import numbered_lines
+
+SUFFIXES = (".UD", ".mu", ".bed", ".V", ".pop")
+
+
+@dataclass(frozen=True)
+class PanelFiles:
+    loadings: Path
+    means: Path
+    markers: Path
+    people: Path | None = None
+    labels: Path | None = None
+
+    @staticmethod
+    def at(prefix: str) -> "PanelFiles":
+        def part(suffix: str) -> Path:
+            plain, packed = Path(prefix + suffix), Path(f"{prefix}{suffix}.gz")
+            return packed if packed.is_file() and not plain.exists() else plain
+
+        # Upstream keeps one label file, such as 1000g.pop, for all the panels of a study.
+        study = Path(prefix).with_name(Path(prefix).name.partition(".")[0] + ".pop")
+        labels = next((path for path in (part(".pop"), study) if path.is_file()), None)
+        people = part(".V") if part(".V").is_file() else None
+        return PanelFiles(part(".UD"), part(".mu"), part(".bed"), people, labels)
+
+    def paths(self) -> list[Path]:
+        files = (self.loadings, self.means, self.markers, self.people, self.labels)
+        return [path for path in files if path is not None]
+
+
+def prefix_of(source: str) -> str | None:
+    """The prefix that `source` is, or that it is one file of."""
+    stems = [source] + [
+        source.removesuffix(".gz").removesuffix(suffix)
+        for suffix in SUFFIXES
+        if source.removesuffix(".gz").endswith(suffix)
+    ]
+    for stem in stems:
+        if Path(stem).name:
+            files = PanelFiles.at(stem)
+            if files.loadings.is_file() or files.means.is_file():
+                return stem
+    return None
+
+
+def read_pc_panel(files: PanelFiles, name: str) -> Panel:
+    markers = read_table(files.markers, "contig, start, position, REF and ALT", 5, ragged=True)
+    means = read_table(files.means, "a label and the mean dosage", 2, ragged=True)
+    loadings = read_table(files.loadings, "one number for each PC", 1)
+    if not len(markers) == len(means) == len(loadings) or not len(markers):
+        raise InputError(
+            f"the panel's files must have one row for each marker, but {files.markers.name} has"
+            f" {len(markers)}, {files.means.name} {len(means)} and {files.loadings.name}"
+            f" {len(loadings)}. Copy the panel again.",
+            files.markers.parent / name,
+        )
+    ref, alt = _first_allele(markers.columns[3]), _first_allele(markers.columns[4])
+    usable = snp_rows(ref, alt)
+    sites, first = Sites.from_names(
+        [markers.columns[0][row] for row in usable.tolist()],
+        markers.integers(2, "the position", low=1)[usable],
+    )
+    rows = usable[first]
+    matrix = _matrix(loadings, 0)[rows]
+    return Panel(
+        name,
+        sites,
+        ref[rows],
+        alt[rows],
+        frequency=np.minimum(means.numbers(1, "the mean dosage", 0, 2.001)[rows] / 2, 1),
+        loadings=matrix,
+        people=_read_people(files, matrix.shape[1]),
+        build=build_in_name(name),
+    )
+
+
+def _first_allele(column: Sequence[str]) -> Bytes:
+    """`G,T` means G, as in the original. An indel is no base."""
+    return encode_bases("".join([text[0] if text[1:2] in ("", ",") else "N" for text in column]))
+
+
+def _matrix(table: Table, first_column: int) -> Floats:
+    columns = range(first_column, len(table.columns))
+    return np.column_stack([table.numbers(column, "a PC value") for column in columns])
+
+
+def _read_people(files: PanelFiles, components: int) -> ReferencePeople | None:
+    if files.people is None:
+        return None
+    people = read_table(files.people, "a name and its PC coordinates", 1 + components)
+    if not len(people):
+        raise InputError("lists no one. Copy it again, or delete it.", files.people)
+    labels = read_labels(files.labels) if files.labels else {}
+    return ReferencePeople(
+        _matrix(people, 1)[:, :components], tuple(map(labels.get, people.columns[0]))
+    )
+
+
+def read_labels(path: str | Path) -> dict[str, str]:
+    """Each person's population: the first two columns, split on tabs, commas or spaces."""
+    labels = {}
+    for number, line in numbered_lines(path):
+        separator = next((mark for mark in "\t,;" if mark in line), None)
+        fields = [field.strip().strip('"') for field in line.split(separator)]
+        if line.startswith("#") or not any(fields):
+            continue
+        if len(fields) < 2:
+            raise InputError("expected a sample and its population.", path, number)
+        if fields[1]:
+            labels[fields[0]] = fields[1]
+    return labels

@@ -1,0 +1,1 @@
+"""The formats that --pileup takes, told apart by their content."""

@@ -1,0 +1,164 @@
+"""Our evidence file: a zip of one JSON header and raw little-endian arrays. See docs/outputs.md.
+
+Sites are stored in chunks, so that reading a region costs no more than the region.
+"""
+
+import json
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from contamkit import __version__
+from contamkit.arrays import offsets_of
+from contamkit.contigs import canonical
+from contamkit.errors import InputError
+from contamkit.evidence import HIGHEST_QUALITY, OBSERVATION, Evidence, ReadGroup
+from contamkit.region_counts import RegionCounts
+from contamkit.sites import Sites
+
+FORMAT = "contamkit-evidence"
+FORMAT_VERSION = 1
+_HEADER = "header.json"
+_SITES_A_CHUNK = 4096
+_SITE_BYTES = 16
+
+
+def write_evidence(evidence: Evidence, path: str | Path) -> None:
+    """Write to `path`, which callers stage with `Outputs`."""
+    chunks = [
+        (name, evidence.run(start, min(start + _SITES_A_CHUNK, part.stop)))
+        for name, part in evidence.sites.by_contig()
+        for start in range(part.start, part.stop, _SITES_A_CHUNK)
+    ]
+    header = {
+        "format": FORMAT,
+        "format_version": FORMAT_VERSION,
+        "written_by": __version__,
+        "sample": evidence.sample,
+        "read_groups": [asdict(group) for group in evidence.read_groups],
+        "contig_lengths": dict(evidence.contig_lengths),
+        "min_mapq": evidence.min_mapq,
+        "min_baseq": evidence.min_baseq,
+        "depth_cap": evidence.depth_cap,
+        "has_qualities": evidence.has_qualities,
+        "region_counts": evidence.region_counts and evidence.region_counts.to_json(),
+        "chunks": [
+            {
+                "contig": name,
+                "first": int(chunk.sites.position[0]),
+                "last": int(chunk.sites.position[-1]),
+                "sites": len(chunk.sites),
+            }
+            for name, chunk in chunks
+        ],
+    }
+    with zipfile.ZipFile(path, "w") as archive:
+        _add(archive, _HEADER, json.dumps(header).encode())
+        for number, (_, chunk) in enumerate(chunks):
+            steps = np.diff(chunk.sites.position, prepend=0)
+            table = np.concatenate([steps, chunk.depth]).astype("<i8")
+            # Each field in a run of its own packs far better than whole records do.
+            planes = chunk.observations.view(np.uint8).reshape(-1, OBSERVATION.itemsize).T
+            _add(archive, f"chunks/{number}", table.tobytes() + planes.tobytes())
+
+
+def _add(archive: zipfile.ZipFile, name: str, content: bytes) -> None:
+    # ZipInfo's default date is fixed, so the same evidence gives the same bytes.
+    archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, compresslevel=3)
+
+
+@contextmanager
+def _opened(path: str | Path) -> Iterator[tuple[zipfile.ZipFile, dict[str, Any]]]:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            header = json.loads(archive.read(_HEADER)) if _HEADER in archive.namelist() else {}
+            if header.get("format") != FORMAT:
+                raise InputError("is a zip file, but not a contamkit evidence file.", path)
+            if header["format_version"] != FORMAT_VERSION:
+                cause = f"has evidence format {header['format_version']}, from a later release."
+                raise InputError(f"{cause} Upgrade contamkit.", path)
+            yield archive, header
+    except (
+        zipfile.BadZipFile,
+        zlib.error,
+        EOFError,
+        OSError,
+        RuntimeError,
+        LookupError,
+        AttributeError,
+        TypeError,
+        ValueError,
+    ) as error:
+        cause = f"is a truncated or damaged evidence file ({error}). Run `contamkit pileup` again."
+        raise InputError(cause, path) from error
+
+
+def read_evidence(path: str | Path, within: Sites | None = None) -> Evidence:
+    """The stored evidence: all of it, or at least the stored sites that are in `within`."""
+    with _opened(path) as (archive, header):
+        chunks = [
+            (chunk["contig"], chunk["sites"], f"chunks/{number}")
+            for number, chunk in _chunks_within(header["chunks"], within)
+        ]
+        sizes = [archive.getinfo(name).file_size - _SITE_BYTES * n for _, n, name in chunks]
+        records = np.empty((sum(sizes) // OBSERVATION.itemsize, OBSERVATION.itemsize), np.uint8)
+        tables, filled = [np.zeros((2, 0), np.int64)], 0
+        for _, count, name in chunks:
+            content = archive.read(name)
+            steps, depth = np.frombuffer(content, "<i8", 2 * count).reshape(2, count)
+            planes = np.frombuffer(content, np.uint8, offset=_SITE_BYTES * count)
+            if steps.min() < 1 or depth.min() < 0:
+                raise ValueError("its sites are out of order")
+            total = int(depth.sum())
+            records[filled : filled + total] = planes.reshape(OBSERVATION.itemsize, total).T
+            tables.append(np.stack([np.cumsum(steps), depth]))
+            filled += total
+        position, depth = np.hstack(tables)
+        contig = np.repeat(np.arange(len(chunks)), np.array([n for _, n, _ in chunks], int))
+        sites, rows = Sites.from_rows([name for name, _, _ in chunks], contig, position)
+        if not np.array_equal(rows, np.arange(len(position))):
+            raise ValueError("its sites are out of order")
+        counts = header["region_counts"]
+        evidence = Evidence(
+            header["sample"],
+            sites,
+            offsets_of(depth),
+            records.reshape(-1).view(OBSERVATION),
+            read_groups=tuple(ReadGroup(**group) for group in header["read_groups"]),
+            contig_lengths=header["contig_lengths"],
+            min_mapq=header["min_mapq"],
+            min_baseq=header["min_baseq"],
+            depth_cap=header["depth_cap"],
+            has_qualities=header["has_qualities"],
+            region_counts=RegionCounts.from_json(counts) if counts else None,
+        )
+        _check_ranges(evidence)
+        return evidence
+
+
+def _check_ranges(evidence: Evidence) -> None:
+    limits = {"base": 3, "quality": HIGHEST_QUALITY, "read_group": len(evidence.read_groups) - 1}
+    for name, limit in limits.items():
+        if evidence.observations[name].max(initial=0) > limit:
+            raise ValueError(f"a {name} is out of range")
+
+
+def _chunks_within(
+    chunks: list[dict[str, Any]], within: Sites | None
+) -> Iterator[tuple[int, dict[str, Any]]]:
+    if within is None:
+        yield from enumerate(chunks)
+        return
+    wanted = {canonical(name): within.position[part] for name, part in within.by_contig()}
+    for number, chunk in enumerate(chunks):
+        positions = wanted.get(canonical(chunk["contig"]))
+        if positions is not None:
+            start, stop = np.searchsorted(positions, [chunk["first"], chunk["last"] + 1])
+            if stop > start:
+                yield number, chunk

@@ -1,0 +1,138 @@
+"""samtools pileup text of one sample, with or without mapping qualities and read positions."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from contamkit.arrays import UNKNOWN, encode_bases, offsets_of, ranges
+from contamkit.errors import InputError
+from contamkit.evidence import (
+    HIGHEST_QUALITY,
+    REVERSE,
+    UNKNOWN_MAPQ,
+    Evidence,
+    Pile,
+    join_piles,
+    pick,
+    plain_observations,
+)
+from contamkit.genotypes import position_filter
+from contamkit.sites import LAST_POSITION, Sites
+from contamkit.text import numbered_lines
+
+_READ_MARKS = re.compile(r"\^.|\$")
+_INDEL = re.compile(r"[+-](\d+)")
+_CALLS = re.compile(r"[.,A-Za-z*#<>=]*")
+_BASES_A_PILE = 1 << 19
+_PHRED_OFFSET = 33
+_IS_REVERSE = np.array([chr(byte).islower() or chr(byte) == "," for byte in range(256)])
+
+Row = tuple[str, str, str, str]
+"""The reference base; then one character a read for the calls, qualities and mapping qualities."""
+
+
+def read_pileup_text(path: str | Path, sample: str, within: Sites | None) -> Evidence:
+    """Of lines that repeat a position, the first counts."""
+    names: list[str] = []
+    positions: list[int] = []
+
+    def piles() -> Iterator[Pile]:
+        rows: list[Row] = []
+        size = 0
+        for contig, position, row in _rows(path, within):
+            names.append(contig)
+            positions.append(position)
+            rows.append(row)
+            size += len(row[1])
+            if size > _BASES_A_PILE:
+                yield _pile(rows)
+                rows, size = [], 0
+        yield _pile(rows)
+
+    offsets, observations, depth_cap = join_piles(piles())
+    sites, rows = Sites.from_names(names, np.array(positions, np.int64))
+    evidence = Evidence(sample, sites, offsets, observations, depth_cap=depth_cap)
+    if np.array_equal(rows, np.arange(len(names))):
+        return evidence
+    depth = np.diff(offsets)[rows]
+    in_order = pick(observations, ranges(offsets[rows], depth))
+    return replace(evidence, offsets=offsets_of(depth), observations=in_order)
+
+
+def _rows(path: str | Path, within: Sites | None) -> Iterator[tuple[str, int, Row]]:
+    is_wanted = position_filter(within)
+    for number, line in numbered_lines(path):
+        if line.startswith("#"):
+            continue
+        fields = line.split()
+        try:
+            if len(fields) < 4 or not (fields[1].isdecimal() and fields[3].isdecimal()):
+                raise ValueError(
+                    "is not samtools pileup text (contig, position, base, depth, calls and"
+                    " qualities), a GATK pileup-summaries table, ANGSD counts or an evidence file"
+                )
+            if not 0 < int(fields[1]) <= LAST_POSITION:
+                raise ValueError(f"has the position {fields[1]}, which is out of range")
+            if is_wanted(int(fields[1])):
+                yield fields[0], int(fields[1]), _row(fields)
+        except ValueError as error:
+            raise InputError(f"{error}.", path, number) from error
+
+
+def _row(fields: list[str]) -> Row:
+    reference = fields[2][0]
+    if int(fields[3]) == 0 and fields[4:6] in ([], ["*"], ["*", "*"]):
+        return reference, "", "", ""
+    if len(fields) < 6:
+        raise ValueError("lacks its calls or qualities. Is the file cut short")
+    if len(fields) > 8 and fields[6].isdecimal() and _holds_a_sample(*fields[6:9]):
+        raise ValueError("holds several samples. Run samtools mpileup on one file at a time")
+    calls, qualities = _one_call_a_read(fields[4]), fields[5]
+    if not _CALLS.fullmatch(calls):
+        raise ValueError(f"has calls that samtools does not write: {fields[4][:40]!r}")
+    if len(calls) != len(qualities):
+        raise ValueError(
+            f"has {len(calls)} calls but {len(qualities)} qualities. Is the file cut short,"
+            " or was it saved by a spreadsheet"
+        )
+    if not (qualities.isascii() and qualities.isprintable()):
+        raise ValueError("has qualities that are not Phred+33")
+    if reference not in "ACGTNacgtnRYKMSWBDHVrykmswbdhv":
+        raise ValueError(f"has {fields[2]!r} for its reference base")
+    has_mapq = len(fields) > 6 and len(fields[6]) == len(calls) and not fields[6].isdecimal()
+    return reference, calls, qualities, fields[6] if has_mapq else " " * len(calls)
+
+
+def _holds_a_sample(depth: str, calls: str, qualities: str) -> bool:
+    bare = _one_call_a_read(calls)
+    return bool(_CALLS.fullmatch(bare)) and len(bare) == len(qualities) == max(int(depth), 1)
+
+
+def _one_call_a_read(calls: str) -> str:
+    """Without the marks of read ends and indels, which have no quality."""
+    calls = _READ_MARKS.sub("", calls)
+    kept, start = [], 0
+    while indel := _INDEL.search(calls, start):
+        kept.append(calls[start : indel.start()])
+        start = indel.end() + int(indel[1])
+    return "".join(kept) + calls[start:]
+
+
+def _pile(rows: list[Row]) -> Pile:
+    references, calls, qualities, mapqs = (
+        "".join([row[column] for row in rows]).encode("ascii", "replace") for column in range(4)
+    )
+    site = np.repeat(np.arange(len(rows)), np.array([len(row[1]) for row in rows], int))
+    letters = np.frombuffer(calls, np.uint8)
+    is_reference = (letters == ord(".")) | (letters == ord(",")) | (letters == ord("="))
+    base = np.where(is_reference, encode_bases(references)[site], encode_bases(calls))
+    quality = np.frombuffer(qualities, np.uint8) - np.uint8(_PHRED_OFFSET)
+    observations = plain_observations(base, np.minimum(quality, HIGHEST_QUALITY))
+    observations["flags"] = _IS_REVERSE[letters] * REVERSE
+    mapq = np.frombuffer(mapqs, np.uint8)
+    observations["mapq"] = np.where(mapq < _PHRED_OFFSET, UNKNOWN_MAPQ, mapq - _PHRED_OFFSET)
+    is_base = base != UNKNOWN
+    return np.bincount(site[is_base], minlength=len(rows)), pick(observations, is_base)

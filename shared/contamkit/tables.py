@@ -1,0 +1,107 @@
+"""Tables of numbers and single words, as in panels, BED files and count tables."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import count
+from pathlib import Path
+
+import numpy as np
+
+from contamkit.arrays import Floats, Integers
+from contamkit.errors import InputError
+from contamkit.sites import LAST_POSITION
+from contamkit.text import read_text
+
+_HEADINGS = ("#", "track ", "track\t", "browser ")
+_SPREADSHEET_MARKS = re.compile('["\x1a\ufeff]')
+
+
+@dataclass(frozen=True)
+class Table:
+    """The columns of a file as text, with the line that each row came from."""
+
+    path: str | Path
+    columns: Sequence[Sequence[str]]
+    lines: Sequence[int]
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def error(self, row: int, cause: str) -> InputError:
+        return InputError(cause, self.path, self.lines[row])
+
+    def rows_from(self, start: int) -> "Table":
+        return Table(self.path, [column[start:] for column in self.columns], self.lines[start:])
+
+    def numbers(
+        self, column: int, name: str, low: float = -np.inf, high: float = np.inf
+    ) -> Floats:
+        """A column of finite numbers from `low` to `high`."""
+        texts = self.columns[column]
+        try:
+            values = np.fromiter(map(float, texts), float, len(texts))
+        except ValueError:
+            values = np.array([float(text) if is_number(text) else np.nan for text in texts])
+        wrong = np.flatnonzero(~(np.isfinite(values) & (values >= low) & (values <= high)))
+        if len(wrong):
+            span = f" from {low:g} to {high:g}" if np.isfinite(low) else ""
+            text = texts[wrong[0]][:40]
+            hint = " Use a decimal point, and no thousands separator." if "," in text else ""
+            raise self.error(wrong[0], f"{name} must be a number{span}, not {text!r}.{hint}")
+        return values
+
+    def integers(self, column: int, name: str, low: int = 0, high: int = LAST_POSITION) -> Integers:
+        values = self.numbers(column, name, low, high)
+        broken = np.flatnonzero(values % 1)
+        if len(broken):
+            text = self.columns[column][broken[0]]
+            raise self.error(broken[0], f"{name} must be a whole number, not {text!r}.")
+        return values.astype(np.int64)
+
+
+def is_number(text: str) -> bool:
+    try:
+        float(text)
+    except ValueError:
+        return False
+    return True
+
+
+def read_table(path: str | Path, layout: str, least: int, *, ragged: bool = False) -> Table:
+    """Rows split on white space, without blank lines and comments.
+
+    Every row needs `least` fields, which `layout` names for the error. With `ragged` the
+    further fields are dropped; without it every row must have as many as the first.
+    """
+    text = _SPREADSHEET_MARKS.sub("", read_text(path))
+    lines = text.rstrip().split("\n")
+    width = len(lines[0].split())
+    if width >= least and "#" not in text and not text.startswith(_HEADINGS):
+        # One split of the whole text, with a marker at each line's end to prove the shape.
+        fields = " \0 ".join(lines).split()
+        ends = fields[width :: width + 1]
+        if len(fields) == len(lines) * (width + 1) - 1 and ends.count("\0") == len(ends):
+            columns = [fields[at :: width + 1] for at in range(least if ragged else width)]
+            return Table(path, columns, range(1, len(lines) + 1))
+    return _read_row_by_row(path, lines, layout, least, ragged)
+
+
+def _read_row_by_row(
+    path: str | Path, lines: list[str], layout: str, least: int, ragged: bool
+) -> Table:
+    rows: list[list[str]] = []
+    numbers: list[int] = []
+    for number, line in zip(count(1), lines):
+        fields = line.split()
+        if not fields or line.lstrip().startswith(_HEADINGS):
+            continue
+        if len(fields) < least:
+            cause = f"expected {layout}, separated by tabs or spaces, but found {line[:40]!r}."
+            raise InputError(cause, path, number)
+        if not ragged and rows and len(fields) != len(rows[0]):
+            cause = f"has {len(fields)} columns, but line {numbers[0]} has {len(rows[0])}."
+            raise InputError(cause, path, number)
+        rows.append(fields[:least] if ragged else fields)
+        numbers.append(number)
+    return Table(path, list(zip(*rows, strict=True)) or [()] * least, numbers)
