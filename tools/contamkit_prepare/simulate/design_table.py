@@ -1,0 +1,194 @@
+"""Samples from text: the rows of a design table, or the command's flags."""
+
+import csv
+import re
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, cast
+
+from contamkit.errors import InputError, UsageError
+from contamkit.text import numbered_lines
+from contamkit_prepare.simulate.design import (
+    Contaminant,
+    Sample,
+    Segment,
+    Sex,
+    Tumour,
+    check_cohort,
+)
+
+_EMPTY = ("", ".", "-", "na", "n/a", "#n/a", "none", "null")
+_SEXES = {
+    **dict.fromkeys(("female", "f", "xx", "2"), "female"),
+    **dict.fromkeys(("male", "m", "xy", "1"), "male"),
+}
+_SEGMENT = re.compile(r"(\w+):(\d+)-(\d+):(\d+)/(\d+)")
+
+
+def _number(text: str) -> float:
+    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
+        raise ValueError("ambiguous: write decimals with a point, and thousands with no comma")
+    try:
+        value = float(text.removesuffix("%").replace(",", "."))
+    except ValueError:
+        raise ValueError("not a number") from None
+    return value / 100 if text.endswith("%") else value
+
+
+def _count(text: str) -> int:
+    value = _number(text)
+    if not value.is_integer():
+        raise ValueError("not a whole number")
+    return int(value)
+
+
+def _yes(text: str) -> bool:
+    if text.lower() not in ("1", "true", "yes", "y", "0", "false", "no", "n"):
+        raise ValueError("neither 1 (true, yes) nor 0 (false, no)")
+    return text.lower() in ("1", "true", "yes", "y")
+
+
+def _sex(text: str) -> Sex:
+    if text.lower() not in _SEXES:
+        raise ValueError("neither female (F, XX, 2) nor male (M, XY, 1)")
+    return cast(Sex, _SEXES[text.lower()])
+
+
+def _ancestry(text: str) -> str:
+    return text.upper().replace(" ", "")
+
+
+def _segment(text: str) -> Segment:
+    match = _SEGMENT.fullmatch(text)
+    if match is None:
+        raise ValueError("not a segment such as chr1:0-50000:2/0")
+    start, end, first, second = map(int, match.groups()[1:])
+    return Segment(match[1], start, end, (first, second))
+
+
+_SAMPLE_COLUMNS: dict[str, Callable[[str], Any]] = {
+    "depth": _number,
+    "sex": _sex,
+    "ancestry": _ancestry,
+    "patient": str,
+    "ancient": _yes,
+    "damage": _number,
+    "read_groups": _count,
+    "libraries": _count,
+    "bad_read_group": _count,
+    "genotyped": _yes,
+    "plate": str,
+    "well": str,
+}
+_CONTAMINANT_COLUMNS: dict[str, tuple[str, Callable[[str], Any]]] = {
+    "source": ("source", str),
+    "contaminant_sex": ("sex", _sex),
+    "contaminant_ancestry": ("ancestry", _ancestry),
+}
+_TUMOUR_COLUMNS = ("purity", "imbalanced", "segments")
+COLUMNS = ("sample", "alpha", *_CONTAMINANT_COLUMNS, *_SAMPLE_COLUMNS, *_TUMOUR_COLUMNS)
+
+
+def _parse(column: str, text: str, parser: Callable[[str], Any]) -> Any:
+    """The value of a cell, or None if it is empty. In a name, NA is a name."""
+    text = text.strip()
+    if text.lower() in (_EMPTY[:3] if parser is str else _EMPTY):
+        return None
+    try:
+        return parser(text)
+    except ValueError as error:
+        raise UsageError(f"{column} is {text!r}, which is {error}.") from None
+
+
+def _parse_list(row: Mapping[str, str], column: str, parser: Callable[[str], Any]) -> list[Any]:
+    values = [_parse(column, text, parser) for text in row.get(column, "").split(";")]
+    return values if any(value is not None for value in values) else []
+
+
+def sample_from_row(row: Mapping[str, str]) -> Sample:
+    """A sample from cells named as in `COLUMNS`. An empty or absent cell keeps its default."""
+    settings = {
+        column: value
+        for column, parser in _SAMPLE_COLUMNS.items()
+        if (value := _parse(column, row.get(column, ""), parser)) is not None
+    }
+    return Sample(row["sample"], contaminants=_contaminants(row), tumour=_tumour(row), **settings)
+
+
+def _contaminants(row: Mapping[str, str]) -> tuple[Contaminant, ...]:
+    fractions = _parse_list(row, "alpha", _number)
+    traits: list[dict[str, Any]] = [{} for _ in fractions]
+    for column, (trait, parser) in _CONTAMINANT_COLUMNS.items():
+        values = _parse_list(row, column, parser)
+        if values and len(values) != len(fractions):
+            raise UsageError(
+                f"{column} has {len(values)} value(s) and alpha has {len(fractions)}."
+                " Give one for each contaminant, with semicolons between them."
+            )
+        for own, value in zip(traits, values, strict=False):
+            own[trait] = None if value == "outsider" else value
+    return tuple(
+        Contaminant(fraction, **own)
+        for fraction, own in zip(fractions, traits, strict=True)
+        if fraction
+    )
+
+
+def _tumour(row: Mapping[str, str]) -> Tumour | None:
+    purity = _parse("purity", row.get("purity", ""), _number)
+    imbalanced = _parse("imbalanced", row.get("imbalanced", ""), _number)
+    segments = tuple(filter(None, _parse_list(row, "segments", _segment))) or None
+    if purity is None:
+        if imbalanced is not None or segments:
+            raise UsageError("imbalanced and segments describe a tumour. Give its purity too.")
+        return None
+    return Tumour(purity, Tumour.imbalanced if imbalanced is None else imbalanced, segments)
+
+
+def read_design(path: str | Path) -> list[Sample]:
+    """The samples of a design table, whose cells are parted by tabs, commas or semicolons."""
+    samples = []
+    header: list[str] | None = None
+    delimiter = "\t"
+    for number, line in numbered_lines(path):
+        try:
+            if header is None:
+                delimiter = max("\t,;", key=line.count)
+                header = _header(_cells(line, delimiter))
+            elif not line.startswith("#") and any(cells := _cells(line, delimiter)):
+                samples.append(sample_from_row(_row(header, cells)))
+        except (UsageError, csv.Error) as error:
+            raise InputError(str(error), path, number) from None
+    if header is None:
+        raise InputError("has no header with a `sample` column. Add one.", path)
+    try:
+        check_cohort(samples)
+    except UsageError as error:
+        raise InputError(str(error), path) from None
+    return samples
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    return [cell.strip() for cell in cells]
+
+
+def _header(cells: list[str]) -> list[str] | None:
+    """The columns' names, or None for a line above the header."""
+    names = [re.sub(r"[\s-]+", "_", cell.lower()) for cell in cells]
+    if "sample" not in names:
+        return None
+    for name in filter(None, names):
+        # A misspelt column would silently leave its default in force.
+        if name not in COLUMNS:
+            raise UsageError(f"there is no column {name!r}. Choose from: {', '.join(COLUMNS)}.")
+        if names.count(name) > 1:
+            raise UsageError(f"the column {name} is there twice.")
+    return names
+
+
+def _row(header: list[str], cells: list[str]) -> dict[str, str]:
+    for index, cell in enumerate(cells):
+        if cell and (index >= len(header) or not header[index]):
+            raise UsageError(f"the value {cell!r} is under no column's name.")
+    return {"sample": "", **dict(zip(header, cells, strict=False))}
