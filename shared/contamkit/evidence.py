@@ -29,6 +29,8 @@ REVERSE, SECOND_MATE, PAIRED, IMPROPER_PAIR = 1, 2, 4, 8
 FAR_FROM_END = 31
 UNKNOWN_MAPQ = 255
 HIGHEST_QUALITY = 93
+X_FLANK = 4
+"""The positions on each side of a SNP from which the X method takes its error rate."""
 
 MOST_DEPTH = 8192
 MOST_OBSERVATIONS = 16_000_000
@@ -69,6 +71,9 @@ class Evidence:
     @cached_property
     def depth(self) -> Integers:
         return np.diff(self.offsets)
+
+    def named(self, sample: str) -> "Evidence":
+        return replace(self, sample=sample)
 
     def site_index(self) -> Integers:
         """For each observation, its site."""

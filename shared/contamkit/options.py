@@ -7,6 +7,10 @@ from typer import Option
 
 from contamkit.errors import UsageError
 
+MIN_MAPQ = 20
+MIN_BASEQ = 13
+"""The floors of a tool whose paper states none."""
+
 _PANEL_HELP = (
     "Sites with population frequencies: a verifyBamID prefix, a VCF or BCF, a HapMap X table,"
     " or a name from `contamkit panel list`."

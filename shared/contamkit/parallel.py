@@ -2,7 +2,7 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
@@ -22,7 +22,7 @@ def thread_count(threads: int | None) -> int:
 
 def ordered_map(
     work: Callable[[Item], Outcome], items: Iterable[Item], threads: int
-) -> Iterator[Outcome]:
+) -> Generator[Outcome, None, None]:
     """Like `Executor.map`, but only a few items run ahead, so that memory stays flat."""
     if threads == 1:
         yield from map(work, items)

@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from contamkit.contigs import canonical
 from contamkit.regions import Regions
 
 if TYPE_CHECKING:
-    from contamkit.alignment import Alignment
+    from contamkit.alignment import AlignmentFile
 
 
 @dataclass(frozen=True)
@@ -26,11 +25,13 @@ class RegionCounts:
 
 
 def count_regions(
-    alignment: "Alignment", unique: Regions, targets: Regions | None, threads: int
+    alignment: "AlignmentFile", unique: Regions, targets: Regions | None, threads: int
 ) -> RegionCounts:
+    from contamkit.alignment import count_reads
+
     regions = targets or unique
-    counts = alignment.count_reads(regions, min_mapq=20, threads=threads)
+    counts = count_reads(alignment, regions, min_mapq=20, threads=threads)
     return RegionCounts(
-        {canonical(name): int(reads.sum()) for name, reads in counts.items()},
-        {canonical(name): int((regions.on(name)[1] - regions.on(name)[0]).sum()) for name in counts},
+        {name: int(reads.sum()) for name, reads in counts.items()},
+        {name: int((regions.on(name)[1] - regions.on(name)[0]).sum()) for name in counts},
     )

@@ -78,5 +78,9 @@ def show_result(result: "Result[Any]") -> None:
         ["sample", "status", "contamination (95% interval)", "sites"],
         [[result.sample, result.status, describe(result.contamination), result.sites_used]],
     )
+    show_warnings(result)
+
+
+def show_warnings(result: "Result[Any]") -> None:
     for warning in result.warnings:
         note(f"warning: {warning.message}")

@@ -5,6 +5,7 @@ import codecs
 import gzip
 import io
 import lzma
+import re
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -30,6 +31,10 @@ def _decode_legacy_bytes(error: UnicodeError) -> tuple[str, int]:
 
 
 codecs.register_error(_LEGACY_BYTES, _decode_legacy_bytes)
+
+
+def is_url(source: str) -> bool:
+    return re.match(r"[a-z][a-z0-9+]+://", source) is not None
 
 
 def require_file(path: str | Path) -> Path:

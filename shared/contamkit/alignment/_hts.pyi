@@ -1,0 +1,3 @@
+from contamkit.alignment._collector import Collector
+
+def sweep(collector: Collector, next_record: int, file: int, iterator: int, buffer: int) -> int: ...

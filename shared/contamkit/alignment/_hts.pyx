@@ -1,0 +1,47 @@
+# cython: boundscheck=False, wraparound=False, initializedcheck=False
+"""Feeds a collector from an htslib iterator, without the GIL or a Python object for a read."""
+
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+
+from contamkit.alignment._collector cimport DAMAGED_RECORD, OK, Collector, Read, Status
+
+# htslib's bam1_t, as it has been since version 1.10. Only its first fields are read.
+cdef struct Record:
+    int64_t position
+    int32_t contig
+    uint16_t bin
+    uint8_t mapq
+    uint8_t name_padding
+    uint16_t flag
+    uint16_t name_size
+    uint32_t operations
+    int32_t length
+    int32_t mate_contig
+    int64_t mate_position
+    int64_t insert_size
+    uint64_t id
+    uint8_t* data
+    int data_size
+
+ctypedef int (*NextRecord)(void*, void*, Record*) noexcept nogil
+
+
+def sweep(Collector collector, size_t next_record, size_t file, size_t iterator, size_t buffer):
+    """Return a Status. The arguments are the addresses of `hts_itr_multi_next` and its own."""
+    cdef Record* record = <Record*> buffer
+    cdef Status status = OK
+    cdef Read read
+    cdef int outcome
+    with nogil:
+        while status == OK and collector.current < collector.intervals:
+            outcome = (<NextRecord> next_record)(<void*> file, <void*> iterator, record)
+            if outcome < 0:
+                status = OK if outcome == -1 else DAMAGED_RECORD
+                break
+            read.position, read.flag, read.mapq = record.position, record.flag, record.mapq
+            read.name_size = record.name_size - record.name_padding
+            read.operations, read.length = record.operations, record.length
+            read.name, read.cigar = record.data, record.data + record.name_size
+            read.end = record.data + record.data_size
+            status = collector.visit(&read)
+    return status

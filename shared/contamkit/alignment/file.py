@@ -1,0 +1,180 @@
+"""An alignment file: its header, its index, and the checks that come before reading it."""
+
+import os
+import shutil
+import threading
+from functools import cached_property
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from urllib.parse import urlsplit
+
+import pysam
+
+from contamkit.builds import build_of
+from contamkit.errors import InputError
+from contamkit.evidence import NO_READ_GROUP, ReadGroup
+from contamkit.reference import Reference
+from contamkit.terminal import note
+from contamkit.text import is_url, require_file
+
+# How the container that closes a CRAM ends, in versions 2.1 and 3.
+_CRAM_ENDS = (bytes.fromhex("06060100010001 00"), bytes.fromhex("01000100ee63014b"))
+_MOST_READ_GROUPS = 65_000
+_samtools_lock = threading.Lock()
+
+
+class AlignmentFile:
+    """Holds no open file, so that a cohort's worth can exist at once."""
+
+    def __init__(
+        self, source: str, index: str | None = None, reference: Reference | None = None
+    ) -> None:
+        self.source = source
+        self.reference = reference
+        self.is_remote = is_url(source)
+        self.label = source.partition("?")[0] if self.is_remote else source
+        """The name for messages, without a URL's query, which may be a secret."""
+        self._given_index = index
+        _configure_htslib()
+        try:
+            index_file = self._fetched_index if self.is_remote else None
+            with pysam.AlignmentFile(source, index_filename=index_file) as opened:
+                self.is_cram, self._is_sam = opened.is_cram, opened.is_sam
+                self.contig_lengths = dict(zip(opened.references, opened.lengths, strict=True))
+                header = str(opened.header)
+        except (OSError, ValueError) as error:
+            raise self._unreadable(error) from error
+        if self.is_cram:
+            self._check_cram()
+        self._read_groups_from(header)
+
+    def _unreadable(self, error: Exception) -> InputError:
+        if "no sequences defined" in str(error):
+            return InputError("has no contigs in its header. Align the reads first.", self.label)
+        if self.is_remote and "EOF" not in str(error):
+            return InputError("cannot be opened. Check the URL and its access.", self.label)
+        return self.damaged("its header or its end-of-file block cannot be read")
+
+    def damaged(self, sign: str) -> InputError:
+        remedy = "Copy or index it again"
+        if self.is_cram:
+            remedy += ", and check that --fasta is the genome that it was written with"
+        return InputError(f"is truncated or damaged: {sign}. {remedy}.", self.label)
+
+    def _check_cram(self) -> None:
+        if self.reference is None:
+            raise InputError("is a CRAM file, which needs its reference. Give --fasta.", self.label)
+        if not self.is_remote:
+            with Path(self.source).open("rb") as raw:
+                raw.seek(-8, os.SEEK_END)
+                if raw.read() not in _CRAM_ENDS:
+                    raise self.damaged("its end-of-file container is missing")
+
+    def _read_groups_from(self, header: str) -> None:
+        groups: dict[str, dict[str, str]] = {}
+        for line in header.split("\n"):
+            if line.startswith("@RG\t"):
+                tags = {field[:2]: field[3:] for field in line.rstrip("\r").split("\t")[1:]}
+                groups.setdefault(tags.get("ID", ""), tags)
+        if len(groups) > _MOST_READ_GROUPS:
+            raise InputError(f"has over {_MOST_READ_GROUPS} read groups.", self.label)
+        declared = (ReadGroup(name, tags.get("LB") or name) for name, tags in groups.items())
+        self.read_groups = (*declared, NO_READ_GROUP)
+        self.samples = list(dict.fromkeys(tags["SM"] for tags in groups.values() if tags.get("SM")))
+
+    def require_reference_for(self, contigs: list[str]) -> None:
+        """Refuse a FASTA that is not this alignment's, before htslib looks for another."""
+        if self.reference is None:
+            return
+        lengths = self.reference.contig_lengths
+        for name in contigs:
+            found, expected = lengths.get(name), self.contig_lengths[name]
+            if found is not None and found != expected:
+                builds = build_of(lengths), build_of(self.contig_lengths)
+                named = f" It is {builds[0]}, and the reads are {builds[1]}." if all(builds) else ""
+                raise InputError(
+                    f"is not the reference of {self.label}: contig {name} has {found} bases,"
+                    f" not {expected}.{named}",
+                    self.reference.source,
+                )
+
+    @cached_property
+    def _scratch(self) -> "TemporaryDirectory[str]":
+        return TemporaryDirectory(prefix="contamkit-")
+
+    def _index_candidates(self) -> list[str]:
+        if self._given_index is not None:
+            return [self._given_index]
+        url = urlsplit(self.source)
+        path = url.path if self.is_remote else self.source
+        stem, suffix = os.path.splitext(path)  # noqa: PTH122
+        kinds = [".crai", ".bai", ".csi"] if suffix == ".cram" else [".bai", ".csi", ".crai"]
+        if not self.is_remote:
+            kinds = [".crai"] if self.is_cram else [".bai", ".csi"]
+        names = [base + kind for kind in kinds for base in (path, stem)]
+        return [url._replace(path=name).geturl() for name in names] if self.is_remote else names
+
+    @cached_property
+    def _fetched_index(self) -> str:
+        """htslib would save a remote index in the current folder, and trust it next time."""
+        local = Path(self._scratch.name) / "index"
+        for candidate in self._index_candidates():
+            try:
+                with pysam.HFile(candidate) as remote, local.open("wb") as copy:
+                    shutil.copyfileobj(remote, copy)  # type: ignore[misc]
+            except OSError:
+                continue
+            return str(local)
+        raise InputError(
+            "cannot be read: the URL or its index was not found. Check it, or give --index.",
+            self.label,
+        )
+
+    @cached_property
+    def indexed(self) -> tuple[str, str]:
+        """The file to read and its index; temporary ones if it is not indexed or not sorted."""
+        if self.is_remote or is_url(self._given_index or ""):
+            return self.source, self._fetched_index
+        if self._given_index is not None:
+            return self.source, str(require_file(self._given_index))
+        found = [path for path in self._index_candidates() if Path(path).is_file()]
+        if found and not self._is_sam:
+            return self.source, max(found, key=lambda path: Path(path).stat().st_mtime)
+        note(f"{self.label} has no index, so all of it must be read")
+        with _samtools_lock:
+            return self._index_in_scratch()
+
+    def _index_in_scratch(self) -> tuple[str, str]:
+        folder, source = Path(self._scratch.name), str(Path(self.source).absolute())
+        index, kind = str(folder / "index"), [] if self.is_cram else ["-c"]
+        if not self._is_sam:
+            try:
+                pysam.index(*kind, source, index)
+                return source, index
+            except pysam.SamtoolsError:
+                note(f"{self.label} could not be indexed as it is; sorting a temporary copy")
+        copy = str(folder / "sorted")
+        reference = ["--reference", str(self.reference.path)] if self.reference else []
+        output = ["-O", "cram"] if self.is_cram else ["-O", "bam", "-l", "1"]
+        try:
+            pysam.sort("-m", "200M", "-T", copy, *reference, *output, "-o", copy, source)
+            pysam.index(*kind, copy, index)
+        except pysam.SamtoolsError as error:
+            raise self.damaged("it can be neither indexed nor sorted") from error
+        return copy, index
+
+    def open(self) -> pysam.AlignmentFile:
+        """The indexed file in pysam."""
+        path, index = self.indexed
+        reference = str(self.reference.path) if self.reference and self.is_cram else None
+        try:
+            return pysam.AlignmentFile(path, index_filename=index, reference_filename=reference)
+        except (OSError, ValueError) as error:
+            raise self.damaged("its index cannot be read") from error
+
+
+def _configure_htslib() -> None:
+    pysam.set_verbosity(0)
+    pysam.set_encoding_error_handler("replace")  # type: ignore[attr-defined]
+    # Left alone, htslib would download a CRAM's reference by its checksum.
+    os.environ["REF_PATH"] = os.environ["REF_CACHE"] = os.path.join(os.devnull, "%s")  # noqa: PTH118

@@ -1,0 +1,134 @@
+"""Reads meet a panel: the checks that they share a genome, and the evidence at the panel's sites."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from contamkit.arrays import Bytes
+from contamkit.builds import GRCH37, GRCH38, build_of
+from contamkit.contigs import canonical
+from contamkit.errors import InputError, UsageError
+from contamkit.evidence import Evidence
+from contamkit.panels import DEFAULT_PANEL, Panel, load_panel
+from contamkit.reads import Reads
+from contamkit.regions import read_regions
+from contamkit.results import ResultWarning
+
+# At the wrong place the reads show neither allele at half of the sites; at the right one, at
+# about the error rate.
+_MOST_FOREIGN_SHARE = 0.2
+_FOREIGN_STANDARD_ERRORS = 3.5
+_LEAST_GAP_TO_SWAP = 0.3
+
+
+@dataclass(frozen=True)
+class Matched:
+    """Evidence and a panel at the same sites."""
+
+    evidence: Evidence
+    panel: Panel
+    warnings: list[ResultWarning]
+
+
+def panel_for(reads: Reads, source: str | Path | Panel | None) -> Panel:
+    """The panel named; else the frequencies in the pileup; else the standard human panel."""
+    if isinstance(source, Panel):
+        return source
+    if source is not None:
+        return load_panel(source, reads.build)
+    if reads.own_panel is not None:
+        return reads.own_panel
+    if reads.build in (GRCH37, GRCH38):
+        return load_panel(DEFAULT_PANEL, reads.build)
+    raise UsageError(f"give --panel: {reads.label} does not show that it is on GRCh37 or GRCh38.")
+
+
+def in_unique(panel: Panel, unique: str | Path | None) -> Panel:
+    """The panel's sites inside a --unique BED file."""
+    return panel if unique is None else panel[read_regions(unique).contains(panel.sites)]
+
+
+def match(
+    reads: Reads,
+    panel: Panel,
+    min_mapq: int,
+    min_baseq: int,
+    threads: int = 1,
+    restore_bases: Callable[[Evidence, Panel], Evidence] | None = None,
+) -> Matched:
+    """Read the panel's sites, and refuse reads that are on another genome.
+
+    `restore_bases` undoes chemistry, such as bisulfite, that would look like another genome.
+    """
+    check_build(reads, panel)
+    evidence = reads.evidence(panel.sites, min_mapq, min_baseq, threads)
+    if evidence.own_panel is not None:
+        evidence = evidence.with_alleles(*_table_alleles(evidence.own_panel, panel))
+    if restore_bases is not None:
+        evidence = restore_bases(evidence, panel)
+    check_alleles(reads, evidence, panel)
+    return Matched(evidence, panel, reads.warnings(evidence, min_mapq, min_baseq))
+
+
+def _table_alleles(table: Panel, panel: Panel) -> tuple[Bytes, Bytes]:
+    """A GATK table's REF and ALT are the panel's, unless the frequencies show them swapped."""
+    stated = np.append(table.frequency, np.nan)[table.sites.find(panel.sites)]
+    as_given, as_swapped = np.abs(panel.frequency - stated), np.abs(1 - panel.frequency - stated)
+    swapped = as_given - as_swapped > _LEAST_GAP_TO_SWAP
+    return np.where(swapped, panel.alt, panel.ref), np.where(swapped, panel.ref, panel.alt)
+
+
+def _wrong_genome(reads: Reads, name: str, build: str | None, sign: str) -> InputError:
+    return InputError(
+        f"does not match {name}: {sign}. The reads are on {reads.build or 'an unknown build'} and"
+        f" {name} is on {build or ('another' if reads.build else 'an unknown build')}."
+        " Use files for the same genome build.",
+        reads.label,
+    )
+
+
+def check_contigs(
+    reads: Reads, name: str, contig_lengths: Mapping[str, int], build: str | None = None
+) -> None:
+    """Refuse a file whose header, or known build, is not that of the reads."""
+    build = build or build_of(contig_lengths)
+    if reads.build and build and reads.build != build:
+        raise _wrong_genome(reads, name, build, "the genome builds differ")
+    lengths = {canonical(contig): length for contig, length in reads.contig_lengths.items()}
+    for contig, length in contig_lengths.items():
+        found = lengths.get(canonical(contig), length)
+        # hg19 and GRCh37 differ in their mitochondrion alone.
+        if length and found != length and canonical(contig) != "MT":
+            raise _wrong_genome(reads, name, build, f"{contig} has {found} bases, not {length}")
+
+
+def check_build(reads: Reads, panel: Panel) -> None:
+    lengths = {canonical(contig): length for contig, length in reads.contig_lengths.items()}
+    used = {canonical(contig) for contig, _ in panel.sites.by_contig()}
+    declared = {name: size for name, size in panel.contig_lengths.items() if canonical(name) in used}
+    check_contigs(reads, panel.name, declared, panel.build)
+    for contig, part in panel.sites.by_contig():
+        last, length = int(panel.sites.position[part][-1]), lengths.get(canonical(contig))
+        if length is not None and last > length and canonical(contig) != "MT":
+            sign = f"it has a site at {contig}:{last}, but that contig has {length} bases"
+            raise _wrong_genome(reads, panel.name, panel.build, sign)
+
+
+def check_alleles(reads: Reads, evidence: Evidence, panel: Panel) -> None:
+    """Refuse reads that mostly show neither of the panel's alleles at too many of its sites."""
+    ref, alt = evidence.allele_counts(panel.ref, panel.alt)
+    covered = int(np.count_nonzero(evidence.depth))
+    foreign = int(np.count_nonzero(2 * (ref + alt) < evidence.depth))
+    spread = math.sqrt(covered * _MOST_FOREIGN_SHARE * (1 - _MOST_FOREIGN_SHARE))
+    if foreign > covered * _MOST_FOREIGN_SHARE + _FOREIGN_STANDARD_ERRORS * spread:
+        sign = f"at {foreign} of {covered} covered sites the reads show neither of its alleles"
+        raise _wrong_genome(reads, panel.name, panel.build, sign)
+
+
+def covered_only(matched: Matched) -> Matched:
+    """Without the sites that have no reads."""
+    panel = matched.panel[matched.evidence.depth > 0]
+    return replace(matched, evidence=matched.evidence.at(panel.sites), panel=panel)

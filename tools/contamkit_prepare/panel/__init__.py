@@ -1,0 +1,1 @@
+"""`contamkit panel`: list and fetch the published panels, and build new ones."""

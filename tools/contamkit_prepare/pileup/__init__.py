@@ -1,0 +1,1 @@
+"""`contamkit pileup`: read an alignment once, for every tool."""

@@ -1,0 +1,99 @@
+"""Evidence at the union of every tool's sites."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from contamkit.errors import InputError, UsageError
+from contamkit.evidence import X_FLANK, Evidence
+from contamkit.matching import check_build, panel_for
+from contamkit.outputs import Outputs, check_prefix
+from contamkit.panels import load_panel
+from contamkit.parallel import thread_count
+from contamkit.pileups.evidence_file import write_evidence
+from contamkit.reads import Reads
+from contamkit.region_counts import count_regions
+from contamkit.regions import read_regions
+from contamkit.results import Provenance, ResultWarning, input_names
+from contamkit.sites import Sites
+from contamkit_prepare.pileup.result import PileupDetails, PileupResult
+
+
+def pileup(
+    reads: Reads,
+    panels: Sequence[str | Path] = (),
+    *,
+    out: str | Path,
+    x_panels: Sequence[str | Path] = (),
+    unique: str | Path | None = None,
+    targets: str | Path | None = None,
+    min_mapq: int = 0,
+    min_baseq: int = 0,
+    threads: int | None = None,
+) -> PileupResult:
+    """Write PREFIX.evidence and PREFIX.pileup.json."""
+    check_prefix(out)
+    if reads.alignment is None:
+        raise InputError("is not a BAM or CRAM file.", reads.label)
+    if targets is not None and unique is None:
+        raise UsageError("--targets limits the counts in --unique regions, so give --unique too.")
+    regions = None if unique is None else read_regions(unique)
+    target_regions = None if targets is None else read_regions(targets)
+    workers = thread_count(threads)
+    evidence = reads.evidence(_sites(reads, panels, x_panels), min_mapq, min_baseq, workers)
+    if regions is not None:
+        counts = count_regions(reads.alignment, regions, target_regions, workers)
+        evidence = replace(evidence, region_counts=counts)
+    provenance = Provenance(
+        parameters={"min_mapq": min_mapq, "min_baseq": min_baseq},
+        inputs=input_names(
+            reads=reads.source,
+            panel=list(panels) or None,
+            x_panel=list(x_panels) or None,
+            unique=unique,
+            targets=targets,
+        ),
+    )
+    path = Path(f"{out}.evidence")
+    result = _describe(evidence, reads, path, provenance)
+    with Outputs() as outputs:
+        write_evidence(evidence, outputs.stage(path))
+        outputs.write_text(f"{out}.pileup.json", result.to_json())
+    return result
+
+
+def _sites(reads: Reads, panels: Sequence[str | Path], x_panels: Sequence[str | Path]) -> Sites:
+    """The X method needs each SNP's flanks too: on X, and on any contig of an X panel."""
+    loaded = [load_panel(source, reads.build) for source in [*panels, *x_panels]]
+    parts = []
+    for number, panel in enumerate(loaded or [panel_for(reads, None)]):
+        check_build(reads, panel)
+        is_x_panel = bool(loaded) and number >= len(panels)
+        haploid = panel.sites if is_x_panel else panel.sites[panel.sites.on_contig("X")]
+        parts += [panel.sites, haploid.with_flanks(X_FLANK)]
+    return Sites.union(parts)
+
+
+def _describe(evidence: Evidence, reads: Reads, path: Path, provenance: Provenance) -> PileupResult:
+    covered = int(np.count_nonzero(evidence.depth))
+    warnings = reads.warnings(evidence, evidence.min_mapq, evidence.min_baseq)
+    if not covered:
+        warnings.append(ResultWarning(code="no_covered_sites", message="No read covers any site."))
+    used = np.zeros(len(evidence.read_groups), bool)
+    used[evidence.observations["read_group"]] = True
+    return PileupResult(
+        sample=evidence.sample,
+        status="ok" if covered else "insufficient_data",
+        sites_used=covered,
+        warnings=tuple(warnings),
+        details=PileupDetails(
+            evidence_file=path.name,
+            build=reads.build,
+            sites=len(evidence.sites),
+            bases=len(evidence.observations),
+            read_groups=tuple(evidence.read_groups[index].name for index in np.flatnonzero(used)),
+        ),
+        provenance=provenance,
+    )

@@ -1,0 +1,63 @@
+"""The flags of `contamkit pileup`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from contamkit import options, terminal
+from contamkit.cli import new_app
+
+app = new_app()
+
+
+@app.command()
+def pileup(
+    bam: Annotated[
+        str, Option("--bam", "--cram", metavar="FILE", help="BAM or CRAM, as a path or URL.")
+    ],
+    out: options.Out,
+    panel: options.Panels = None,
+    x_panel: Annotated[
+        list[str] | None,
+        Option(metavar="PANEL...", help="A panel for xcontam: its SNPs' flanks are read too."),
+    ] = None,
+    unique: Annotated[
+        Path | None, Option(help="Count reads in these unique regions, for `mappability screen`.")
+    ] = None,
+    targets: Annotated[
+        Path | None, Option(help="An exome's targets (BED): count reads only there.")
+    ] = None,
+    fasta: options.Fasta = None,
+    index: options.Index = None,
+    sample: options.Sample = None,
+    min_mapq: options.MinMapq = 0,
+    min_baseq: options.MinBaseq = 0,
+    threads: options.Threads = None,
+    quiet: options.Quiet = False,
+) -> None:
+    """Read an alignment once, into a small evidence file for every tool.
+
+    Writes PREFIX.evidence, which the tools take as --pileup and filter by their own floors.
+    """
+    from contamkit.reads import Reads
+    from contamkit_prepare.pileup import api
+
+    terminal.set_quiet(quiet)
+    result = api.pileup(
+        Reads(bam, sample=sample, fasta=fasta, index=index),
+        panel or (),
+        out=out,
+        x_panels=x_panel or (),
+        unique=unique,
+        targets=targets,
+        min_mapq=min_mapq,
+        min_baseq=min_baseq,
+        threads=threads,
+    )
+    details = result.details
+    terminal.show_table(
+        ["sample", "sites", "covered", "bases"],
+        [[result.sample, details.sites, result.sites_used, details.bases]],
+    )
+    terminal.show_warnings(result)

@@ -1,0 +1,21 @@
+"""PREFIX.pileup.json."""
+
+from typing import Literal
+
+from contamkit.results import Record, Result
+
+
+class PileupDetails(Record):
+    evidence_file: str
+    build: str | None
+    sites: int
+    """All that were read; `sites_used` counts those with a base."""
+    bases: int
+    read_groups: tuple[str, ...]
+    """Those with a base."""
+
+
+class PileupResult(Result[PileupDetails]):
+    """What an evidence file holds."""
+
+    tool: Literal["pileup"] = "pileup"
