@@ -1,0 +1,146 @@
+"""The cohort's commands: run, demo, plan and report."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from contamkit import options
+from contamkit.cli import new_app
+
+if TYPE_CHECKING:
+    from contamkit_cohort.summary import SummaryRow
+
+DEFAULT_THRESHOLD = 0.03
+
+Sheet = Annotated[
+    Path, Option("--input", metavar="SHEET", help="The samplesheet: CSV, TSV or .xlsx.")
+]
+Outdir = Annotated[Path, Option("--outdir", metavar="DIR", help="The folder for the results.")]
+XPanel = Annotated[
+    str | None, Option("--x-panel", metavar="PANEL", help="Sites on X, with their frequencies.")
+]
+Targets = Annotated[Path | None, Option("--targets", help="A BED of the captured regions.")]
+Tools = Annotated[
+    str | None,
+    Option("--tools", metavar="LIST", help="Methods, separated by commas. Default: all that suit."),
+]
+Threshold = Annotated[
+    float, Option("--threshold", help="The fraction above which a sample is contaminated.")
+]
+
+run_app = new_app()
+demo_app = new_app()
+plan_app = new_app()
+report_app = new_app()
+
+
+@run_app.command()
+def run(
+    sheet: Sheet,
+    outdir: Outdir,
+    panel: options.Panel = None,
+    fasta: options.Fasta = None,
+    x_panel: XPanel = None,
+    unique: options.Unique = None,
+    targets: Targets = None,
+    tools: Tools = None,
+    threshold: Threshold = DEFAULT_THRESHOLD,
+    threads: options.Threads = None,
+    quiet: options.Quiet = False,
+) -> None:
+    """Check every sample of a samplesheet, on this machine.
+
+    Run it again to resume: only steps whose inputs or settings have changed are redone.
+    """
+    from contamkit import terminal
+    from contamkit.parallel import thread_count
+    from contamkit_cohort.local import run_cohort
+    from contamkit_cohort.methods import Settings
+    from contamkit_cohort.summary import show_summary
+
+    terminal.set_quiet(quiet)
+    settings = Settings(panel, x_panel, fasta, unique, targets, tools)
+    rows = run_cohort(sheet, outdir, settings, threshold=threshold, threads=thread_count(threads))
+    show_summary(rows, outdir)
+    _name_failures(rows)
+
+
+@demo_app.command()
+def demo(
+    outdir: Outdir = Path("contamkit-demo"),
+    seed: options.Seed = 1,
+    threads: options.Threads = None,
+    quiet: options.Quiet = False,
+) -> None:
+    """Simulate a small cohort, run it, and show the estimates beside the truth."""
+    from contamkit import terminal
+    from contamkit.parallel import thread_count
+    from contamkit_cohort.demo import run_demo
+
+    terminal.set_quiet(quiet)
+    _name_failures(
+        run_demo(outdir, seed=seed, threshold=DEFAULT_THRESHOLD, threads=thread_count(threads))
+    )
+
+
+@plan_app.command()
+def plan(
+    sheet: Sheet,
+    panel: options.Panel = None,
+    x_panel: XPanel = None,
+    unique: options.Unique = None,
+    tools: Tools = None,
+    defer_checks: Annotated[
+        bool,
+        Option(
+            "--defer-checks",
+            help="For workflow engines: do not look for the sheet's files, and put its other"
+            " problems into the plan rather than stopping.",
+        ),
+    ] = False,
+) -> None:
+    """Check a samplesheet and print, as JSON, what would run for each sample."""
+    import sys
+
+    from contamkit_cohort.methods import Settings
+    from contamkit_cohort.plan import make_plan
+
+    settings = Settings(panel=panel, x_panel=x_panel, unique=unique, tools=tools)
+    text = make_plan(sheet, settings, defer_checks=defer_checks).to_json()
+    sys.stdout.buffer.write(text.encode())
+    sys.stdout.buffer.flush()
+
+
+@report_app.command()
+def report(
+    results: Annotated[
+        list[Path],
+        Argument(metavar="RESULTS...", help="Result files, or folders to search for them."),
+    ],
+    outdir: Outdir,
+    threshold: Threshold = DEFAULT_THRESHOLD,
+    quiet: options.Quiet = False,
+) -> None:
+    """Write a cohort's summary from any set of results."""
+    from contamkit import terminal
+    from contamkit_cohort.findings import gather
+    from contamkit_cohort.summary import show_summary, write_report
+
+    terminal.set_quiet(quiet)
+    show_summary(write_report(gather(results), outdir, threshold), outdir)
+
+
+def _name_failures(rows: Sequence["SummaryRow"]) -> None:
+    """Failed samples are errors, so --quiet does not hide them. The run fails if all did."""
+    import sys
+
+    from contamkit.errors import ContamkitError
+    from contamkit.terminal import printable
+
+    failed = [row for row in rows if row.verdict == "failed"]
+    for row in failed:
+        print(printable(f"{row.sample} failed in {row.reason}"), file=sys.stderr)
+    if len(failed) == len(rows):
+        raise ContamkitError("every sample failed.")

@@ -1,0 +1,123 @@
+"""The methods that a cohort can run: which samples each suits, and which files it takes."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from contamkit.errors import UsageError
+from contamkit_cohort.samplesheet import Sample
+
+PILEUP = "pileup"
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What a run gives to all of its samples."""
+
+    panel: str | None = None
+    x_panel: str | None = None
+    fasta: Path | None = None
+    unique: Path | None = None
+    targets: Path | None = None
+    tools: str | None = None
+    """Names of methods, separated by commas. Without it, every method that suits runs."""
+
+
+class PlannedSample(Sample):
+    normal: str | None = None
+    """For a tumour, the id of the first normal sample of its patient."""
+    steps: tuple[str, ...] = ()
+    """What runs for the sample. Each step writes ID.STEP.json, or else ID.STEP.error.txt."""
+
+
+@dataclass(frozen=True)
+class InSheet:
+    """A file that the samplesheet names."""
+
+    location: str | None
+
+
+@dataclass(frozen=True)
+class Panel:
+    name: str | None
+
+    def local_files(self) -> list[Path]:
+        """Empty for a catalogue name, whose files depend on each sample's genome build."""
+        from contamkit.panels import catalogue, panel_files
+        from contamkit.panels.verifybamid import prefix_of
+
+        if not self.name:
+            return []
+        is_local = prefix_of(self.name) or Path(self.name).is_file()
+        return [] if not is_local and catalogue.entries_named(self.name) else panel_files(self.name)
+
+
+@dataclass(frozen=True)
+class ReadsOf:
+    """A sample's pileup from the sheet, or else the evidence file made from its alignment."""
+
+    id: str | None
+
+
+Inputs = Mapping[str, InSheet | Panel | ReadsOf | Path | None]
+"""A command's files by flag. A flag whose file is None is left out."""
+
+
+@dataclass(frozen=True)
+class Method:
+    command: str
+    """What follows `contamkit`. Its first word is the method's name in --tools."""
+    suits: Callable[[PlannedSample, Settings], bool]
+    inputs: Callable[[PlannedSample, Settings], Inputs]
+
+    @property
+    def name(self) -> str:
+        return self.command.split()[0]
+
+    @property
+    def step(self) -> str:
+        return self.command.replace(" ", "-")
+
+
+READ_ALIGNMENT = Method(
+    PILEUP,
+    suits=lambda sample, _settings: sample.bam is not None,
+    inputs=lambda sample, settings: {
+        "--bam": InSheet(sample.bam),
+        "--index": InSheet(sample.index),
+        "--fasta": settings.fasta,
+        "--panel": Panel(settings.panel),
+        "--x-panel": Panel(settings.x_panel),
+        "--unique": settings.unique,
+        "--targets": settings.targets,
+    },
+)
+
+# The summary shows the first of these that gave an estimate.
+METHODS = (
+    Method(
+        "verifybamid2",
+        # Some pileups carry their own frequencies.
+        suits=lambda sample, settings: bool(settings.panel or sample.pileup),
+        inputs=lambda sample, settings: {
+            "--pileup": ReadsOf(sample.id),
+            "--panel": Panel(settings.panel),
+            "--genotypes": InSheet(sample.genotypes),
+            "--unique": settings.unique,
+        },
+    ),
+)
+
+STEPS = {method.step: method for method in (READ_ALIGNMENT, *METHODS)}
+
+
+def chosen_methods(tools: str | None) -> list[Method]:
+    if tools is None:
+        return list(METHODS)
+    known = [method.name for method in METHODS]
+    names = tools.casefold().replace(",", " ").split()
+    unknown = [name for name in names if name not in known]
+    if unknown or not names:
+        named = ", ".join(map(repr, unknown)) or "nothing"
+        raise UsageError(f"--tools names {named}. Choose from: {', '.join(known)}.")
+    return [method for method in METHODS if method.name in names]

@@ -1,0 +1,96 @@
+"""The plan: a checked samplesheet and the steps for each sample. Both runners follow it."""
+
+from pathlib import Path
+from typing import Literal, Self
+
+from pydantic import ValidationError
+
+from contamkit.errors import InputError, UsageError
+from contamkit.results import Record
+from contamkit.text import read_text, require_file
+from contamkit_cohort.methods import READ_ALIGNMENT, Panel, PlannedSample, Settings, chosen_methods
+from contamkit_cohort.samplesheet import (
+    Problem,
+    Sample,
+    SheetError,
+    read_samplesheet,
+    unreadable_files,
+)
+
+PLAN_FILE = "plan.json"
+SAMPLES_FOLDER = "samples"
+
+
+class Plan(Record):
+    schema_version: Literal[1] = 1
+    samples: tuple[PlannedSample, ...]
+    problems: tuple[Problem, ...] = ()
+    """Empty, unless the checks were deferred to the reader of the plan."""
+
+    def to_json(self) -> str:
+        return self.model_dump_json(indent=2) + "\n"
+
+    @classmethod
+    def read(cls, path: Path) -> Self:
+        try:
+            return cls.model_validate_json(read_text(path))
+        except ValidationError as error:
+            raise InputError("is not a plan that this release can read.", path) from error
+
+
+def make_plan(sheet: Path, settings: Settings, *, defer_checks: bool = False) -> Plan:
+    """Check a sheet and the settings, and decide what runs for each sample.
+
+    A workflow task cannot see the files that the sheet names. With `defer_checks` they are not
+    looked for, and the sheet's other problems go into the plan, so that the workflow can list
+    both kinds together.
+    """
+    methods = [READ_ALIGNMENT, *chosen_methods(settings.tools)]
+    samples, problems = read_samplesheet(sheet)
+    if not defer_checks:
+        problems += unreadable_files(samples, sheet)
+        if problems:
+            raise SheetError(sheet, problems)
+    if not (settings.panel or settings.x_panel) and any(sample.bam for sample in samples):
+        raise UsageError("alignments need --panel: the sites at which to read them.")
+    _check_shared_files(settings)
+    planned = []
+    for sample in _with_normals(samples):
+        steps = tuple(method.step for method in methods if method.suits(sample, settings))
+        planned.append(sample.model_copy(update={"steps": steps}))
+    return Plan(samples=tuple(planned), problems=tuple(problems))
+
+
+def sample_prefix(outdir: Path, sample_id: str) -> Path:
+    """The start of the names of a sample's files in a cohort's folder."""
+    return outdir / SAMPLES_FOLDER / sample_id / sample_id
+
+
+def _with_normals(samples: list[Sample]) -> list[PlannedSample]:
+    normals = {
+        sample.patient: sample.id
+        for sample in reversed(samples)
+        if sample.patient and not sample.tumour
+    }
+    return [
+        PlannedSample(
+            **dict(sample),
+            normal=normals.get(sample.patient) if sample.tumour and sample.patient else None,
+        )
+        for sample in samples
+    ]
+
+
+def _check_shared_files(settings: Settings) -> None:
+    """A bad panel is one error before the run, rather than one failure for each sample."""
+    from contamkit.panels import load_panel
+    from contamkit.vcf import is_vcf
+
+    for file in (settings.fasta, settings.unique, settings.targets):
+        if file:
+            require_file(file)
+    for panel in (settings.panel, settings.x_panel):
+        files = Panel(panel).local_files()
+        # A VCF may be far too large to read just for a check.
+        if panel and files and not is_vcf(files[0]):
+            load_panel(panel)
