@@ -1,0 +1,93 @@
+#!/usr/bin/env nextflow
+
+// contamkit over a cohort. The manual is docs/pipeline.md.
+
+include { CONTAMKIT_SIMULATE } from './nextflow/modules/simulate/main'
+include { CONTAMKIT          } from './nextflow/subworkflows/contamkit/main'
+
+workflow {
+    if (isTrue(params.help)) {
+        log.info(usage())
+        return
+    }
+    checkParameters()
+
+    def given = ['input', 'panel', 'x_panel', 'fasta', 'unique', 'targets', 'tools', 'threshold'].collectEntries { name -> [name, params[name]?.toString()] }
+    def job = channel.value(given + [read_in_place: isTrue(params.read_in_place)])
+    def truth = channel.value([:])
+    if (isTrue(params.demo)) {
+        def simulated = CONTAMKIT_SIMULATE([[id: 'demo'], params.seed.toString()]).cohort.map { _meta, folder -> folder }
+        job = simulated.map { folder -> given + [input: folder / 'samplesheet.csv', panel: folder / 'panel', fasta: folder / 'reference.fa'] }
+        truth = simulated.map { folder -> readTable(folder / 'truth.tsv').collectEntries { row -> [row.sample, row.alpha] } }
+    }
+
+    CONTAMKIT(job)
+
+    CONTAMKIT.out.summary.combine(truth).subscribe { _meta, summary, fractions -> showSummary(readTable(summary), fractions) }
+    channel
+        .topic('versions')
+        .map { process, tool, version -> "${process}\t${tool}\t${version}" }
+        .unique()
+        .collectFile(name: 'versions.tsv', storeDir: "${params.outdir}/pipeline_info", sort: true, newLine: true)
+}
+
+// Newer engines leave `--flag false` a string, which Groovy takes for true.
+def isTrue(value) {
+    return value.toString().toBoolean()
+}
+
+def schemaParameters() {
+    def schema = new groovy.json.JsonSlurperClassic().parseText(projectDir.resolve('nextflow_schema.json').text)
+    return schema['$defs'].collectEntries { _name, group -> group['properties'] }
+}
+
+def usage() {
+    def lines = schemaParameters().sort().collect { name, parameter -> "  --${name.padRight(15)}${parameter.description}" }
+    return "Usage: nextflow run main.nf -profile podman --input SHEET --panel PANEL --outdir DIR\n\n${lines.join('\n')}"
+}
+
+def checkParameters() {
+    def known = schemaParameters()
+    // Only a warning: an institution's config may add parameters of its own.
+    params.keySet().findAll { name -> !known.containsKey(name) }.each { name -> log.warn("--${name} is not a parameter of contamkit. See --help.") }
+    known.each { name, parameter ->
+        def value = params[name].toString()
+        if (parameter.type == 'boolean' && !(value.toLowerCase() in ['true', 'false'])) {
+            error("--${name} is '${value}'. Give true or false.")
+        }
+        if (parameter.type == 'string' && value == 'true') {
+            error("--${name} needs a value.")
+        }
+    }
+    def threshold = params.threshold.toString()
+    if (!threshold.isNumber() || threshold.toDouble() <= 0 || threshold.toDouble() >= 1) {
+        error("--threshold is '${threshold}'. Give a fraction, such as 0.03 for 3%.")
+    }
+    if (!(params.seed.toString() ==~ /\d+/)) {
+        error("--seed is '${params.seed}'. Give a whole number.")
+    }
+    if (isTrue(params.demo) == (params.input != null)) {
+        error('Give either a samplesheet with --input, or -profile test for a simulated cohort. See --help.')
+    }
+}
+
+def readTable(path) {
+    def rows = path.getText('UTF-8').readLines().collect { line -> line.split('\t', -1).toList() }
+    return rows.drop(1).collect { row -> [rows[0], row].transpose().collectEntries() }
+}
+
+def showSummary(rows, truth) {
+    if (truth) {
+        def table = [['sample', 'truth', 'estimate', 'ci_low', 'ci_high', 'verdict']] + rows.collect { row ->
+            [row.sample, truth[row.sample], row.contamination, row.ci_low, row.ci_high, row.verdict]
+        }
+        log.info(table.collect { cells -> cells.collect { cell -> cell.toString().padRight(18) }.join(' ').trim() }.join('\n'))
+    }
+    def failed = rows.findAll { row -> row.verdict == 'failed' }
+    failed.each { row -> log.warn("${row.sample} failed in ${row.reason}") }
+    if (failed && failed.size() == rows.size()) {
+        error('Every sample failed.')
+    }
+    def tally = rows.countBy { row -> row.verdict }.collect { verdict, count -> "${count} ${verdict}" }
+    log.info("${tally.join(', ')}. See ${params.outdir}/summary.tsv")
+}

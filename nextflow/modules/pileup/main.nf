@@ -1,0 +1,53 @@
+process CONTAMKIT_PILEUP {
+    tag "${meta.id}"
+    label 'process_low'
+
+    conda "${moduleDir}/environment.yml"
+    container "contamkit-prepare:0.1.0"
+
+    input:
+    tuple val(meta), path(bam, stageAs: 'reads/*'), path(index, stageAs: 'reads/*'), val(urls), val(sample)
+    tuple val(meta2), path(fasta, stageAs: 'reference/*'), path(fasta_indexes, stageAs: 'reference/*')
+    tuple val(panel), path(panel_files, stageAs: 'panel/*')
+    tuple val(x_panel), path(x_panel_files, stageAs: 'x_panel/*')
+    path unique, stageAs: 'unique/*'
+    path targets, stageAs: 'targets/*'
+
+    output:
+    tuple val(meta), path("${prefix}.evidence", glob: false), emit: evidence, optional: true
+    tuple val(meta), path("${prefix}.pileup.json", glob: false), emit: json, optional: true
+    tuple val(meta), path("${prefix}.pileup.error.txt", glob: false), emit: error, optional: true
+    tuple val("${task.process}"), val('contamkit'), eval("contamkit --version | sed 's/contamkit //'"), topic: versions, emit: versions_contamkit
+
+    when:
+    task.ext.when == null || task.ext.when
+
+    script:
+    def args = task.ext.args ?: ''
+    def args2 = task.ext.args2 ?: ''
+    prefix = task.ext.prefix ?: "${meta.id}"
+    def options = [
+        '--bam': bam ?: urls[0],
+        '--index': index ?: urls[1],
+        '--fasta': fasta,
+        '--panel': panel_files ? "panel/${panel}" : panel,
+        '--x-panel': x_panel_files ? "x_panel/${x_panel}" : x_panel,
+        '--unique': unique,
+        '--targets': targets,
+        '--sample': sample,
+        '--out': prefix,
+    ].findAll { _flag, value -> value }
+        .collect { flag, value -> "${flag}='" + value.toString().replace("'", "'\\''") + "'" }
+        .join(' ')
+    """
+    contamkit pileup ${options} --threads ${task.cpus} --quiet ${args} ${args2}
+    """
+
+    stub:
+    prefix = task.ext.prefix ?: "${meta.id}"
+    def quoted = "'./" + prefix.toString().replace("'", "'\\''") + "'"
+    """
+    mkdir -p "\$(dirname ${quoted})"
+    touch ${quoted}.evidence ${quoted}.pileup.json
+    """
+}

@@ -1,0 +1,50 @@
+process CONTAMKIT_PLAN {
+    tag "${meta.id}"
+    label 'process_single'
+
+    conda "${moduleDir}/environment.yml"
+    container "contamkit-cohort:0.1.0"
+
+    input:
+    tuple val(meta), path(samplesheet, stageAs: 'sheet/*'), val(tools)
+    tuple val(panel), path(panel_files, stageAs: 'panel/*')
+    tuple val(x_panel), path(x_panel_files, stageAs: 'x_panel/*')
+    path unique, stageAs: 'unique/*'
+
+    output:
+    tuple val(meta), path("plan.json"), emit: plan
+    tuple val("${task.process}"), val('contamkit'), eval("contamkit --version | sed 's/contamkit //'"), topic: versions, emit: versions_contamkit
+
+    when:
+    task.ext.when == null || task.ext.when
+
+    script:
+    def args = task.ext.args ?: ''
+    def options = [
+        '--input': samplesheet,
+        '--panel': panel_files ? "panel/${panel}" : panel,
+        '--x-panel': x_panel_files ? "x_panel/${x_panel}" : x_panel,
+        '--unique': unique,
+        '--tools': tools,
+    ].findAll { _flag, value -> value }
+        .collect { flag, value -> "${flag}='" + value.toString().replace("'", "'\\''") + "'" }
+        .join(' ')
+    """
+    contamkit plan ${options} --defer-checks ${args} > plan.json
+    """
+
+    stub:
+    // A real plan, which takes a second, lets a stub run reach every later process.
+    def options = [
+        '--input': samplesheet,
+        '--panel': panel_files ? "panel/${panel}" : panel,
+        '--x-panel': x_panel_files ? "x_panel/${x_panel}" : x_panel,
+        '--unique': unique,
+        '--tools': tools,
+    ].findAll { _flag, value -> value }
+        .collect { flag, value -> "${flag}='" + value.toString().replace("'", "'\\''") + "'" }
+        .join(' ')
+    """
+    contamkit plan ${options} --defer-checks > plan.json
+    """
+}

@@ -1,0 +1,33 @@
+process CONTAMKIT_REPORT {
+    tag "${meta.id}"
+    label 'process_single'
+
+    conda "${moduleDir}/environment.yml"
+    container "contamkit-cohort:0.1.0"
+
+    input:
+    tuple val(meta), path(results, stageAs: 'results/*'), path(plan, stageAs: 'results/plan.json')
+    val threshold
+
+    output:
+    tuple val(meta), path("summary.tsv"), emit: summary
+    tuple val(meta), path("plan.json"), emit: plan, optional: true
+    tuple val("${task.process}"), val('contamkit'), eval("contamkit --version | sed 's/contamkit //'"), topic: versions, emit: versions_contamkit
+
+    when:
+    task.ext.when == null || task.ext.when
+
+    script:
+    def args = task.ext.args ?: ''
+    def threshold_option = threshold ? "--threshold ${threshold as Double}" : ''
+    def keep_plan = plan ? 'cp results/plan.json .' : ''
+    """
+    contamkit report results --outdir . ${threshold_option} --quiet ${args}
+    ${keep_plan}
+    """
+
+    stub:
+    """
+    touch summary.tsv
+    """
+}
