@@ -108,7 +108,9 @@ def check_contigs(
 def check_build(reads: Reads, panel: Panel) -> None:
     lengths = {canonical(contig): length for contig, length in reads.contig_lengths.items()}
     used = {canonical(contig) for contig, _ in panel.sites.by_contig()}
-    declared = {name: size for name, size in panel.contig_lengths.items() if canonical(name) in used}
+    declared = {
+        name: size for name, size in panel.contig_lengths.items() if canonical(name) in used
+    }
     check_contigs(reads, panel.name, declared, panel.build)
     for contig, part in panel.sites.by_contig():
         last, length = int(panel.sites.position[part][-1]), lengths.get(canonical(contig))

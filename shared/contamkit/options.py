@@ -56,6 +56,9 @@ Threads = Annotated[
     int | None, Option("--threads", min=1, help="Threads to use. Default: the CPUs, up to 8.")
 ]
 Seed = Annotated[int, Option("--seed", min=0, help="Seed of all random draws.")]
+UnusedSeed = Annotated[
+    int, Option("--seed", min=0, help="Has no effect: this command draws nothing at random.")
+]
 MinMapq = Annotated[int, Option("--min-mapq", min=0, max=255, help="Lowest mapping quality used.")]
 MinBaseq = Annotated[int, Option("--min-baseq", min=0, max=93, help="Lowest base quality used.")]
 Quiet = Annotated[bool, Option("--quiet", help="Print errors only.")]

@@ -34,9 +34,7 @@ class Table:
     def rows_from(self, start: int) -> "Table":
         return Table(self.path, [column[start:] for column in self.columns], self.lines[start:])
 
-    def numbers(
-        self, column: int, name: str, low: float = -np.inf, high: float = np.inf
-    ) -> Floats:
+    def numbers(self, column: int, name: str, low: float = -np.inf, high: float = np.inf) -> Floats:
         """A column of finite numbers from `low` to `high`."""
         texts = self.columns[column]
         try:

@@ -34,6 +34,7 @@ def pileup(
     min_mapq: options.MinMapq = 0,
     min_baseq: options.MinBaseq = 0,
     threads: options.Threads = None,
+    seed: options.UnusedSeed = 0,
     quiet: options.Quiet = False,
 ) -> None:
     """Read an alignment once, into a small evidence file for every tool.

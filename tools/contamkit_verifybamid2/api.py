@@ -1,0 +1,148 @@
+"""verifybamid2 from files to files."""
+
+from pathlib import Path
+
+from contamkit.arrays import BASES
+from contamkit.contigs import is_autosome
+from contamkit.errors import UsageError
+from contamkit.genotypes import read_genotypes
+from contamkit.matching import check_contigs, in_unique, match, panel_for
+from contamkit.options import MIN_BASEQ, MIN_MAPQ
+from contamkit.outputs import Outputs, check_prefix, format_table
+from contamkit.panels import Panel
+from contamkit.parallel import thread_count
+from contamkit.reads import Reads
+from contamkit.results import Provenance, input_names
+from contamkit_verifybamid2.diagnostics import warning
+from contamkit_verifybamid2.estimate import Estimate, KnownDosages, estimate
+from contamkit_verifybamid2.legacy_files import Mix, ancestry_table, self_sm
+from contamkit_verifybamid2.methylation import looks_converted, undo_conversion
+from contamkit_verifybamid2.read_models import READ_MODELS
+from contamkit_verifybamid2.result import Model, VerifyBamID2Result
+
+DEFAULT_PCS = 4
+_SITE_COLUMNS = (
+    "contig position ref alt ref_count alt_count other_count intended_frequency"
+    " contaminant_frequency intended_dosage contaminant_dosage"
+)
+
+
+def verifybamid2(
+    reads: Reads,
+    panel: str | Path | Panel | None = None,
+    *,
+    out: str | Path | None = None,
+    pcs: int | None = None,
+    model: Model | None = None,
+    genotypes: str | Path | None = None,
+    genotypes_sample: str | None = None,
+    unique: str | Path | None = None,
+    methylation: bool = False,
+    sites_table: bool = False,
+    min_mapq: int = MIN_MAPQ,
+    min_baseq: int = MIN_BASEQ,
+    threads: int | None = None,
+) -> VerifyBamID2Result:
+    """Estimate one sample's contamination and ancestry. The arguments are the command's flags.
+
+    With `out`, also write PREFIX.verifybamid2.json, PREFIX.selfSM and PREFIX.Ancestry.
+    """
+    if out is not None:
+        check_prefix(out)
+    if model is not None and model not in READ_MODELS:
+        raise UsageError(f"--model must be one of {', '.join(READ_MODELS)}, not {model!r}.")
+    if genotypes is None and genotypes_sample is not None:
+        raise UsageError("--genotypes-sample names a column of --genotypes, so give that too.")
+    sites = in_unique(panel_for(reads, panel), unique)
+    # The model is diploid, which a male's X and Y are not.
+    sites = sites[sites.sites.where_contig(is_autosome)]
+    components = _components(sites, pcs)
+    chosen: Model = model or ("robust" if sites.loadings is None else "paper")
+    known = None if genotypes is None else _known(reads, sites, genotypes, genotypes_sample)
+    restore = undo_conversion if methylation else None
+    matched = match(reads, sites, min_mapq, min_baseq, thread_count(threads), restore)
+    warnings = list(matched.warnings)
+    if not methylation and looks_converted(matched.evidence, sites):
+        message = "The reads look like bisulfite or EM-seq, which passes for contamination."
+        warnings.append(warning("converted_reads", f"{message} Use --methylation."))
+    found = estimate(matched.evidence, sites, chosen, components, known)
+    result = VerifyBamID2Result(
+        sample=reads.sample,
+        status="ok" if found.contamination else "insufficient_data",
+        contamination=found.contamination,
+        sites_used=len(found.panel),
+        warnings=(*found.warnings, *warnings),
+        details=found.details,
+        provenance=Provenance(
+            parameters={
+                "model": chosen,
+                "pcs": components,
+                "methylation": methylation,
+                "min_mapq": min_mapq,
+                "min_baseq": min_baseq,
+            },
+            inputs=input_names(
+                reads=reads.source, panel=sites.name, genotypes=genotypes, unique=unique
+            ),
+        ),
+    )
+    if out is not None:
+        _write(result, out, _sites_table(found) if sites_table else None)
+    return result
+
+
+def _components(panel: Panel, pcs: int | None) -> int:
+    available = 0 if panel.loadings is None else panel.loadings.shape[1]
+    if pcs is None or panel.loadings is None:
+        return min(DEFAULT_PCS, available)
+    if not 0 <= pcs <= available:
+        raise UsageError(f"--pcs must be from 0 to {available}, the PCs that {panel.name} has.")
+    return pcs
+
+
+def _known(reads: Reads, panel: Panel, path: str | Path, sample: str | None) -> KnownDosages:
+    calls = read_genotypes(
+        path, sample or reads.sample, exact=sample is not None, within=panel.sites
+    )
+    check_contigs(reads, Path(path).name, calls.contig_lengths)
+    return KnownDosages(calls.sample, calls.dosage(panel.sites, panel.ref, panel.alt))
+
+
+def _sites_table(found: Estimate) -> str:
+    if found.peak is None:
+        return format_table(_SITE_COLUMNS.split(), [])
+    panel, likelihood, at = found.panel, found.peak.search.likelihood, found.peak.at
+    counts, chances = likelihood.model.counts, likelihood.posterior(at)
+    numbers = (
+        *counts.allele_counts(),
+        counts.other,
+        likelihood.frequencies(at.intended),
+        likelihood.frequencies(at.contaminant),
+        *(((0, 1, 2) @ chances.sum(axis=axis)).round(3) for axis in (1, 0)),
+    )
+    columns = (
+        panel.sites.contig_names(),
+        panel.sites.position.tolist(),
+        *([BASES[code] for code in alleles] for alleles in (panel.ref, panel.alt)),
+        *(column.tolist() for column in numbers),
+    )
+    return format_table(_SITE_COLUMNS.split(), zip(*columns, strict=True))
+
+
+def _write(result: VerifyBamID2Result, out: str | Path, sites_table: str | None) -> None:
+    details, free, chip = result.details, None, None
+    if details.freemix and details.log_likelihood and details.log_likelihood_clean:
+        free = Mix(details.freemix.estimate, details.log_likelihood, details.log_likelihood_clean)
+    if (known := details.known_genotypes) and known.chipmix:
+        mix = Mix(known.chipmix.estimate, known.log_likelihood, known.log_likelihood_clean)
+        chip = known.genotypes_sample, mix
+    people = (each.coordinates if each else () for each in (details.contaminant, details.intended))
+    summary = self_sm(
+        result.sample, details.panel_sites, details.bases, details.mean_depth, free, chip
+    )
+    with Outputs() as outputs:
+        outputs.write_text(f"{out}.selfSM", summary)
+        outputs.write_text(f"{out}.Ancestry", ancestry_table(*people))
+        if sites_table is not None:
+            outputs.write_text(f"{out}.sites.tsv", sites_table)
+        outputs.write_text(f"{out}.verifybamid2.json", result.to_json())

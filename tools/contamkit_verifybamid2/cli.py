@@ -1,0 +1,71 @@
+"""The flags of `contamkit verifybamid2`."""
+
+from typing import Annotated, Literal
+
+from typer import Option
+
+from contamkit import options, terminal
+from contamkit.cli import new_app, run_app
+
+app = new_app()
+
+
+@app.command()
+def verifybamid2(
+    out: options.Out,
+    bam: options.Bam = None,
+    pileup: options.Pileup = None,
+    panel: options.Panel = None,
+    pcs: Annotated[
+        int | None, Option(min=0, help="Principal components of ancestry. Default: 4.")
+    ] = None,
+    model: Annotated[
+        Literal["paper", "robust"] | None,
+        Option(help="Default: paper with a PC panel, and robust with any other."),
+    ] = None,
+    genotypes: options.Genotypes = None,
+    genotypes_sample: options.GenotypesSample = None,
+    unique: options.Unique = None,
+    methylation: Annotated[
+        bool, Option("--methylation", help="The reads are bisulfite or EM-seq.")
+    ] = False,
+    sites_table: Annotated[
+        bool, Option("--sites-table", help="Also write the sites used, to PREFIX.sites.tsv.")
+    ] = False,
+    fasta: options.Fasta = None,
+    index: options.Index = None,
+    sample: options.Sample = None,
+    min_mapq: options.MinMapq = options.MIN_MAPQ,
+    min_baseq: options.MinBaseq = options.MIN_BASEQ,
+    threads: options.Threads = None,
+    seed: options.UnusedSeed = 0,
+    quiet: options.Quiet = False,
+) -> None:
+    """Estimate contamination and ancestry from the reads alone.
+
+    Without --panel, a human alignment uses 1000g-100k, which is downloaded once.
+    """
+    from contamkit.reads import Reads
+    from contamkit_verifybamid2 import api
+
+    terminal.set_quiet(quiet)
+    result = api.verifybamid2(
+        Reads(options.one_source(bam, pileup), sample=sample, fasta=fasta, index=index),
+        panel,
+        out=out,
+        pcs=pcs,
+        model=model,
+        genotypes=genotypes,
+        genotypes_sample=genotypes_sample,
+        unique=unique,
+        methylation=methylation,
+        sites_table=sites_table,
+        min_mapq=min_mapq,
+        min_baseq=min_baseq,
+        threads=threads,
+    )
+    terminal.show_result(result)
+
+
+def main() -> int:
+    return run_app(app, None, "contamkit-verifybamid2")

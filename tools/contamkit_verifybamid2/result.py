@@ -1,0 +1,87 @@
+"""PREFIX.verifybamid2.json."""
+
+from typing import Literal
+
+from contamkit.results import Contamination, GroupEstimate, Record, Result
+
+Model = Literal["paper", "robust"]
+AncestryModel = Literal["equal", "unequal", "fixed"]
+
+
+class Ancestry(Record):
+    coordinates: tuple[float, ...]
+    """On the panel's principal components."""
+    nearest_population: str | None
+    """Null if the panel has no labels."""
+
+
+class ReferencePopulation(Record):
+    name: str
+    coordinates: tuple[float, ...]
+    """The mean of its people in the panel."""
+
+
+class ModelFit(Record):
+    ancestry_model: AncestryModel
+    alpha: float
+    log_likelihood: float
+    aic: float
+
+
+class RobustTerms(Record):
+    outlier_share: float
+    """Of sites whose allele fraction no pair of genotypes explains."""
+    error_rate: float
+    """The chance of misreading one allele as the other."""
+    alt_odds: float
+    """Of reading an ALT molecule rather than a REF one; under 1 is reference bias."""
+    log_odds_variance: float
+    """Of those odds, between sites."""
+
+
+class KnownGenotypesFit(Record):
+    """verifyBamID 1's CHIPMIX: the reads that are not from the person with these genotypes."""
+
+    genotypes_sample: str
+    sites_genotyped: int
+    chipmix: Contamination | None
+    log_likelihood: float
+    log_likelihood_clean: float
+
+
+class VerifyBamID2Details(Record):
+    model: Model
+    pcs: int
+    panel_sites: int
+    bases: int
+    mean_depth: float
+    """Over the sites used."""
+    freemix: Contamination | None = None
+    """The estimate from the reads alone, from 0 to 0.5."""
+    known_genotypes: KnownGenotypesFit | None = None
+    p_value: float | None = None
+    """Of the hypothesis that there is no contamination, from the reads alone."""
+    ancestry_model: AncestryModel | None = None
+    """The one that AIC chose; `fixed` if the panel has no PCs."""
+    fits: tuple[ModelFit, ...] = ()
+    log_likelihood: float | None = None
+    log_likelihood_clean: float | None = None
+    """The best at alpha = 0."""
+    intended: Ancestry | None = None
+    contaminant: Ancestry | None = None
+    """The intended person's again, under equal ancestry."""
+    reference_populations: tuple[ReferencePopulation, ...] = ()
+    robust: RobustTerms | None = None
+    read_groups: tuple[GroupEstimate, ...] = ()
+    libraries: tuple[GroupEstimate, ...] = ()
+    allele_fraction_histogram: tuple[int, ...] = ()
+    """The sites in each of 20 equal bins of the ALT fraction."""
+
+
+class VerifyBamID2Result(Result[VerifyBamID2Details]):
+    """Contamination from population frequencies (Zhang et al. 2020).
+
+    `contamination` is CHIPMIX if genotypes were given, and FREEMIX otherwise.
+    """
+
+    tool: Literal["verifybamid2"] = "verifybamid2"
