@@ -27,7 +27,8 @@ def ranges(starts: Integers, lengths: Integers) -> Integers:
     """The concatenation of `arange(start, start + length)` for each pair."""
     ends = np.cumsum(lengths)
     total = int(ends[-1]) if len(ends) else 0
-    return np.repeat(starts - ends + lengths, lengths) + np.arange(total)
+    joined: Integers = np.repeat(starts - ends + lengths, lengths) + np.arange(total)
+    return joined
 
 
 def offsets_of(counts: Integers) -> Integers:

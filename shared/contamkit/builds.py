@@ -52,3 +52,20 @@ def build_in_name(file_name: str) -> str | None:
         if re.search(rf"(?<![a-z0-9])({words})(?![a-z0-9])", file_name.lower())
     ]
     return named[0] if len(named) == 1 else None
+
+
+_PSEUDOAUTOSOMAL = {
+    GRCH37: {
+        "X": [(60_000, 2_699_520), (154_931_043, 155_260_560)],
+        "Y": [(10_000, 2_649_520), (59_034_049, 59_363_566)],
+    },
+    GRCH38: {
+        "X": [(10_000, 2_781_479), (155_701_382, 156_030_895)],
+        "Y": [(10_000, 2_781_479), (56_887_902, 57_217_415)],
+    },
+}
+
+
+def pseudoautosomal(build: str | None) -> Mapping[str, list[tuple[int, int]]]:
+    """The stretches that X and Y share, 0-based with the end left out; none for other genomes."""
+    return _PSEUDOAUTOSOMAL.get(build or "", {})

@@ -1,4 +1,4 @@
-"""Reads meet a panel: the checks that they share a genome, and the evidence at the panel's sites."""
+"""Reads meet a panel: the checks that they share a genome, and the evidence at its sites."""
 
 import math
 from collections.abc import Callable, Mapping

@@ -11,8 +11,8 @@ import numpy as np
 from contamkit.arrays import Bytes, Floats, Integers, Mask
 from contamkit.evidence import HIGHEST_QUALITY, Evidence
 
-INTENDED_SHARE = np.repeat([0.0, 0.5, 1.0], 3)
-CONTAMINANT_SHARE = np.tile([0.0, 0.5, 1.0], 3)
+INTENDED_SHARE: Floats = np.repeat([0.0, 0.5, 1.0], 3)
+CONTAMINANT_SHARE: Floats = np.tile([0.0, 0.5, 1.0], 3)
 
 _SMALLEST = 1e-300
 

@@ -94,7 +94,7 @@ def _line_search(
 ) -> Point | None:
     for _ in range(_MOST_HALVINGS):
         trial = evaluate(np.clip(point.parameters + step, lower, upper))
-        promised = point.gradient @ (trial.parameters - point.parameters)
+        promised = float(point.gradient @ (trial.parameters - point.parameters))
         if trial.value > point.value + _LEAST_PROGRESS * max(promised, 0):
             return trial
         step = step / 3

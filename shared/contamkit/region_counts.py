@@ -1,37 +1,181 @@
-"""Read counts in unique regions, which an evidence file carries for the mappability screen."""
+"""Read counts in unique regions, which an evidence file carries for the mappability screen.
 
-from dataclasses import dataclass
+The regions of the autosomes, of X and of Y are each laid end to end and cut into equal windows.
+Of a large genome only evenly spaced windows are counted, so most of the alignment stays unread.
+"""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
-from contamkit.regions import Regions
+import numpy as np
+
+from contamkit.arrays import Integers, offsets_of
+from contamkit.builds import build_of, pseudoautosomal
+from contamkit.contigs import canonical, contig_order, is_autosome
+from contamkit.errors import InputError
+from contamkit.regions import Regions, Spans
 
 if TYPE_CHECKING:
     from contamkit.alignment import AlignmentFile
 
+COUNTED_MAPQ = 20
+
+_WINDOWS_WANTED, _MOST_WINDOWS = 400, 600
+_SHORTEST_WINDOW, _LONGEST_WINDOW = 2000, 50_000
+_NO_SPANS: Spans = (np.zeros(0, np.int64), np.zeros(0, np.int64))
+
+
+@dataclass(frozen=True)
+class WindowCounts:
+    reads: tuple[int, ...]
+    """For each counted window, the primary reads that start in it, without duplicates."""
+    bases: tuple[int, ...]
+    region_bases: int
+    """The length of all the regions, counted or not."""
+
 
 @dataclass(frozen=True)
 class RegionCounts:
-    reads: dict[str, int]
-    """For each canonical contig name, the reads that start in its regions."""
-    bases: dict[str, int]
-    """The length of those regions."""
+    autosomes: WindowCounts
+    x: WindowCounts
+    y: WindowCounts
+    min_mapq: int
+    unique_digest: str
+    targets_digest: str | None
 
     def to_json(self) -> dict[str, Any]:
-        return {"reads": self.reads, "bases": self.bases}
+        return asdict(self)
 
     @staticmethod
     def from_json(stored: dict[str, Any]) -> "RegionCounts":
-        return RegionCounts(stored["reads"], stored["bases"])
+        def windows(part: dict[str, Any]) -> WindowCounts:
+            pairs = [
+                (int(n), int(size)) for n, size in zip(part["reads"], part["bases"], strict=True)
+            ]
+            if any(reads < 0 or bases < 1 for reads, bases in pairs):
+                raise ValueError("a region count is out of range")
+            reads, bases = zip(*pairs, strict=True) if pairs else ((), ())
+            return WindowCounts(reads, bases, int(part["region_bases"]))
+
+        return RegionCounts(
+            windows(stored["autosomes"]),
+            windows(stored["x"]),
+            windows(stored["y"]),
+            int(stored["min_mapq"]),
+            stored["unique_digest"],
+            stored["targets_digest"],
+        )
+
+
+def regions_digest(regions: Regions) -> str:
+    """The same for the same bases, however their file was sorted, split or spelt."""
+    digest = hashlib.sha256()
+    for name in sorted(regions.spans):
+        digest.update(name.encode() + np.array(regions.spans[name], "<i8").tobytes())
+    return digest.hexdigest()[:16]
+
+
+def check_regions_fit(
+    regions: Regions, option: str, lengths: Mapping[str, int], label: str
+) -> None:
+    """Refuse regions of another genome than that of the reads, which `label` names."""
+    shared = [name for name in lengths if len(regions.on(name)[0])]
+    reads_build = build_of(lengths) or "an unknown build"
+    remedy = f"The reads are on {reads_build}. Use regions of the same reference."
+    if lengths and not shared:
+        raise InputError(f"has none of the contigs in {option}. {remedy}", label)
+    for name in shared:
+        end = int(regions.on(name)[1][-1])
+        # hg19 and GRCh37 differ in their mitochondrion alone.
+        if end > lengths[name] and canonical(name) != "MT":
+            sign = f"{option} reaches {name}:{end}, but that contig has {lengths[name]} bases"
+            raise InputError(f"is on another genome: {sign}. {remedy}", label)
 
 
 def count_regions(
-    alignment: "AlignmentFile", unique: Regions, targets: Regions | None, threads: int
+    alignment: "AlignmentFile",
+    unique: Regions,
+    targets: Regions | None,
+    threads: int,
+    min_mapq: int = COUNTED_MAPQ,
 ) -> RegionCounts:
+    """Count in the unique regions: within `targets` if given, and never pseudoautosomal."""
     from contamkit.alignment import count_reads
 
-    regions = targets or unique
-    counts = count_reads(alignment, regions, min_mapq=20, threads=threads)
-    return RegionCounts(
-        {name: int(reads.sum()) for name, reads in counts.items()},
-        {name: int((regions.on(name)[1] - regions.on(name)[0]).sum()) for name in counts},
-    )
+    lengths = alignment.contig_lengths
+    check_regions_fit(unique, "--unique", lengths, alignment.label)
+    if targets is not None:
+        check_regions_fit(targets, "--targets", lengths, alignment.label)
+    shared = pseudoautosomal(build_of(lengths))
+    spans: dict[str, Spans] = {}
+    for name in sorted({*map(canonical, lengths)} & unique.spans.keys(), key=contig_order):
+        own = unique.on(name)
+        if targets is not None:
+            own = _intersect(own, targets.on(name))
+        if name in shared:
+            edges = np.array([0, *np.ravel(shared[name]), np.iinfo(np.int64).max])
+            own = _intersect(own, (edges[::2], edges[1::2]))
+        spans[name] = own
+    # Beside numbered chromosomes, the rest are decoys, viruses and unplaced pieces of any of them.
+    autosomes = [name for name in spans if name.isdecimal()] or list(filter(is_autosome, spans))
+    plans = [
+        _plan_windows({name: spans[name] for name in names if name in spans})
+        for names in (autosomes, ["X"], ["Y"])
+    ]
+    pieces = {name: part for plan in plans for name, part in plan.pieces.items()}
+    reads = count_reads(alignment, Regions(pieces), min_mapq, threads)
+    autosomal, x, y = (plan.totals(reads) for plan in plans)
+    targets_digest = None if targets is None else regions_digest(targets)
+    return RegionCounts(autosomal, x, y, min_mapq, regions_digest(unique), targets_digest)
+
+
+@dataclass(frozen=True)
+class _WindowPlan:
+    pieces: dict[str, Spans]
+    window_of_piece: Integers
+    region_bases: int
+
+    def totals(self, reads: Mapping[str, Integers]) -> WindowCounts:
+        def by_window(parts: list[Integers]) -> tuple[int, ...]:
+            sums = np.bincount(self.window_of_piece, np.concatenate([_NO_SPANS[0], *parts]))
+            return tuple(sums.astype(np.int64).tolist())
+
+        return WindowCounts(
+            by_window([reads[name] for name in self.pieces]),
+            by_window([ends - starts for starts, ends in self.pieces.values()]),
+            self.region_bases,
+        )
+
+
+def _plan_windows(spans: Mapping[str, Spans]) -> _WindowPlan:
+    names = list(spans)
+    starts, ends = (np.concatenate(part) for part in zip(_NO_SPANS, *spans.values(), strict=True))
+    contig = np.repeat(np.arange(len(names)), np.array([len(s) for s, _ in spans.values()], int))
+    laid = offsets_of(ends - starts)
+    total = int(laid[-1])
+    size = min(max(-(-total // _WINDOWS_WANTED), _SHORTEST_WINDOW), _LONGEST_WINDOW)
+    stride = max(-(-total // (size * _MOST_WINDOWS)), 1)
+    cuts = np.union1d(laid, np.arange(0, total, size))
+    counted = cuts[:-1] // size % stride == 0
+    first, last = cuts[:-1][counted], cuts[1:][counted]
+    region = np.searchsorted(laid, first, "right") - 1
+    shift = starts[region] - laid[region]
+    bounds = np.searchsorted(contig[region], np.arange(len(names) + 1))
+    starts, ends = first + shift, last + shift
+    pieces = {
+        name: (starts[low:high], ends[low:high])
+        for name, low, high in zip(names, bounds, bounds[1:], strict=False)
+        if high > low
+    }
+    return _WindowPlan(pieces, first // (size * stride), total)
+
+
+def _intersect(one: Spans, other: Spans) -> Spans:
+    edges = np.unique(np.concatenate([*one, *other]))
+    inside = np.ones(max(len(edges) - 1, 0), bool)
+    for starts, ends in (one, other):
+        opened = np.searchsorted(starts, edges[:-1], "right")
+        inside &= opened > np.searchsorted(ends, edges[:-1], "right")
+    return edges[:-1][inside], edges[1:][inside]

@@ -1,21 +1,24 @@
 """Signs that an estimate should not be taken at face value."""
 
-import math
+from dataclasses import replace
 
 import numpy as np
 
 from contamkit.arrays import Floats
-from contamkit.mixture import QualityCounts, alt_shares
+from contamkit.mixture import QualityCounts
 from contamkit.results import Contamination, GroupEstimate, ResultWarning
-from contamkit_verifybamid2.fitting import Peak
+from contamkit_verifybamid2.fitting import Peak, Search
+from contamkit_verifybamid2.likelihood import Likelihood
+from contamkit_verifybamid2.read_models import RobustModel
 
 FEW_SITES = 1000
 HISTOGRAM_BINS = 20
 
-# A site this far below its best possible log-likelihood arises by chance once in about 10^5.
-_MISFIT_DROP = 10.0
-_MOST_MISFIT_SHARE = 0.01
-_LEAST_MISFITS = 3
+_SITES_CHECKED = 1200
+_ROUGH_TOLERANCE = 0.05
+_MOST_OUTLIER_SHARE = 0.015
+_MOST_ODDS_VARIANCE = 0.08
+_LEAST_GAIN = 15
 _NEAR_HALF = 0.4
 _SWAP = 0.8
 _LEAST_GROUP_GAP = 0.01
@@ -32,19 +35,25 @@ def allele_fraction_histogram(counts: QualityCounts) -> tuple[int, ...]:
     return tuple(np.histogram(fraction, HISTOGRAM_BINS, (0, 1))[0].tolist())
 
 
-def misfit_warnings(counts: QualityCounts, alpha: float) -> list[ResultWarning]:
-    """For the paper's model: too many sites whose counts no pair of genotypes explains."""
-    modelled = counts.log_likelihoods(alt_shares(alpha)).max(axis=0)
-    best = modelled
-    for shares in np.sin(np.linspace(0, math.pi / 2, 40)).reshape(4, -1) ** 2:
-        best = np.maximum(best, counts.log_likelihoods(shares).max(axis=0))
-    misfits = int(np.count_nonzero(best - modelled > _MISFIT_DROP))
-    if misfits < max(_LEAST_MISFITS, _MOST_MISFIT_SHARE * len(best)):
+def misfit_warnings(peak: Peak) -> list[ResultWarning]:
+    """For the paper's model: does the robust one, on some of the sites, need its extra terms?"""
+    paper = peak.search.likelihood
+    some = paper.every(len(paper.mean_frequency) // _SITES_CHECKED or 1)
+    likelihood = Likelihood(RobustModel(some.model.counts), some.mean_frequency, some.loadings)
+    at = replace(peak.at, nuisances=likelihood.origin().nuisances)
+    search = Search.within(likelihood, (at.intended, at.intended), equal_ancestry=False)
+    search = search.holding(contaminant=at.contaminant)
+    robust = search.find(at, _ROUGH_TOLERANCE)
+    outliers, _, _, odds_variance = np.exp(robust.at.nuisances)
+    if outliers < _MOST_OUTLIER_SHARE and odds_variance < _MOST_ODDS_VARIANCE:
+        return []
+    ordinary = search.holding(nuisances=at.nuisances).climb(at, _ROUGH_TOLERANCE)
+    if robust.value - ordinary.value < _LEAST_GAIN:
         return []
     message = (
-        f"At {misfits} of {len(best)} sites the allele counts fit no pair of genotypes, as with"
-        " paralogues, a tumour, RNA or several contaminants. The estimate may be far off: try"
-        " --model robust, or `contamkit contest` for a tumour."
+        "Many sites have allele counts that no pair of genotypes explains, as with paralogues, a"
+        " tumour or RNA. The estimate may be far off: try --model robust, or for a tumour"
+        " `contamkit contest`."
     )
     return [warning("poor_fit", message)]
 

@@ -106,7 +106,7 @@ def estimate(
     warnings += diagnostics.estimate_warnings(found, len(panel), chip is not None)
     warnings += short_span_warnings(panel.sites)
     if model == "paper":
-        warnings += diagnostics.misfit_warnings(counts, fit.chosen.at.alpha)
+        warnings += diagnostics.misfit_warnings(fit.chosen)
     warnings += diagnostics.inbreeding_warnings(fit.chosen)
     warnings += diagnostics.group_warnings(read_groups)
     return Estimate(found, details, warnings, panel, fit.chosen)

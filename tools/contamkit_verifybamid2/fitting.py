@@ -18,6 +18,7 @@ Box = tuple[Floats, Floats]
 
 # Deep data have false peaks at half and twice the truth, so the grid is fine on a log scale.
 _LOW_ALPHAS = np.concatenate([[0], np.geomspace(2e-4, 0.3, 36), [0.35, 0.4, 0.45, 0.48]])
+_DEEP = 50
 _SITES_SCANNED = 2500
 _PROFILE_TOLERANCE = 2e-3
 _MARGIN = 0.25
@@ -81,19 +82,22 @@ class Search:
         point = maximise(self.likelihood, self.flatten(start), *self.bounds(), tolerance)
         return Peak(self, self.likelihood.unflatten(point.parameters), point)
 
-    def find(self, start: Parameters) -> "Peak":
+    def find(self, start: Parameters, tolerance: float = 1e-5) -> "Peak":
         """Climb from the best alpha of a grid; and again, if the grid then shows a better one."""
-        alphas = _LOW_ALPHAS
+        sparse = self.likelihood.every(len(self.likelihood.mean_frequency) // _SITES_SCANNED or 1)
+        counts = sparse.model.counts.counts
+        is_deep = counts.sum() > _DEEP * counts.shape[1]
+        alphas = _LOW_ALPHAS if is_deep else _LOW_ALPHAS[::5]
         if self.likelihood.known_genotypes is not None:
             alphas = np.concatenate([alphas, 1 - alphas[::-1]])
-        sparse = self.likelihood.every(len(self.likelihood.mean_frequency) // _SITES_SCANNED or 1)
         first = int(np.argmax(sparse.scan(start, alphas)))
-        peak = self.climb(replace(start, alpha=alphas[first]))
-        second = int(np.argmax(sparse.scan(peak.at, alphas)))
-        if abs(second - int(np.argmin(np.abs(alphas - peak.at.alpha)))) > 1:
-            rival = self.climb(replace(peak.at, alpha=alphas[second]))
-            peak = rival if rival.value > peak.value else peak
-        return peak.as_minority()
+        peak = self.climb(replace(start, alpha=alphas[first]), tolerance).as_minority()
+        if is_deep:
+            second = int(np.argmax(sparse.scan(peak.at, alphas)))
+            if abs(second - int(np.argmin(np.abs(alphas - peak.at.alpha)))) > 1:
+                rival = self.climb(replace(peak.at, alpha=alphas[second]), tolerance).as_minority()
+                peak = rival if rival.value > peak.value else peak
+        return peak
 
 
 @dataclass(frozen=True, eq=False)

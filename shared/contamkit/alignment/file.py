@@ -9,6 +9,7 @@ from tempfile import TemporaryDirectory
 from urllib.parse import urlsplit
 
 import pysam
+from pysam.utils import SamtoolsError
 
 from contamkit.builds import build_of
 from contamkit.errors import InputError
@@ -121,7 +122,7 @@ class AlignmentFile:
         for candidate in self._index_candidates():
             try:
                 with pysam.HFile(candidate) as remote, local.open("wb") as copy:
-                    shutil.copyfileobj(remote, copy)  # type: ignore[misc]
+                    shutil.copyfileobj(remote, copy)
             except OSError:
                 continue
             return str(local)
@@ -151,7 +152,7 @@ class AlignmentFile:
             try:
                 pysam.index(*kind, source, index)
                 return source, index
-            except pysam.SamtoolsError:
+            except SamtoolsError:
                 note(f"{self.label} could not be indexed as it is; sorting a temporary copy")
         copy = str(folder / "sorted")
         reference = ["--reference", str(self.reference.path)] if self.reference else []
@@ -159,7 +160,7 @@ class AlignmentFile:
         try:
             pysam.sort("-m", "200M", "-T", copy, *reference, *output, "-o", copy, source)
             pysam.index(*kind, copy, index)
-        except pysam.SamtoolsError as error:
+        except SamtoolsError as error:
             raise self.damaged("it can be neither indexed nor sorted") from error
         return copy, index
 
@@ -175,6 +176,6 @@ class AlignmentFile:
 
 def _configure_htslib() -> None:
     pysam.set_verbosity(0)
-    pysam.set_encoding_error_handler("replace")  # type: ignore[attr-defined]
+    pysam.set_encoding_error_handler("replace")
     # Left alone, htslib would download a CRAM's reference by its checksum.
     os.environ["REF_PATH"] = os.environ["REF_CACHE"] = os.path.join(os.devnull, "%s")  # noqa: PTH118

@@ -48,7 +48,8 @@ def gather_evidence(
 ) -> Evidence:
     """The bases at `sites`, of any quality, from reads that are not unmapped, secondary, failed
     or duplicates. Overlapping mates count once."""
-    batches, reachable = [], np.zeros(len(sites), bool)
+    batches: list[Batch] = []
+    reachable = np.zeros(len(sites), bool)
     names = spellings(alignment.contig_lengths)
     contig_ids = {name: number for number, name in enumerate(alignment.contig_lengths)}
     for contig, part in sites.by_contig():
@@ -75,7 +76,7 @@ def count_reads(
 ) -> dict[str, Integers]:
     """For each contig that both know, by canonical name: the primary reads, not failed or
     duplicates, that start in each region."""
-    batches = []
+    batches: list[Batch] = []
     for number, name in enumerate(alignment.contig_lengths):
         batches += _cut(Batch(name, number, *regions.on(name), min_mapq))
     counts: dict[str, list[Integers]] = {}

@@ -1,4 +1,4 @@
-"""Panels from a VCF: frequencies from INFO keys, from ContEst's braced values, or from genotypes."""
+"""Panels from a VCF, with frequencies from INFO keys, ContEst's braced values or genotypes."""
 
 import math
 import re

@@ -1,0 +1,1 @@
+"""`verifybamid2` and `VerifyBamID`: the original program's flags, defaults and files."""
