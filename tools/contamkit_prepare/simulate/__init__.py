@@ -21,6 +21,7 @@ from contamkit_prepare.simulate.presets import DEMO
 
 if TYPE_CHECKING:
     from contamkit_prepare.simulate.cohort import Cohort, Truth, simulate_cohort
+    from contamkit_prepare.simulate.mix import Mixture, mix_alignments
 
 __all__ = [
     "DEMO",
@@ -28,16 +29,24 @@ __all__ = [
     "Cohort",
     "Contaminant",
     "GenomeSize",
+    "Mixture",
     "Sample",
     "Segment",
     "Truth",
     "Tumour",
+    "mix_alignments",
     "read_design",
     "simulate_cohort",
 ]
 
 # These load numpy and pysam, which `--help` does without.
-_MODULE_OF = {"Cohort": "cohort", "Truth": "cohort", "simulate_cohort": "cohort"}
+_MODULE_OF = {
+    "Cohort": "cohort",
+    "Truth": "cohort",
+    "simulate_cohort": "cohort",
+    "Mixture": "mix",
+    "mix_alignments": "mix",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -1,7 +1,7 @@
 """`contamkit simulate`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 from typer import Option
 
@@ -101,3 +101,44 @@ def _samples_of(flags: dict[str, str]) -> list[Sample]:
         )
         for index in range(count)
     ]
+
+
+@app.command()
+def mix(
+    bam: Annotated[str, Option("--bam", "--cram", metavar="FILE", help="The host's alignment.")],
+    contaminant: Annotated[str, Option(metavar="FILE", help="The contaminant's alignment.")],
+    fraction: Annotated[
+        float, Option("--fraction", "--alpha", help="The contaminant's share, from 0 to 1.")
+    ],
+    out: Annotated[
+        str, Option("--out", metavar="PREFIX", help="Write PREFIX.bam and PREFIX.truth.tsv.")
+    ],
+    by: Annotated[
+        Literal["reads", "bases"], Option(help="Whether the share is of reads or of aligned bases.")
+    ] = "reads",
+    fasta: options.Fasta = None,
+    sample: options.Sample = None,
+    seed: options.Seed = 1,
+    threads: options.Threads = None,
+    quiet: options.Quiet = False,
+) -> None:
+    """Mix two real alignments by read pair, at a stated fraction."""
+    from contamkit_prepare.simulate.mix import mix_alignments
+
+    terminal.set_quiet(quiet)
+    made = mix_alignments(
+        bam,
+        contaminant,
+        fraction,
+        out,
+        by=by,
+        sample=sample,
+        fasta=fasta,
+        seed=seed,
+        threads=threads,
+    )
+    shares = [f"{made.read_fraction:.2%}", f"{made.base_fraction:.2%}"]
+    terminal.show_table(
+        ["sample", "host reads", "contaminant reads", "of reads", "of bases"],
+        [[made.sample, made.host_reads, made.contaminant_reads, *shares]],
+    )
