@@ -1,1 +1,47 @@
-"""Mappability."""
+"""The mappability score and the contamination screens of Huang et al. (2014).
+
+>>> score_reference("reference.fa", "reference").details.total.unique_fraction
+>>> screen_sample(Reads("sample.bam"), "reference.unique.bed", ["x_panel.vcf.gz"]).contamination
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from contamkit_mappability.settings import ScoreSettings, ScreenSettings
+
+if TYPE_CHECKING:
+    from contamkit_mappability.outliers import Standing, find_outliers
+    from contamkit_mappability.result import ScoreResult, ScreenResult
+    from contamkit_mappability.score import merge_shards, score_reference, score_shard
+    from contamkit_mappability.screen import screen_sample
+
+__all__ = [
+    "ScoreResult",
+    "ScoreSettings",
+    "ScreenResult",
+    "ScreenSettings",
+    "Standing",
+    "find_outliers",
+    "merge_shards",
+    "score_reference",
+    "score_shard",
+    "screen_sample",
+]
+
+# These load numpy and pydantic, which `--help` does without.
+_MODULE_OF = {
+    "ScoreResult": "result",
+    "ScreenResult": "result",
+    "Standing": "outliers",
+    "find_outliers": "outliers",
+    "merge_shards": "score",
+    "score_reference": "score",
+    "score_shard": "score",
+    "screen_sample": "screen",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_MODULE_OF[name]}"), name)

@@ -1,0 +1,112 @@
+"""The discordant fraction F (Huang et al. 2014, equations 5 and 6), and the contamination in it."""
+
+import math
+
+import numpy as np
+
+from contamkit.arrays import Bytes, Floats, Integers, Mask
+from contamkit.intervals import Z_95, variance_inflation, with_interval
+from contamkit.results import Contamination
+from contamkit.sites import Sites
+from contamkit_mappability.result import Copies, Discordance
+
+LEAST_SITES = 20
+MOST_CONSENSUS_SHARE = 0.2
+"""Above this the consensus is often the contaminant's base, and the estimate is only a floor."""
+
+_LEAST_CONTROL_SHARE = 0.1
+# Uneven capture and GC bias move the X dosage by about this much, which counting cannot show.
+_DOSAGE_BIAS = 0.05
+
+
+def discordance(
+    sites: Sites,
+    counts: Integers,
+    own: Bytes,
+    other: Bytes,
+    other_frequency: Floats,
+    baseline: float,
+    *,
+    by_substitution: bool = True,
+) -> Discordance:
+    """F at sites where the sample has only the allele `own`. `counts` has a column a base.
+
+    A contaminant's read shows the `other` allele as often as that allele occurs, so F is about
+    the error rate plus the contamination times the mean of `other_frequency`.
+    """
+    rows = np.arange(len(counts))
+    depth, discordant = counts.sum(axis=1), counts[rows, other]
+    is_third = (np.arange(4) != own[:, None]) & (np.arange(4) != other[:, None])
+    rates, error_scores = _error_rates(counts, own, other, is_third, by_substitution)
+    errors = depth * rates[own, other]
+    exposure = depth * other_frequency * (1 - rates[own, other] - rates[other, own])
+    corrected = None
+    if len(sites) >= LEAST_SITES and exposure.sum() > 0:
+        corrected = _corrected(sites, discordant - errors, exposure, error_scores, discordant.sum())
+    f = discordant.sum() / depth.sum()
+    return Discordance(
+        f=f,
+        above_baseline=bool(f > baseline),
+        corrected=corrected,
+        error_rate=errors.sum() / depth.sum(),
+        sites=len(sites),
+        reads=int(depth.sum()),
+        discordant_reads=int(discordant.sum()),
+    )
+
+
+def _error_rates(
+    counts: Integers, own: Bytes, other: Bytes, is_third: Mask, by_substitution: bool
+) -> tuple[Floats, Floats]:
+    """How often each base is read as each other, and each site's pull on the errors expected.
+
+    C read as T is measured at sites whose other allele is not T, where no contaminant explains
+    it. So deamination and oxidation are not taken for contamination.
+    """
+    depth = counts.sum(axis=1)
+    seen, controls, exposed = np.zeros((3, 4, 4))
+    np.add.at(seen, own, counts * is_third)
+    np.add.at(controls, own, depth[:, None] * is_third)
+    np.add.at(exposed, (own, other), depth)
+    measured = by_substitution & (controls > _LEAST_CONTROL_SHARE * exposed)
+    pooled, divisor = seen.sum() / controls.sum(), np.maximum(controls, 1)
+    rates = np.where(measured, seen / divisor, pooled)
+    weights = measured * exposed / divisor + exposed[~measured].sum() / controls.sum()
+    surprise = is_third * (counts - depth[:, None] * rates[own])
+    return rates, (weights[own] * surprise).sum(axis=1)
+
+
+def _corrected(
+    sites: Sites, excess: Floats, exposure: Floats, error_scores: Floats, discordant: int
+) -> Contamination:
+    """A ratio of sums. Its interval lets the variance grow with the fraction, as a count's does,
+    so that it has a width even when no read is discordant."""
+    total = float(exposure.sum())
+    estimate = float(excess.sum()) / total
+    scores = excess - estimate * exposure - error_scores
+    variance = float(scores @ scores) * variance_inflation(scores, sites)
+    lean = Z_95**2 * max(variance / max(discordant, 1), 1) / 2
+    reach = math.sqrt(Z_95**2 * variance + lean**2)
+    low, high = estimate + (lean - reach) / total, max(estimate, 0) + (lean + reach) / total
+    return with_interval(estimate, low, high)
+
+
+def whole_genome_share(x_share: Contamination, x: Copies | None) -> Contamination:
+    """A male's contamination, from the contaminant's share of the reads on X.
+
+    A female contaminant has twice her share of X. The X dosage says how much of it is female.
+    """
+
+    def convert(share: float, female: float) -> float:
+        female = min(max(female, 0), share / (2 - share))
+        return share * (1 + female) - female
+
+    least, likeliest, most = 0.0, 0.0, 1.0
+    if x is not None:
+        least, most = x.ci_low - 1 - _DOSAGE_BIAS, x.ci_high - 1 + _DOSAGE_BIAS
+        likeliest = x.estimate - 1
+    return with_interval(
+        convert(x_share.estimate, likeliest),
+        convert(x_share.ci_low, most),
+        convert(x_share.ci_high, least),
+    )

@@ -1,0 +1,116 @@
+"""X and Y dosage from read counts, and CY (Huang et al. 2014, section IV)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from contamkit.arrays import Floats, Mask
+from contamkit.intervals import Z_95, t_quantile, with_interval
+from contamkit.region_counts import RegionCounts, WindowCounts
+from contamkit.results import Contamination
+from contamkit_mappability.result import Copies, InferredSex
+
+LEAST_AUTOSOMAL_READS = 100
+
+# The copies of X, then of Y, that each sex may show. There is room for the uneven capture of an
+# exome, and for a third of the DNA to be of the other sex.
+_KARYOTYPES: dict[InferredSex, tuple[tuple[float, float], tuple[float, float]]] = {
+    "XX": ((1.55, 2.45), (0.0, 0.4)),
+    "XY": ((0.65, 1.45), (0.55, 1.5)),
+}
+_NARROW_INTERVAL = 0.3
+_PILE_FACTOR = 8
+_LEAST_WINDOWS_TO_TRIM = 8
+_READS_A_PAIR = 2
+_UNEVEN_VARIANCE = 1.0
+_UNEVEN_DISPERSION = 5
+
+
+@dataclass(frozen=True)
+class Density:
+    """The reads in a set of windows."""
+
+    reads: float
+    bases: float
+    dispersion: float
+    """The variance between windows, over that of Poisson counts."""
+    windows: int
+    dropped: int
+
+
+def cy_per_read(counts: RegionCounts) -> float | None:
+    """CY is this times the reads on Y: reads for each 10 kb, had all regions 10 million."""
+    parts = [part for part in (counts.autosomes, counts.x, counts.y) if part.bases]
+    total = sum(sum(part.reads) / sum(part.bases) * part.region_bases for part in parts)
+    if not counts.y.bases or not total:
+        return None
+    return 1e4 / sum(counts.y.bases) * 1e7 / total
+
+
+def density(windows: WindowCounts) -> Density:
+    reads, bases = np.array(windows.reads, float), np.array(windows.bases, float)
+    kept = _without_piles(reads, bases)
+    reads, bases = reads[kept], bases[kept]
+    total, dispersion = float(reads.sum()), 1.0
+    if total and len(reads) > 1:
+        residuals = reads - bases * total / bases.sum()
+        dispersion = float(residuals @ residuals) / total * len(reads) / (len(reads) - 1)
+    return Density(total, float(bases.sum()), dispersion, len(reads), int((~kept).sum()))
+
+
+def _without_piles(reads: Floats, bases: Floats) -> Mask:
+    """Reads of a repeat that the reference lacks pile up in a few windows; true DNA is spread."""
+    if len(reads) < _LEAST_WINDOWS_TO_TRIM:
+        return np.ones(len(reads), bool)
+    typical = np.quantile(reads / bases, 0.75) * bases.max()
+    return np.asarray(reads <= _PILE_FACTOR * (typical + _READS_A_PAIR))
+
+
+def is_uneven(autosomes: WindowCounts, *, targeted: bool) -> bool:
+    """Whether the reads crowd into part of the regions, as those of an exome or a slice do."""
+    trimmed = density(autosomes)
+    if trimmed.reads < sum(autosomes.reads) / 2:
+        return True
+    if targeted or trimmed.dispersion < _UNEVEN_DISPERSION:
+        return False
+    return (trimmed.dispersion - 1) * trimmed.windows / trimmed.reads > _UNEVEN_VARIANCE
+
+
+def copies(contig: Density, autosomes: Density) -> Copies:
+    """A contig's copies in a cell, with a score interval for overdispersed counts."""
+    reads_a_copy = contig.bases * autosomes.reads / autosomes.bases / 2
+    # A few windows cannot show their own dispersion, but mates come in pairs everywhere.
+    least = min(max(autosomes.dispersion, 1), _READS_A_PAIR)
+    widening = (t_quantile(contig.windows - 1) / Z_95) ** 2 if contig.windows > 3 else 1
+    dispersion = max(contig.dispersion * widening, least)
+    baseline_variance = contig.reads**2 * max(autosomes.dispersion, 1) / autosomes.reads
+    lean = Z_95**2 * dispersion / 2
+    reach = math.sqrt(Z_95**2 * (dispersion * contig.reads + baseline_variance) + lean**2)
+    return Copies(
+        estimate=contig.reads / reads_a_copy,
+        ci_low=max(contig.reads + lean - reach, 0) / reads_a_copy if contig.reads else 0,
+        ci_high=(contig.reads + lean + reach) / reads_a_copy,
+    )
+
+
+def male_fraction(y: Copies, baseline: float) -> Contamination:
+    """A male has one Y, so its dosage is the male share. Up to `baseline` may be stray reads."""
+    return with_interval(y.estimate, y.ci_low - baseline, y.ci_high)
+
+
+def infer_sex(x: Copies | None, y: Copies | None) -> InferredSex | None:
+    """The karyotype that the dosages show, or None if their intervals leave it open."""
+    fitting, possible = [], []
+    for name, limits in _KARYOTYPES.items():
+        known = [(found, *limit) for found, limit in zip((x, y), limits, strict=True) if found]
+        if all(low <= found.estimate <= high for found, low, high in known):
+            fitting.append(name)
+        if all(found.ci_low <= high and low <= found.ci_high for found, low, high in known):
+            possible.append(name)
+    if len(possible) == 1 and fitting == possible:
+        return fitting[0]
+    widths = [found.ci_high - found.ci_low for found in (x, y) if found]
+    if not fitting and (not possible or max(widths) < _NARROW_INTERVAL):
+        return "other"
+    return None
