@@ -40,11 +40,16 @@ class Density:
 
 
 def cy_per_read(counts: RegionCounts) -> float | None:
-    """CY is this times the reads on Y: reads for each 10 kb, had all regions 10 million."""
-    parts = [part for part in (counts.autosomes, counts.x, counts.y) if part.bases]
-    total = sum(sum(part.reads) / sum(part.bases) * part.region_bases for part in parts)
-    if not counts.y.bases or not total:
+    """CY is this times the reads on Y: reads for each 10 kb, had all the regions 10 million.
+
+    The total is that of a female at the sample's autosomal depth. The sample's own would change
+    with its male share, and bend the line that CY should follow.
+    """
+    autosomes = counts.autosomes
+    if not counts.y.bases or not sum(autosomes.reads):
         return None
+    reads_a_base = sum(autosomes.reads) / sum(autosomes.bases)
+    total = reads_a_base * (autosomes.region_bases + counts.x.region_bases)
     return 1e4 / sum(counts.y.bases) * 1e7 / total
 
 
