@@ -56,8 +56,6 @@ def planted(tmp_path_factory, bowtie):
 def test_unique_regions_remove_the_false_contamination(planted, result_of, tool):
     inputs = {
         "verifybamid2": ["--panel", planted.panel],
-        "contest": ["--panel", planted.panel_vcf, "--genotypes", planted.genotypes],
-        "xcontam": ["--panel", planted.x_panel],
         "mappability screen": ["--panel", planted.x_panel, "--sex", "male"],
     }[tool]
     inputs += ["--bam", planted.folder / "aligned.bam", "--unique"]
@@ -65,7 +63,6 @@ def test_unique_regions_remove_the_false_contamination(planted, result_of, tool)
         result_of(tool, *inputs, planted.folder / bed)["contamination"]
         for bed in ("all.bed", "planted.unique.bed")
     )
-    print(tool, everywhere, in_unique)
     assert everywhere["estimate"] > 0.02
     assert everywhere["ci_low"] > 0
     assert in_unique["estimate"] < 0.003

@@ -196,3 +196,20 @@ def test_a_cohort_sees_below_the_baseline_and_past_its_other_outliers(screen):
     values = [0.0019, 0.002, 0.0021, 0.0022, 0.0018, 0.0023, 0.005, 0.08, 0.09]
     standings = find_outliers([with_f(*each) for each in enumerate(values)])
     assert [each.value for each in standings if each.outlier] == [0.005, 0.08, 0.09]
+
+
+@pytest.mark.parametrize(("sample", "sex", "x"), [("NA12889", "XY", 1), ("NA12890", "XX", 2)])
+def test_a_real_male_and_female(data, tmp_path, sample, sex, x):
+    """The regions leave out the structural variants that these slices were cut to show."""
+    (tmp_path / "slices.bed").write_text(
+        "chr4\t115922800\t115928000\nchr4\t115932500\t115937800\nchr12\t71531000\t71535500\n"
+        "chrX\t101032000\t101090500\n"
+    )
+    reads = Reads(data / f"reads/ceph-chrx/{sample}_restricted.bam")
+    result = screen_sample(reads, tmp_path / "slices.bed", [data / "panels/hapmap-x/HapMapCEU.gz"])
+    assert result.details.inferred_sex == sex
+    assert result.details.dosage.x.estimate == pytest.approx(x, rel=0.1)
+    if sex == "XY":
+        assert result.contamination.estimate < 0.005
+    else:
+        assert result.status == "insufficient_data"

@@ -13,6 +13,7 @@ from contamkit_mappability.genome import pack_genome
 from contamkit_mappability.identical_reads import first_identical
 from tests.mappability.brute_force import (
     fast_copies,
+    mutated,
     random_dna,
     repetitive_contigs,
     reverse_complement,
@@ -59,6 +60,14 @@ def test_a_copy_is_found_however_its_mismatches_fall_on_the_blocks(shift):
         copies.append("".join(bases))
     settings = ScoreSettings(step=1)
     assert fast_copies([read, "N" * shift + "N".join(copies)], settings)[0] == {0: [1, 0, 0, 300]}
+
+
+def test_the_longest_reads_equal_brute_force():
+    generator = random.Random(0)
+    element = random_dna(generator, 1200)
+    copies = [element, mutated(generator, reverse_complement(element), 0.005), element[:1003]]
+    settings = ScoreSettings(1000, 8, 0.01, 5)
+    assert fast_copies(copies, settings) == slow_copies(copies, settings)
 
 
 def test_a_long_poly_a_is_counted_exactly():

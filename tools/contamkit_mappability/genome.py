@@ -23,7 +23,7 @@ Planes = NDArray[np.uint64]
 MARGIN_WORDS = 3
 """The words of N at each end, which let the search read past a sequence's end unchecked."""
 
-_MARGIN = np.tile(np.array([0, 0, 2**64 - 1], np.uint64), (MARGIN_WORDS, 1))
+_WORD_OF_N = np.array([0, 0, 2**64 - 1], np.uint64)
 _BLOCK = 1 << 22
 _LONGEST_CONTIG = 2**32 - 1
 _SPACE = b" \t\n\v\f\x1a"
@@ -68,8 +68,12 @@ class Genome:
 
     def excerpt(self, start: int, end: int) -> tuple[Planes, int]:
         """Planes that hold `start` to `end`, between margins, and where `start` is in them."""
-        words = self.planes[start // 64 : -(-end // 64)]
-        return np.vstack([_MARGIN, words, _MARGIN]), 64 * MARGIN_WORDS + start % 64
+        first, last = start // 64, -(-end // 64)
+        words = self.planes[first:last]
+        # A long read may run past the end of the axis.
+        planes = np.tile(_WORD_OF_N, (last - first + 2 * MARGIN_WORDS, 1))
+        planes[MARGIN_WORDS : MARGIN_WORDS + len(words)] = words
+        return planes, 64 * MARGIN_WORDS + start % 64
 
 
 def reverse_complement(planes: Planes) -> Planes:

@@ -22,6 +22,7 @@ _SEXES = {
     **dict.fromkeys(("female", "f", "xx", "2"), "female"),
     **dict.fromkeys(("male", "m", "xy", "1"), "male"),
 }
+_YES = ("1", "1.0", "true", "yes", "y")
 _SEGMENT = re.compile(r"(\w+):(\d+)-(\d+):(\d+)/(\d+)")
 
 
@@ -43,9 +44,9 @@ def _count(text: str) -> int:
 
 
 def _yes(text: str) -> bool:
-    if text.lower() not in ("1", "true", "yes", "y", "0", "false", "no", "n"):
+    if text.lower() not in (*_YES, "0", "0.0", "false", "no", "n"):
         raise ValueError("neither 1 (true, yes) nor 0 (false, no)")
-    return text.lower() in ("1", "true", "yes", "y")
+    return text.lower() in _YES
 
 
 def _sex(text: str) -> Sex:
