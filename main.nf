@@ -23,7 +23,15 @@ workflow {
 
     CONTAMKIT(job)
 
-    CONTAMKIT.out.summary.combine(truth).subscribe { _meta, summary, fractions -> showSummary(readTable(summary), fractions) }
+    CONTAMKIT.out.summary
+        .combine(truth)
+        .subscribe { _meta, summary, fractions ->
+            def rows = readTable(summary)
+            showSummary(rows, fractions)
+            if (rows && rows.every { row -> row.verdict == 'failed' }) {
+                error('Every sample failed.')
+            }
+        }
     channel
         .topic('versions')
         .map { process, tool, version -> "${process}\t${tool}\t${version}" }
@@ -83,11 +91,7 @@ def showSummary(rows, truth) {
         }
         log.info(table.collect { cells -> cells.collect { cell -> cell.toString().padRight(18) }.join(' ').trim() }.join('\n'))
     }
-    def failed = rows.findAll { row -> row.verdict == 'failed' }
-    failed.each { row -> log.warn("${row.sample} failed in ${row.reason}") }
-    if (failed && failed.size() == rows.size()) {
-        error('Every sample failed.')
-    }
+    rows.findAll { row -> row.verdict == 'failed' }.each { row -> log.warn("${row.sample} failed in ${row.reason}") }
     def tally = rows.countBy { row -> row.verdict }.collect { verdict, count -> "${count} ${verdict}" }
-    log.info("${tally.join(', ')}. See ${params.outdir}/summary.tsv")
+    log.info("${tally.join(', ') ?: 'No verdicts'}. See ${params.outdir}/summary.tsv")
 }

@@ -2,6 +2,8 @@
 # Two stages are tagged: `wheel` holds all of contamkit, compiled, for the tools to copy from;
 # `base` holds Python, the pinned dependencies and the library.
 ARG BASE=debian:bookworm-slim
+# Naming the tagged `wheel` here makes sure that the library and the tools come from one build.
+ARG WHEEL_IMAGE=wheel
 
 FROM ${BASE} AS system
 # Nextflow needs bash and procps. Without libcurl, pysam cannot open a URL.
@@ -41,10 +43,12 @@ RUN touch README.md \
     && mv /opt/contamkit/contamkit /opt/contamkit/contamkit-*.dist-info /library/ \
     && rm -rf /source/* /dist
 
+FROM ${WHEEL_IMAGE} AS compiled
+
 FROM system AS base
 COPY --from=dependencies /opt/venv /opt/venv
 ENV PATH=/opt/contamkit/bin:/opt/venv/bin:$PATH LANG=C.UTF-8
 LABEL org.opencontainers.image.licenses=MIT
 # No ENTRYPOINT: Nextflow runs its own shell in the container.
 CMD ["contamkit", "--help"]
-COPY --from=wheel /library /opt/contamkit
+COPY --from=compiled /library /opt/contamkit

@@ -38,6 +38,7 @@ SAVED_FORMS = {
     "byte-order mark": codecs.BOM_UTF8 + CLEAN.encode(),
     "utf-16 tabs": as_text(separator="\t", end="\r\n").encode("utf-16"),
     "utf-16 unmarked": CLEAN.encode("utf-16-le"),
+    "decomposed letters": CLEAN.replace("ü", "u\u0308").encode(),
     "windows-1252": CLEAN.encode("cp1252"),
     "semicolons and decimal commas": as_text(separator=";").replace("0.", "0,").encode(),
     "separator hint": ("sep=;\n" + as_text(separator=";")).encode(),

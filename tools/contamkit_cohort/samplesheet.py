@@ -2,6 +2,7 @@
 
 import os
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
@@ -11,6 +12,7 @@ from urllib.parse import unquote, urlsplit
 from contamkit.errors import InputError
 from contamkit.results import Record
 from contamkit.terminal import printable
+from contamkit.text import is_url
 from contamkit_cohort.names import file_ids
 from contamkit_cohort.tables import READS_COLUMNS, Row, column_names, read_table
 
@@ -93,10 +95,6 @@ def read_samplesheet(path: Path) -> tuple[list[Sample], list[Problem]]:
     return samples, [*problems, *_repeats(samples)]
 
 
-def is_url(location: str) -> bool:
-    return re.match(r"[A-Za-z][A-Za-z0-9+.-]+://", location) is not None
-
-
 def locate(location: str, sheet: Path) -> str:
     """The absolute path, or the URL, that a cell of the sheet means."""
     return location if is_url(location) else str(sheet.absolute().parent / location)
@@ -139,7 +137,7 @@ class _RowReader:
         self._header = header
         self._row = row
         self._cells = dict(zip(header, row.cells, strict=False))
-        self.name = self._cells.get("sample", "")
+        self.name = self._name("sample")
         self.problems: list[Problem] = []
 
     def is_remark(self) -> bool:
@@ -170,7 +168,7 @@ class _RowReader:
             pileup=self._path("pileup"),
             genotypes=self._path("genotypes"),
             sex=self._parse("sex", _one_of(_SEXES), "F, female, XX or 2; M, male, XY or 1"),
-            patient=self._cells.get("patient") or None,
+            patient=self._name("patient") or None,
             tumour=bool(self._parse("status", _one_of(_STATUSES), "0 (normal) or 1 (tumour)")),
             ancient=bool(self._parse("ancient", _one_of(_ANSWERS), "yes or no")),
             alpha=self._parse("alpha", _fraction, "a fraction below 1, such as 0.05 or 5%"),
@@ -199,6 +197,10 @@ class _RowReader:
             if re.search(r"[\x00-\x1f\x7f]", cell):
                 self._complain(f"`{column}` holds a tab, line break or control code: {cell!r}.")
 
+    def _name(self, column: str) -> str:
+        """A Mac may spell ü as u and a mark, and Windows as one letter. It is the same name."""
+        return unicodedata.normalize("NFC", self._cells.get(column, ""))
+
     def _text(self, column: str) -> str | None:
         cell = self._cells.get(column, "")
         return None if cell.casefold() in _BLANKS else cell
@@ -216,7 +218,7 @@ class _RowReader:
             return None
 
     def _source(self, ids: Mapping[str, str]) -> str | None:
-        cell = self._cells.get("source", "")
+        cell = self._name("source")
         if cell in ids and cell != self.name:
             return cell
         if self._text("source"):

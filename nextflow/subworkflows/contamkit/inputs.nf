@@ -1,5 +1,8 @@
 // Finds every file that a task needs. A cloud task sees only its declared inputs, and the plan is
 // made in such a task, so indexes and the parts of a panel have to be looked for from here.
+//
+// These functions return problems rather than raise them: the engine hides the message of an error
+// that a function raises inside an operator.
 
 def isUrl(location) {
     return location.toString() ==~ /^[A-Za-z][A-Za-z0-9+.-]+:\/\/.*/
@@ -19,22 +22,18 @@ def fault(path) {
         return "no such file: ${path.toUriString()}"
     }
     // Nextflow writes these into its staging commands as they are, where the shell would act on them.
-    if (path.toString() =~ /[\u0024*?{}\n]/) {
-        return "Nextflow cannot stage a path that holds one of \$*?{}. Rename or link it: ${path.toUriString()}"
+    if ((path.scheme == 'file' ? path.toString() : path.name) =~ /[\u0024*?\[{\n]/) {
+        return "Nextflow cannot stage a path that holds one of \$*?[{. Rename it: ${path.toUriString()}"
     }
     return null
 }
 
+def faults(files) {
+    return files.findResults { path -> path ? fault(path) : null }
+}
+
 def optionalFile(location) {
-    if (!location) {
-        return []
-    }
-    def path = asFile(location)
-    def problem = fault(path)
-    if (problem) {
-        error(problem)
-    }
-    return path
+    return location ? asFile(location) : []
 }
 
 def referenceInput(location) {
@@ -53,18 +52,31 @@ def panelInput(location) {
     // One file of labels, such as 1000g.pop, may serve all the panels of a study.
     def parts = existingSiblings(path, names + "${prefix.replaceFirst(/\..*/, '')}.pop").unique()
     if (parts.any { part -> part.name =~ /\.(UD|mu)(\.gz)?$/ }) {
-        return [prefix, parts.collect { part -> optionalFile(part) }]
+        return [prefix, parts]
     }
-    if (location.toString().contains('/') && !path.exists()) {
-        error("no such panel: ${path.toUriString()}. Give a file, or the prefix of .UD, .mu and .bed files.")
-    }
-    return [path.name, path.exists() && !path.isDirectory() ? [optionalFile(path)] : []]
+    def is_path = location.toString().contains('/') || (path.exists() && !path.isDirectory())
+    return [path.name, is_path ? [path] : []]
 }
 
+// The job's settings, with its files in the shapes that the modules take.
+def locateJob(given) {
+    def job = given + [
+        input: optionalFile(given.input),
+        reference: referenceInput(given.fasta),
+        panel: panelInput(given.panel),
+        x_panel: panelInput(given.x_panel),
+        unique: optionalFile(given.unique),
+        targets: optionalFile(given.targets),
+    ]
+    def files = [job.input, job.reference[1], job.unique, job.targets] + job.panel[1] + job.x_panel[1]
+    return job + [problems: faults(files).join('\n')]
+}
+
+// The newest, as `contamkit pileup` would choose.
 def indexBeside(alignment) {
-    def suffixes = alignment.name.toLowerCase().endsWith('.cram') ? ['crai'] : ['bai', 'csi', 'crai']
+    def suffixes = alignment.name.toLowerCase().endsWith('.cram') ? ['crai'] : ['bai', 'csi']
     def names = [alignment.name, alignment.baseName].collectMany { stem -> suffixes.collect { suffix -> "${stem}.${suffix}" } }
-    return names.findResult { name -> existingSiblings(alignment, [name])[0] } ?: []
+    return existingSiblings(alignment, names).max { index -> index.lastModified() } ?: []
 }
 
 // A sample of the plan, with `files` to stage and `urls` to read in place.
@@ -82,18 +94,14 @@ def locateSample(sample, sheet, read_in_place) {
     return sample + [meta: [id: sample.id], files: files, urls: remote.collect { field -> sample[field] }]
 }
 
-// The plan's samples. Stops the run with all of the sheet's problems, if it has any.
-def plannedSamples(plan_file, sheet, read_in_place) {
+// The plan's samples, and one message with all of the sheet's problems.
+def locateCohort(plan_file, job) {
     def plan = new groovy.json.JsonSlurperClassic().parseText(plan_file.getText('UTF-8'))
-    def samples = plan.samples.collect { sample -> locateSample(sample, sheet, read_in_place) }
+    def samples = plan.samples.collect { sample -> locateSample(sample, job.input, job.read_in_place) }
     def unreadable = samples.collectMany { sample ->
-        sample.files.values().findResults { path -> path ? fault(path) : null }.collect { message -> [row: sample.row, message: message] }
+        faults(sample.files.values()).collect { message -> [row: sample.row, message: message] }
     }
-    def problems = (plan.problems + unreadable).sort { problem -> problem.row }
-    if (problems) {
-        def count = problems.size() == 1 ? '1 problem' : "${problems.size()} problems"
-        def lines = problems.collect { problem -> "\n  row ${problem.row}: ${problem.message}" }
-        error("${sheet.toUriString()}: ${count}; nothing was run.${lines.join('')}")
-    }
-    return samples
+    def lines = (plan.problems + unreadable).sort { problem -> problem.row }.collect { problem -> "\n  row ${problem.row}: ${problem.message}" }
+    def count = lines.size() == 1 ? '1 problem' : "${lines.size()} problems"
+    return [samples: samples, problems: lines ? "${job.input.toUriString()}: ${count}; nothing was run.${lines.join('')}" : '']
 }

@@ -5,26 +5,31 @@ include { CONTAMKIT_PILEUP       } from '../../modules/pileup/main'
 include { CONTAMKIT_PLAN         } from '../../modules/plan/main'
 include { CONTAMKIT_REPORT       } from '../../modules/report/main'
 include { CONTAMKIT_VERIFYBAMID2 } from '../../modules/verifybamid2/main'
-include { optionalFile ; panelInput ; plannedSamples ; referenceInput } from './inputs'
+include { locateCohort           } from './inputs'
+include { locateJob              } from './inputs'
 
 workflow CONTAMKIT {
     take:
     // A value channel of one map, with the pipeline's parameters as its keys: input, and any of
     // panel, x_panel, fasta, unique, targets, tools, threshold and read_in_place.
-    job
+    settings
 
     main:
     def cohort = [id: 'cohort']
-    def reference = job.map { given -> referenceInput(given.fasta) }
-    def panel = job.map { given -> panelInput(given.panel) }
-    def x_panel = job.map { given -> panelInput(given.x_panel) }
-    def unique = job.map { given -> optionalFile(given.unique) }
-    def targets = job.map { given -> optionalFile(given.targets) }
+    def job = settings
+        .map { given -> locateJob(given) }
+        .map { found -> found.problems ? error(found.problems) : found }
+    def reference = job.map { given -> given.reference }
+    def panel = job.map { given -> given.panel }
+    def x_panel = job.map { given -> given.x_panel }
+    def unique = job.map { given -> given.unique }
+    def targets = job.map { given -> given.targets }
 
-    CONTAMKIT_PLAN(job.map { given -> [cohort, optionalFile(given.input), given.tools ?: []] }, panel, x_panel, unique)
+    CONTAMKIT_PLAN(job.map { given -> [cohort, given.input, given.tools ?: []] }, panel, x_panel, unique)
     def samples = CONTAMKIT_PLAN.out.plan
         .combine(job)
-        .flatMap { _meta, plan, given -> plannedSamples(plan, optionalFile(given.input), given.read_in_place) }
+        .map { _meta, plan, given -> locateCohort(plan, given) }
+        .flatMap { found -> found.problems ? error(found.problems) : found.samples }
 
     // The only process that is given an alignment.
     CONTAMKIT_PILEUP(

@@ -1,0 +1,72 @@
+"""The real Nextflow engine, and a small cohort for it."""
+
+import os
+import shutil
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+
+from tests.cohort.cohorts import read_tsv, simulate
+from tests.pipeline.paths import ENGINE, ROOT
+
+
+@dataclass
+class Run:
+    status: int
+    log: str
+    outdir: Path
+
+    @property
+    def tasks(self):
+        """The rows of the trace, with each process's short name as `step`."""
+        rows = read_tsv(self.outdir / "pipeline_info/trace.tsv")
+        return [row | {"step": row["process"].rpartition("CONTAMKIT_")[2].lower()} for row in rows]
+
+
+class Nextflow:
+    def __call__(self, folder, *arguments, parser="v1", environment=None):
+        variables = {
+            "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+            "NXF_SYNTAX_PARSER": parser,
+            "NXF_ANSI_LOG": "false",
+            "NXF_PLUGINS_DEFAULT": "false",
+            "AWS_EC2_METADATA_DISABLED": "true",
+        }
+        if parser == "v2":
+            # As on newer engines, parameters stay strings.
+            variables["NXF_DISABLE_PARAMS_TYPE_DETECTION"] = "true"
+        return subprocess.run(
+            [ENGINE, *map(str, arguments)],
+            cwd=folder,
+            env=os.environ | variables | (environment or {}),
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            timeout=3000,
+        )
+
+    def run(self, folder, *arguments, script=ROOT / "main.nf", status=0, **options):
+        done = self(folder, "run", script, "--outdir", "out", *arguments, **options)
+        assert done.returncode == status, done.stdout
+        return Run(done.returncode, done.stdout, folder / "out")
+
+
+@pytest.fixture(scope="session")
+def nextflow():
+    if not shutil.which("java"):
+        pytest.skip("Nextflow needs Java")
+    started = subprocess.run([ENGINE, "-v"], capture_output=True, text=True)
+    if started.returncode:
+        pytest.skip(started.stderr)
+    return Nextflow()
+
+
+@pytest.fixture(scope="session")
+def simulated(tmp_path_factory):
+    """A cohort's folder, its clean BAM and its contaminated one. Tests leave them as they are."""
+    folder = tmp_path_factory.mktemp("simulated")
+    return folder, *simulate(folder)

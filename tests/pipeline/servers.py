@@ -1,0 +1,89 @@
+"""Servers on loopback, which end with the `with` block."""
+
+import http.server
+import re
+import socket
+import subprocess
+import threading
+import time
+from contextlib import contextmanager
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def is_listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+def wait_until(condition, what):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        time.sleep(0.2)
+
+
+@contextmanager
+def daemon(command, log, **options):
+    with log.open("w") as output:
+        process = subprocess.Popen(command, stdout=output, stderr=output, **options)
+    try:
+        yield process
+    finally:
+        process.terminate()
+        try:
+            process.wait(30)
+        except subprocess.TimeoutExpired:
+            process.kill()
+            process.wait()
+
+
+@contextmanager
+def web_server(folder, tls=None):
+    """Serves a folder, with ranges. Yields its URL and the (name, range) of each download."""
+    downloads = []
+
+    class Handler(http.server.BaseHTTPRequestHandler):
+        def do_HEAD(self):
+            self.send_header_for(folder / self.path.lstrip("/"))
+
+        def do_GET(self):
+            file = folder / self.path.lstrip("/")
+            if content := self.send_header_for(file):
+                downloads.append((file.name, self.headers["Range"]))
+                self.wfile.write(content)
+
+        def send_header_for(self, file):
+            if not file.is_file():
+                return self.send_error(404)
+            content = file.read_bytes()
+            asked = re.fullmatch(r"bytes=(\d+)-(\d*)", self.headers["Range"] or "")
+            self.send_response(206 if asked else 200)
+            if asked:
+                size, start = len(content), int(asked[1])
+                content = content[start : int(asked[2] or size) + 1]
+                self.send_header(
+                    "Content-Range", f"bytes {start}-{start + len(content) - 1}/{size}"
+                )
+            self.send_header("Content-Length", str(len(content)))
+            self.send_header("Last-Modified", self.date_time_string(file.stat().st_mtime))
+            self.end_headers()
+            return content
+
+        def log_message(self, *_arguments):
+            pass
+
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        # A reader that seeks hangs up in the middle of a response.
+        server.handle_error = lambda *_arguments: None
+        if tls:
+            server.socket = tls.wrap_socket(server.socket, server_side=True)
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        try:
+            yield f"{'https' if tls else 'http'}://127.0.0.1:{server.server_port}", downloads
+        finally:
+            server.shutdown()

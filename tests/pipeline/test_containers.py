@@ -1,0 +1,125 @@
+"""The images, and the pipeline in them under podman."""
+
+import json
+import os
+import shutil
+import subprocess
+
+import pytest
+
+from contamkit import __version__
+from tests.cohort.cohorts import (
+    EXOME_PANEL,
+    ORIGINAL_ESTIMATES,
+    exome_sheet,
+    files_of,
+    read_tsv,
+    run_command,
+    summary_of,
+    write_sheet,
+)
+from tests.pipeline.paths import ROOT
+
+BASE = "localhost/contamkit-ci-debian:bookworm"
+REGISTRY = "localhost/contamkit-test"
+PODMAN = {"CONTAINERS_CONF": str(ROOT / ".ci/containers.conf")}
+PROFILE = ["-profile", "podman", "--registry", REGISTRY]
+TOOLS = sorted({path.parent.name for path in ROOT.glob("containers/*/Dockerfile")} - {"base"})
+
+
+def call(*command):
+    return subprocess.run(
+        list(map(str, command)), env=os.environ | PODMAN, capture_output=True, text=True
+    )
+
+
+def in_image(tool, *command, options=()):
+    """Run a command as nobody in particular, with a read-only root and no network."""
+    confined = ["--rm", "--pull=never", "--user=4321:4321", "--read-only", "--network=none"]
+    image = f"{REGISTRY}/contamkit-{tool}:{__version__}"
+    done = call("podman", "run", *confined, "--read-only-tmpfs=false", *options, image, *command)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _images():
+    if not shutil.which("podman") or call("podman", "image", "exists", BASE).returncode:
+        pytest.skip("run .ci/setup to install podman and a base image")
+    built = call(
+        "make", "-C", ROOT, "images", "ENGINE=podman", f"BASE={BASE}", f"REGISTRY={REGISTRY}"
+    )
+    assert built.returncode == 0, built.stdout + built.stderr
+
+
+@pytest.mark.parametrize("tool", TOOLS)
+def test_an_image_holds_the_library_and_one_tool(tool):
+    listing = in_image(
+        tool, "sh", "-c", "contamkit --help && ! command -v gcc && ls /opt/contamkit"
+    )
+    packages = [word for word in listing.split() if word.startswith("contamkit_")]
+    assert packages == [f"contamkit_{tool}"]
+
+
+def test_a_tool_runs_alone_as_any_user(simulated, tmp_path):
+    folder, _, mixed = simulated
+    readable = shutil.copytree(folder, tmp_path / "data")
+    readable.chmod(0o755)
+    (tmp_path / "out").mkdir()
+    (tmp_path / "out").chmod(0o777)
+    in_image(
+        "verifybamid2",
+        *("contamkit-verifybamid2", "--bam", f"/data/{mixed.relative_to(folder)}"),
+        *("--panel", "/data/panel", "--out", "/out/s"),
+        options=[f"--volume={readable}:/data:ro", f"--volume={tmp_path}/out:/out"],
+    )
+    result = tmp_path / "out/s.verifybamid2.json"
+    assert result.stat().st_uid != 0
+    assert json.loads(result.read_text())["contamination"]["ci_low"] > 0.05
+
+
+def test_real_exome_mixtures_match_the_original(nextflow, data, tmp_path):
+    arguments = ["--input", exome_sheet(tmp_path, data), "--panel", data / EXOME_PANEL]
+    run = nextflow.run(tmp_path, *PROFILE, *arguments, parser="v2", environment=PODMAN)
+    rows = summary_of(run.outdir)
+    for name, original in ORIGINAL_ESTIMATES.items():
+        assert float(rows[name]["contamination"]) == pytest.approx(original, abs=0.002)
+    assert {task["step"]: task["container"] for task in run.tasks} == {
+        step: f"{REGISTRY}/contamkit-{tool}:{__version__}"
+        for step, tool in {
+            "plan": "cohort",
+            "verifybamid2": "verifybamid2",
+            "report": "cohort",
+        }.items()
+    }
+    run_command("run", *arguments, "--outdir", tmp_path / "local")
+    assert files_of(run.outdir, "samples/**/*") == files_of(tmp_path / "local", "samples/**/*")
+
+
+def test_tasks_need_no_shared_file_system(nextflow, data, tmp_path):
+    """As in the cloud: a task sees copies of its declared inputs, and nothing else."""
+    reads = data / "reads/1000g-chr20"
+    calls = reads / "joint_calls.vcf.gz"
+    rows = [
+        {"sample": "NA06984", "cram": reads / "NA06984.cram"},
+        {"sample": "NA12829", "bam": reads / "mixture.bam", "genotypes": calls},
+    ]
+    (tmp_path / "unique.bed").write_text("20\t20000000\t20250000\n")
+    arguments = [
+        *("--input", write_sheet(tmp_path / "s.csv", rows), "--panel", calls),
+        *("--fasta", data / "reference/20.fa.gz"),
+        *("--unique", tmp_path / "unique.bed", "--targets", tmp_path / "unique.bed"),
+    ]
+    (tmp_path / "cloud.config").write_text("process { stageInMode = 'copy'; scratch = true }")
+
+    run = nextflow.run(tmp_path, *PROFILE, "-c", "cloud.config", *arguments, environment=PODMAN)
+
+    launchers = [path.read_text() for path in tmp_path.glob("work/*/*/.command.run")]
+    commands = [line for text in launchers for line in text.splitlines() if "podman run" in line]
+    assert len(commands) == len(run.tasks)
+    assert not any(str(data) in command for command in commands)
+    for file in ("mixture.bam", "mixture.bam.bai", "NA06984.cram", "NA06984.cram.crai"):
+        assert sum(f"reads/{file}\n" in text for text in launchers) == 1
+    run_command("run", *arguments, "--outdir", tmp_path / "local")
+    assert files_of(run.outdir, "samples/**/*") == files_of(tmp_path / "local", "samples/**/*")
+    assert [row["method"] for row in read_tsv(run.outdir / "summary.tsv")] == ["verifybamid2"] * 2

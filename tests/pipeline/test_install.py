@@ -1,0 +1,85 @@
+"""What a new user does first, on a copy of the source and outside this environment."""
+
+import os
+import shutil
+import subprocess
+import sys
+import zipfile
+
+import pytest
+
+from tests.cohort.cohorts import files_of, read_tsv, summary_of
+from tests.pipeline.paths import ENGINE, ROOT
+
+
+def call(*command, cwd):
+    # Neither this environment's commands nor an outer make's settings may help.
+    own_commands = os.path.dirname(sys.executable)  # noqa: PTH120
+    folders = [folder for folder in os.environ["PATH"].split(os.pathsep) if folder != own_commands]
+    environment = {name: value for name, value in os.environ.items() if name[:4] != "MAKE"}
+    environment["PATH"] = os.pathsep.join(folders)
+    done = subprocess.run(command, cwd=cwd, env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.fixture(scope="module")
+def clone(tmp_path_factory):
+    """A repository of the source as it is now, after `make demo`."""
+    if not (ROOT / ".git").exists():
+        pytest.skip("needs a git checkout")
+    folder = tmp_path_factory.mktemp("clone")
+    names = call("git", "ls-files", "-z", "--cached", "--others", "--exclude-standard", cwd=ROOT)
+    for name in filter(lambda name: (ROOT / name).is_file(), names.split("\0")):
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(ROOT / name, folder / name)
+    identity = ["-c", "user.name=test", "-c", "user.email=test@localhost"]
+    for command in ("init", "add .", "commit -m source"):
+        call("git", *identity, *command.split(), cwd=folder)
+    shown = call("make", "demo", f"PYTHON={sys.executable}", "OUTDIR=results/a demo", cwd=folder)
+    return folder, folder / "results/a demo", shown
+
+
+def test_make_demo_shows_estimates_beside_the_truth(clone):
+    folder, demo, shown = clone
+    truth = {row["sample"]: float(row["alpha"]) for row in read_tsv(demo / "simulated/truth.tsv")}
+    rows = summary_of(demo)
+    assert list(rows) == list(truth)
+    assert len(rows) >= 6
+    lines = {line.split()[0]: line for line in shown.splitlines() if line.strip()}
+    for name, row in rows.items():
+        assert f"{truth[name]:.2%}" in lines[name]
+        assert row["verdict"] not in ("failed", "unknown")
+        assert row["verdict"] != ("pass" if truth[name] > 0.03 else "contaminated")
+    assert call("git", "status", "--porcelain", cwd=folder) == ""
+
+
+@pytest.mark.usefixtures("nextflow")
+def test_make_demo_nextflow_gives_the_same_results(clone):
+    folder, demo, _ = clone
+    call("make", "demo-nextflow", "OUTDIR=results/another demo", cwd=folder)
+    other = folder / "results/another demo"
+    assert files_of(other, "samples/**/*") == files_of(demo, "samples/**/*")
+    assert summary_of(other) == summary_of(demo)
+
+
+def test_an_install_from_git_runs_the_demo_outside_the_checkout(clone, tmp_path):
+    folder, demo, _ = clone
+    pip = [sys.executable, "-m", "pip", "--quiet"]
+    call(*pip, "wheel", "--no-deps", f"git+file://{folder}", cwd=tmp_path)
+    [wheel] = tmp_path.glob("*.whl")
+    assert any(name.endswith("LICENSE") for name in zipfile.ZipFile(wheel).namelist())
+    call(sys.executable, "-m", "venv", "--without-pip", "venv", cwd=tmp_path)
+    pins = ["-c", folder / "requirements/runtime.txt"]
+    call(*pip, "--python", "venv/bin/python", "install", "--no-compile", *pins, wheel, cwd=tmp_path)
+    call("venv/bin/contamkit", "demo", "--outdir", "demo", cwd=tmp_path)
+    assert summary_of(tmp_path / "demo") == summary_of(demo)
+
+
+def test_without_java_the_engine_says_what_to_install(tmp_path):
+    for command in ("bash", "cksum", "cut", "dirname", "readlink", "sed"):
+        (tmp_path / command).symlink_to(shutil.which(command))
+    environment = {"PATH": str(tmp_path), "HOME": str(tmp_path)}
+    done = subprocess.run([ENGINE, "-v"], env=environment, capture_output=True, text=True)
+    assert done.returncode == 1
+    assert "Java 17" in done.stderr

@@ -1,0 +1,171 @@
+"""The modules and the configuration: lint, stubs, profiles, and use from another pipeline."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+from collections import Counter
+
+import jsonschema
+import pytest
+import yaml
+
+from contamkit import __version__
+from contamkit_cohort.cli import DEFAULT_THRESHOLD
+from contamkit_cohort.methods import STEPS
+from tests.cohort.cohorts import read_tsv, write_sheet
+from tests.pipeline.paths import ENGINE, MODULES, ROOT, installed_tool
+
+OTHER_PIPELINE = """
+include { CONTAMKIT_SIMULATE } from './simulate/main'
+include { CONTAMKIT_PLAN } from './plan/main'
+include { CONTAMKIT_PILEUP } from './pileup/main'
+include { CONTAMKIT_VERIFYBAMID2 } from './verifybamid2/main'
+include { CONTAMKIT_REPORT } from './report/main'
+
+workflow {
+    def cohort = CONTAMKIT_SIMULATE([[id: 'demo'], 1]).cohort.map { _meta, folder -> folder }
+    def panel = cohort.map { folder -> ['panel', files("${folder}/panel.*")] }
+    def none = [[], []]
+    def sheet = cohort.map { folder -> [[id: 'all'], folder / 'samplesheet.csv', []] }
+    CONTAMKIT_PLAN(sheet, panel, none, [])
+    def bam = cohort.map { folder -> folder / 'bams/mixed_neighbour.bam' }
+    def alignment = bam.map { path -> [[id: "it's mine"], path, [], [], []] }
+    CONTAMKIT_PILEUP(alignment, [[], [], []], panel, none, [], [])
+    def reads = CONTAMKIT_PILEUP.out.evidence.map { meta, path -> [meta, path, [], []] }
+    CONTAMKIT_VERIFYBAMID2(reads, panel, [])
+    CONTAMKIT_REPORT(CONTAMKIT_VERIFYBAMID2.out.json.map { meta, result -> [meta, result, []] }, [])
+    CONTAMKIT_REPORT.out.summary.subscribe { _meta, summary -> summary.copyTo('summary.tsv') }
+}
+"""
+
+
+def test_every_module_works_when_copied_into_another_pipeline(nextflow, tmp_path):
+    for module in MODULES:
+        assert f"'./{module.name}/main'" in OTHER_PIPELINE
+        shutil.copytree(module, tmp_path / module.name)
+    (tmp_path / "other.nf").write_text(OTHER_PIPELINE)
+    nextflow.run(tmp_path, script=tmp_path / "other.nf", parser="v2")
+    [row] = read_tsv(tmp_path / "summary.tsv")
+    assert (row["sample"], row["verdict"]) == ("mixed_neighbour", "contaminated")
+
+
+def test_the_subworkflow_takes_200_samples_through_its_stubs(nextflow, simulated, tmp_path):
+    folder, clean, _ = simulated
+    write_sheet(tmp_path / "s.csv", [{"sample": f"s{n}", "bam": clean} for n in range(200)])
+    (tmp_path / "other.nf").write_text(f"""
+        include {{ CONTAMKIT }} from '{ROOT}/nextflow/subworkflows/contamkit/main'
+        workflow {{
+            CONTAMKIT(channel.value([input: 's.csv', panel: '{folder}/panel']))
+            CONTAMKIT.out.results.view {{ meta, result -> "result ${{meta.id}} ${{result.name}}" }}
+            CONTAMKIT.out.summary.view {{ _meta, summary -> "wrote ${{summary.name}}" }}
+        }}
+    """)
+    (tmp_path / "nextflow.config").write_text("executor.cpus = 6")
+    run = nextflow.run(tmp_path, "-stub-run", script=tmp_path / "other.nf")
+    results = re.findall(r"^result (s\d+) \1\.(\w+)\.json$", run.log, re.MULTILINE)
+    assert len(set(results)) == len(results)
+    assert Counter(step for _, step in results) == {"pileup": 200, "verifybamid2": 200}
+    assert "wrote summary.tsv" in run.log
+
+
+def test_the_test_profile_reaches_every_stub(nextflow, tmp_path):
+    run = nextflow.run(tmp_path, "-profile", "test", "-stub-run", parser="v2")
+    assert {task["step"] for task in run.tasks} == {module.name for module in MODULES}
+
+
+def test_nextflow_lint_passes(nextflow, tmp_path):
+    done = nextflow(tmp_path, "lint", ROOT / "main.nf", ROOT / "nextflow.config", ROOT / "nextflow")
+    assert done.returncode == 0, done.stdout
+    assert "had no errors" in done.stdout
+
+
+def settings_of(nextflow, folder, profiles):
+    done = nextflow(folder, "config", ROOT, "-flat", "-profile", profiles)
+    assert done.returncode == 0, done.stdout
+    return dict(re.findall(r"^(\S+) = (.*)$", done.stdout, re.MULTILINE))
+
+
+@pytest.mark.parametrize(
+    ("profiles", "expected"),
+    [
+        ("awsbatch,docker", {"process.executor": "'awsbatch'", "docker.enabled": "true"}),
+        ("googlebatch,conda", {"process.executor": "'google-batch'", "conda.enabled": "true"}),
+        ("azurebatch,apptainer", {"azure.batch.autoPoolMode": "true", "apptainer.enabled": "true"}),
+        ("singularity", {"singularity.enabled": "true", "singularity.registry": "'localhost'"}),
+    ],
+)
+def test_profiles_that_cannot_run_here_are_parsed(nextflow, tmp_path, profiles, expected):
+    assert expected.items() <= settings_of(nextflow, tmp_path, profiles).items()
+
+
+def test_the_schema_describes_exactly_the_parameters(nextflow, tmp_path):
+    schema = json.loads((ROOT / "nextflow_schema.json").read_text())
+    jsonschema.Draft202012Validator.check_schema(schema)
+    described = {
+        f"params.{name}": json.dumps(parameter.get("default")).replace('"', "'")
+        for group in schema["$defs"].values()
+        for name, parameter in group["properties"].items()
+    }
+    settings = settings_of(nextflow, tmp_path, "podman")
+    assert {key: value for key, value in settings.items() if key.startswith("params.")} == described
+    assert float(settings["params.threshold"]) == DEFAULT_THRESHOLD
+    assert settings["manifest.version"] == f"'{__version__}'"
+
+
+def test_each_step_has_a_module_and_each_module_an_image_and_an_environment():
+    assert {step.replace("-", "_") for step in STEPS} <= {module.name for module in MODULES}
+    for module in MODULES:
+        [(tool, version)] = re.findall(r'"contamkit-(\w+):(.+)"', (module / "main.nf").read_text())
+        assert (ROOT / "containers" / tool / "Dockerfile").is_file()
+        assert version == __version__
+        environment = yaml.safe_load((module / "environment.yml").read_text())
+        source, _, pinned = environment["dependencies"][-1]["pip"][0].partition(" # ")
+        assert ((module / source).resolve(), pinned) == (ROOT, f"contamkit=={__version__}")
+
+
+def test_nf_core_lint_passes(nextflow, data, tmp_path):
+    nf_core = installed_tool("nf-core", "nf-core")
+    repository = tmp_path / "nf-core/modules"
+    for module in MODULES:
+        name = module.name.replace("_", "")
+        shutil.copytree(module, repository / "modules/nf-core/contamkit" / name)
+    for schema in data.glob("nf-core/*.json"):
+        shutil.copyfile(schema, repository / "modules" / schema.name)
+    (repository / "tests/config").mkdir(parents=True)
+    (repository / "tests/config/nextflow.config").touch()
+    (repository / ".nf-core.yml").write_text("repository_type: modules\norg_path: nf-core\n")
+    identity = ["-c", "user.name=test", "-c", "user.email=test@localhost"]
+    for command in (
+        "init -b master",
+        "add .",
+        "commit -m modules",
+        f"remote add origin {repository}",
+        "fetch origin",
+        "branch --set-upstream-to origin/master",
+    ):
+        subprocess.run(
+            ["git", *identity, *command.split()], cwd=repository, check=True, capture_output=True
+        )
+    environment = os.environ | {
+        "PATH": f"{ENGINE.parent}{os.pathsep}{os.environ['PATH']}",
+        "NFCORE_NO_VERSION_CHECK": "1",
+        "NF_CORE_MODULES_REMOTE": str(repository),
+        "XDG_CONFIG_HOME": str(tmp_path / "config"),
+        "COLUMNS": "250",
+    }
+    checks = ["-k", "main_nf", "-k", "meta_yml", "-k", "environment_yml"]
+    # Without a network, since some checks call out.
+    done = subprocess.run(
+        ["unshare", "-rn", nf_core, "modules", "lint", "--all", *checks],
+        cwd=repository,
+        env=environment,
+        capture_output=True,
+        text=True,
+    )
+    report = done.stdout + done.stderr
+    assert re.search(r"\d{3} Tests Passed", report), report
+    # These two ask a newer engine than the tests' for the images' names.
+    findings = set(re.findall(r"^│ contamkit/\w+ +│[^│]+│ (\w+):", report, re.MULTILINE))
+    assert findings == {"docker_tag", "singularity_tag"}, report

@@ -1,0 +1,124 @@
+"""The pipeline without containers, against `contamkit run`."""
+
+import re
+import shutil
+from collections import Counter
+
+import pysam
+import pytest
+
+from tests.cohort.cohorts import HOSTILE_NAMES, files_of, run_command, summary_of, write_sheet
+
+
+@pytest.fixture(scope="module")
+def cohort(simulated, tmp_path_factory):
+    """The arguments of an awkward cohort, and the folder of `contamkit run` on it."""
+    source, clean, mixed = simulated
+    folder = tmp_path_factory.mktemp("cohort") / "it's a (new) & odd; folder"
+    folder.mkdir()
+    for part in source.glob("panel.*"):
+        shutil.copy(part, folder)
+    # The name of one of the panel's files, which staging must not confuse.
+    shutil.copy(mixed, folder / "panel.bam")
+    shutil.copy(f"{mixed}.bai", folder / "panel.bai")
+    (folder / "cut short.bam").write_bytes(mixed.read_bytes()[:100_000])
+    reference = source / "reference.fa"
+    cram = str(folder / "reads.cram")
+    pysam.view("-C", "-T", str(reference), "-o", cram, str(clean), catch_stdout=False)
+    run_command("pileup", "--bam", mixed, "--panel", source / "panel", "--out", folder / "old")
+    rows = [
+        {"sample": "v1.2.pileup", "bam": "panel.bam"},
+        {"sample": "cut", "bam": "cut short.bam"},
+        {"sample": HOSTILE_NAMES[0], "cram": "reads.cram"},
+        {"sample": HOSTILE_NAMES[1], "pileup": "old.evidence"},
+        {"sample": HOSTILE_NAMES[2], "pileup": "old.evidence"},
+    ]
+    sheet = write_sheet(folder / "sheet.csv", rows)
+    arguments = ["--input", sheet, "--panel", folder / "panel", "--fasta", reference]
+    run_command("run", *arguments, "--outdir", folder / "local")
+    return arguments, folder / "local"
+
+
+@pytest.mark.parametrize("parser", ["v1", "v2"])
+def test_it_equals_the_local_runner_and_resumes(nextflow, cohort, tmp_path, parser):
+    arguments, local = cohort
+    arguments = [*arguments, "--demo", "false"]
+    run = nextflow.run(tmp_path, *arguments, parser=parser)
+
+    assert not list(tmp_path.rglob("pwned"))
+    assert "cut failed in pileup" in run.log
+    steps = Counter(task["step"] for task in run.tasks)
+    assert steps == {"plan": 1, "pileup": 3, "verifybamid2": 4, "report": 1}
+    # An error names a file by the path that its runner gave it.
+    expected, found = (files_of(folder, "samples/**/*") for folder in (local, run.outdir))
+    for files in (expected, found):
+        assert b"truncated" in files.pop("samples/cut/cut.pileup.error.txt")
+    assert found == expected
+    assert (run.outdir / "plan.json").read_bytes() == (local / "plan.json").read_bytes()
+    expected, found = summary_of(local), summary_of(run.outdir)
+    for rows in (expected, found):
+        assert "truncated" in rows["cut"].pop("reason")
+    assert list(found.items()) == list(expected.items())
+    assert "contamkit\t0." in (run.outdir / "pipeline_info/versions.tsv").read_text()
+
+    again = nextflow.run(tmp_path, *arguments, "-resume", parser=parser)
+    assert [task["status"] for task in again.tasks] == ["CACHED"] * steps.total()
+
+
+def test_all_of_a_sheets_problems_are_listed_before_any_work(nextflow, simulated, tmp_path):
+    folder, clean, _ = simulated
+    shutil.copy(clean, tmp_path / "$HOME.bam")
+    bams = [("a", clean), ("b", "gone.bam"), ("a", "lost.bam"), ("c", "$HOME.bam")]
+    sheet = write_sheet(tmp_path / "s.csv", [{"sample": name, "bam": bam} for name, bam in bams])
+    run = nextflow.run(tmp_path, "--input", sheet, "--panel", folder / "panel", status=1)
+    for line in [
+        "row 3: no such file: .*gone.bam",
+        "row 4: sample 'a' is already in row 2",
+        "row 4: no such file: .*lost.bam",
+        "row 5: Nextflow cannot stage",
+    ]:
+        assert re.search(line, run.log), run.log
+    assert [task["step"] for task in run.tasks] == ["plan"]
+    assert [path.name for path in run.outdir.iterdir()] == ["pipeline_info"]
+
+
+def test_the_run_fails_when_every_sample_does(nextflow, simulated, tmp_path):
+    folder, clean, _ = simulated
+    (tmp_path / "cut.bam").write_bytes(clean.read_bytes()[:100_000])
+    sheet = write_sheet(tmp_path / "s.csv", [{"sample": "cut", "bam": "cut.bam"}])
+    run = nextflow.run(tmp_path, "--input", sheet, "--panel", folder / "panel", status=1)
+    assert "Every sample failed" in run.log
+    assert re.search("cut failed in pileup: .*truncated", run.log)
+
+
+def test_a_killed_task_is_retried_with_more_memory_then_named(nextflow, simulated, tmp_path):
+    folder, clean, _ = simulated
+    names = ["greedy", "doomed"]
+    sheet = write_sheet(tmp_path / "s.csv", [{"sample": name, "bam": clean} for name in names])
+    (tmp_path / "kill.config").write_text("""
+        process { withName: CONTAMKIT_PILEUP {
+            beforeScript = { task.tag == 'doomed' || task.attempt == 1 ? 'exit 137' : '' }
+        } }
+    """)
+    run = nextflow.run(tmp_path, "--input", sheet, "--panel", folder / "panel", "-c", "kill.config")
+    tries = [(t["tag"], t["memory"], t["exit"]) for t in run.tasks if t["step"] == "pileup"]
+    assert sorted(tries) == [
+        *[("doomed", f"{gigabytes} GB", "137") for gigabytes in (2, 4, 6)],
+        ("greedy", "2 GB", "137"),
+        ("greedy", "4 GB", "0"),
+    ]
+    rows = summary_of(run.outdir)
+    assert [rows[name]["verdict"] for name in names] == ["pass", "failed"]
+    assert "left no result" in rows["doomed"]["reason"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "message"),
+    [
+        (["--input", "s.csv", "--threshold", "3"], 1, "Give a fraction"),
+        (["--input", "gone.csv", "--xpanel", "x"], 1, "(?s)--xpanel is not a.*no such file"),
+        (["--help"], 0, "--read_in_place +Read alignments"),
+    ],
+)
+def test_parameters_are_checked(nextflow, tmp_path, arguments, status, message):
+    assert re.search(message, nextflow.run(tmp_path, *arguments, status=status).log)
