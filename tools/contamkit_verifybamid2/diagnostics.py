@@ -6,6 +6,7 @@ import numpy as np
 
 from contamkit.arrays import Floats
 from contamkit.mixture import QualityCounts
+from contamkit.optimise import Point, maximise
 from contamkit.results import Contamination, GroupEstimate, ResultWarning
 from contamkit_verifybamid2.fitting import Peak, Search
 from contamkit_verifybamid2.likelihood import Likelihood
@@ -59,18 +60,24 @@ def misfit_warnings(peak: Peak) -> list[ResultWarning]:
 
 
 def inbreeding(peak: Peak) -> tuple[float, float]:
-    """The intended person's shortfall of heterozygotes, and its standard error.
+    """The intended person's shortfall of heterozygotes, F, and its standard error.
 
-    One scoring step from F = 0, for genotype chances (1 - F) * Hardy-Weinberg + F * (q, 0, p).
+    With genotype chances (1 - F) * Hardy-Weinberg + F * (q, 0, p), a site's likelihood is linear
+    in F.
     """
     likelihood = peak.search.likelihood
     frequency = likelihood.frequencies(peak.at.intended)
     common = (frequency > 0.05) & (frequency < 0.95)
     odds = (frequency / (1 - frequency))[common]
     chances = likelihood.posterior(peak.at).sum(axis=1)[:, common]
-    scores: Floats = chances[0] * odds - chances[1] + chances[2] / odds
-    information = max(float(scores @ scores), 1e-9)
-    return float(scores.sum()) / information, information**-0.5
+    slopes = chances[0] * odds - chances[1] + chances[2] / odds
+
+    def evaluate(coefficient: Floats) -> Point:
+        terms = 1 + coefficient * slopes
+        return Point(coefficient, float(np.log(terms).sum()), (slopes / terms)[None])
+
+    best = maximise(evaluate, np.zeros(1), np.zeros(1), np.array([0.99]), _ROUGH_TOLERANCE)
+    return float(best.parameters[0]), max(float(best.information[0, 0]), 1e-9) ** -0.5
 
 
 def inbreeding_warnings(peak: Peak) -> list[ResultWarning]:
@@ -78,7 +85,7 @@ def inbreeding_warnings(peak: Peak) -> list[ResultWarning]:
     if coefficient - 3 * error < _MOST_INBREEDING:
         return []
     message = (
-        f"The sample has about {min(coefficient, 1):.0%} fewer heterozygous sites than its"
+        f"The sample has about {coefficient:.0%} fewer heterozygous sites than its"
         " population: inbreeding, a cell line, or a panel for another ancestry. At low depth this"
         " hides contamination."
     )

@@ -5,7 +5,7 @@ The layouts of BGZF blocks and BAM records are those of the SAM specification, s
 """
 
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
-from libc.stdlib cimport free, realloc
+from libc.stdlib cimport free, malloc, realloc
 from libc.string cimport memcpy, memset
 from posix.unistd cimport pread
 
@@ -65,8 +65,8 @@ cdef class BamSweep:
     cdef void* inflater
     cdef Inflate inflate
     cdef FreeInflater free_inflater
-    cdef uint8_t packed[LARGEST_BLOCK]
-    cdef uint8_t block[LARGEST_BLOCK]
+    cdef uint8_t* packed
+    cdef uint8_t* block
     cdef int64_t block_at, next_block_at    # offsets in the file
     cdef int64_t size, cursor               # of and in the inflated block
     cdef bint at_end, saw_split_record
@@ -78,13 +78,16 @@ cdef class BamSweep:
         self.inflate = <Inflate> <size_t> libdeflate.inflate
         self.free_inflater = <FreeInflater> <size_t> libdeflate.free_inflater
         self.inflater = (<NewInflater> <size_t> libdeflate.new_inflater)()
+        self.packed, self.block = <uint8_t*> malloc(LARGEST_BLOCK), <uint8_t*> malloc(LARGEST_BLOCK)
         self.block_at = -1
-        if self.inflater == NULL:
+        if self.inflater == NULL or self.packed == NULL or self.block == NULL:
             raise MemoryError
 
     def __dealloc__(self):
         if self.inflater != NULL:
             self.free_inflater(self.inflater)
+        free(self.packed)
+        free(self.block)
         free(self.joined)
 
     def run(self, const int64_t[::1] earliest, int64_t longest_span):

@@ -3,6 +3,8 @@
 import os
 import shutil
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -38,8 +40,7 @@ class AlignmentFile:
         self._given_index = index
         _configure_htslib()
         try:
-            index_file = self._fetched_index if self.is_remote else None
-            with pysam.AlignmentFile(source, index_filename=index_file) as opened:
+            with self._opened_for_header() as opened:
                 self.is_cram, self._is_sam = opened.is_cram, opened.is_sam
                 self.contig_lengths = dict(zip(opened.references, opened.lengths, strict=True))
                 header = str(opened.header)
@@ -48,6 +49,16 @@ class AlignmentFile:
         if self.is_cram:
             self._check_cram()
         self._read_groups_from(header)
+
+    @contextmanager
+    def _opened_for_header(self) -> Iterator[pysam.AlignmentFile]:
+        if self.is_remote:
+            with pysam.AlignmentFile(self.source, index_filename=self._fetched_index) as opened:
+                yield opened
+            return
+        # Given a path, htslib would also load the index, and a damaged one can crash it.
+        with Path(self.source).open("rb") as raw, pysam.AlignmentFile(raw.fileno()) as opened:
+            yield opened
 
     def _unreadable(self, error: Exception) -> InputError:
         if "no sequences defined" in str(error):

@@ -101,7 +101,7 @@ def _from_key(fields: list[str], key: str, alts: dict[int, int]) -> dict[int, fl
     else:
         listed = value.split(",")
         if len(listed) > fields[vcf.ALT].count(",") + 1:
-            raise ValueError(f"{key}={value} has more values than ALTs. Is a comma a decimal point")
+            raise ValueError(f"{key}={value} has more values than ALTs. Use a decimal point")
         texts = {number: listed[number - 1] for number in alts if number <= len(listed)}
     found = {}
     for number, text in texts.items():

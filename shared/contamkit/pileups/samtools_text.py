@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain, pairwise
 from pathlib import Path
 
 import numpy as np
@@ -64,7 +65,7 @@ def read_pileup_text(path: str | Path, sample: str, within: Sites | None) -> Evi
 
 def _rows(path: str | Path, within: Sites | None) -> Iterator[tuple[str, int, Row]]:
     is_wanted = position_filter(within)
-    for number, line in numbered_lines(path):
+    for (number, line), following in pairwise(chain(numbered_lines(path), [(0, "")])):
         if line.startswith("#"):
             continue
         fields = line.split()
@@ -76,10 +77,12 @@ def _rows(path: str | Path, within: Sites | None) -> Iterator[tuple[str, int, Ro
                 )
             if not 0 < int(fields[1]) <= LAST_POSITION:
                 raise ValueError(f"has the position {fields[1]}, which is out of range")
-            if is_wanted(int(fields[1])):
+            # The last line is always parsed: it shows whether the file was cut short.
+            if is_wanted(int(fields[1])) or not following[1]:
                 yield fields[0], int(fields[1]), _row(fields)
         except ValueError as error:
-            raise InputError(f"{error}.", path, number) from error
+            cause = str(error)
+            raise InputError(cause if cause[-1] == "?" else f"{cause}.", path, number) from error
 
 
 def _row(fields: list[str]) -> Row:
@@ -87,7 +90,7 @@ def _row(fields: list[str]) -> Row:
     if int(fields[3]) == 0 and fields[4:6] in ([], ["*"], ["*", "*"]):
         return reference, "", "", ""
     if len(fields) < 6:
-        raise ValueError("lacks its calls or qualities. Is the file cut short")
+        raise ValueError("lacks its calls or qualities. Is the file cut short?")
     if len(fields) > 8 and fields[6].isdecimal() and _holds_a_sample(*fields[6:9]):
         raise ValueError("holds several samples. Run samtools mpileup on one file at a time")
     calls, qualities = _one_call_a_read(fields[4]), fields[5]
@@ -96,7 +99,7 @@ def _row(fields: list[str]) -> Row:
     if len(calls) != len(qualities):
         raise ValueError(
             f"has {len(calls)} calls but {len(qualities)} qualities. Is the file cut short,"
-            " or was it saved by a spreadsheet"
+            " or was it saved by a spreadsheet?"
         )
     if not (qualities.isascii() and qualities.isprintable()):
         raise ValueError("has qualities that are not Phred+33")

@@ -79,7 +79,7 @@ def _with_restarts(best: Peak, box: Box) -> Peak:
 
 
 def _polished(peak: Peak) -> Peak:
-    """Clamped frequencies put kinks in the likelihood, where gradients stall and a simplex does not."""
+    """Clamped frequencies put kinks in the likelihood, which stall gradients but not a simplex."""
     from scipy.optimize import minimize
 
     search, likelihood = peak.search, peak.search.likelihood

@@ -1,0 +1,80 @@
+"""Damage BAM files and read them: `python -m tests.library.fuzz_bam FOLDER ROUNDS`.
+
+test_fuzz.py runs this under AddressSanitizer.
+"""
+
+import gzip
+import os
+import sys
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+
+from contamkit.alignment import _bam
+from contamkit.errors import InputError
+from contamkit.reads import Reads
+from contamkit.sites import Sites
+from contamkit.text import BGZF_END
+from tests.support.alignments import bgzf_block, read, reblock, tiled_reads, write_alignment
+
+SITES = Sites.on("chr1", range(700, 40_000, 4099))
+BLOCK = 20_000
+
+
+def damaged(random, content, start=0):
+    changed = bytearray(content)
+    for at in random.integers(start, len(changed) - 32, random.integers(1, 12)):
+        size = random.choice([1, 1, 4])
+        changed[at : at + size] = random.choice([random.bytes(size), b"\xff" * size]).ljust(
+            size, b"\0"
+        )
+    return bytes(changed)
+
+
+def attempt(path):
+    try:
+        return Reads(path).evidence(SITES).observations.tobytes()
+    except InputError:
+        return None
+
+
+def fuzz(folder, rounds):
+    random, outcomes = np.random.default_rng(1), Counter()
+    tags = {"XB": [1, 2, 3], "XI": 5, "XZ": "text", "RG": "lane"}
+    reads = [{**each, "tags": tags} for each in tiled_reads(1, 3000, 40_000)]
+    reads += [read(at, cigar="5S20M3I9M4D30M", tags=tags) for at in range(680, 40_000, 4099)]
+    for name, index in (("a.bam", "bai"), ("b.bam", "csi"), ("stored.bam", "bai")):
+        write_alignment(folder / name, reads, groups=[("lane", "library")], index=index)
+    # Stored blocks keep their size when their content changes, so the index stays true.
+    records = gzip.decompress(reblock(folder / "stored.bam", BLOCK, level=0).read_bytes())
+    right = attempt(folder / "a.bam")
+    assert right
+
+    def read_with(file, content, bam):
+        whole = (folder / file).read_bytes()
+        (folder / file).write_bytes(content)
+        found = attempt(folder / bam)
+        (folder / file).write_bytes(whole)
+        return found
+
+    for number in range(rounds):
+        os.environ["CONTAMKIT_READER"] = ("skip", "full")[number % 2]
+        found = read_with("a.bam", damaged(random, (folder / "a.bam").read_bytes()), "a.bam")
+        assert found in (None, right), "a damaged file gave a wrong answer"
+        outcomes["refused" if found is None else "unharmed"] += 1
+        # With valid checksums, or in an index, damage can be another valid file: no crash is all.
+        content = records
+        for _ in range(8):
+            content = damaged(random, content, start=300)
+        blocks = (bgzf_block(content[at : at + BLOCK], 0) for at in range(0, len(content), BLOCK))
+        found = read_with("stored.bam", b"".join(blocks) + BGZF_END, "stored.bam")
+        outcomes["bad records"] += found is None
+        read_with("a.bam.bai", damaged(random, (folder / "a.bam.bai").read_bytes()), "a.bam")
+        index = damaged(random, gzip.decompress((folder / "b.bam.csi").read_bytes()))
+        read_with("b.bam.csi", bgzf_block(index) + BGZF_END, "b.bam")
+    return outcomes
+
+
+if __name__ == "__main__":
+    print(_bam.__file__, dict(fuzz(Path(sys.argv[1]), int(sys.argv[2]))))
