@@ -6,6 +6,7 @@ import shutil
 import pysam
 import pytest
 
+from contamkit_cohort import methods
 from tests.cohort.cohorts import (
     EXOME_PANEL,
     HOSTILE_NAMES,
@@ -124,3 +125,33 @@ def test_hostile_names_stay_text(contamkit, simulated, tmp_path, monkeypatch):
     assert sorted(result["sample"] for result in results) == sorted(names)
     assert list(summary_of(out)) == [*names[:2], "'=1+1;touch pwned", "'--debug"]
     assert sorted(path.name for path in tmp_path.iterdir()) == ["out", "s.csv"]
+
+
+def test_a_method_can_take_the_evidence_of_another_sample(
+    contamkit, simulated, tmp_path, monkeypatch
+):
+    on_the_normal = methods.Method(
+        "verifybamid2",
+        suits=lambda sample, _settings: sample.normal is not None,
+        inputs=lambda sample, settings: {
+            "--pileup": methods.ReadsOf(sample.normal),
+            "--panel": methods.Panel(settings.panel),
+        },
+    )
+    monkeypatch.setattr(methods, "METHODS", (on_the_normal,))
+    monkeypatch.setitem(methods.STEPS, "verifybamid2", on_the_normal)
+    folder, (clean, mixed) = simulated
+    (tmp_path / "cut.bam").write_bytes(mixed.read_bytes()[:100_000])
+    rows = [
+        {"sample": "t1", "bam": clean, "patient": "p1", "status": 1},
+        {"sample": "n1", "bam": mixed, "patient": "p1", "status": 0},
+        {"sample": "t2", "bam": clean, "patient": "p2", "status": 1},
+        {"sample": "n2", "bam": "cut.bam", "patient": "p2", "status": 0},
+    ]
+    sheet = write_sheet(tmp_path / "s.csv", rows)
+    outcome = contamkit("run", "--input", sheet, "--panel", folder / "panel", "--outdir", tmp_path)
+    assert outcome.status == 0, outcome.stderr
+    summary = summary_of(tmp_path)
+    verdicts = [row["verdict"] for row in summary.values()]
+    assert verdicts == ["contaminated", "unknown", "failed", "failed"]
+    assert "needs the reads of 'n2'" in summary["t2"]["reason"]

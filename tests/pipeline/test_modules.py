@@ -12,7 +12,7 @@ import pytest
 import yaml
 
 from contamkit import __version__
-from contamkit_cohort.cli import DEFAULT_THRESHOLD
+from contamkit_cohort import DEFAULT_THRESHOLD
 from contamkit_cohort.methods import STEPS
 from tests.cohort.cohorts import read_tsv, write_sheet
 from tests.pipeline.paths import ENGINE, MODULES, ROOT, installed_tool

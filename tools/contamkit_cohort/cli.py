@@ -8,11 +8,10 @@ from typer import Argument, Option
 
 from contamkit import options
 from contamkit.cli import new_app
+from contamkit_cohort import DEFAULT_THRESHOLD
 
 if TYPE_CHECKING:
     from contamkit_cohort.summary import SummaryRow
-
-DEFAULT_THRESHOLD = 0.03
 
 Sheet = Annotated[
     Path, Option("--input", metavar="SHEET", help="The samplesheet: CSV, TSV or .xlsx.")
@@ -55,14 +54,13 @@ def run(
     Run it again to resume: only steps whose inputs or settings have changed are redone.
     """
     from contamkit import terminal
-    from contamkit.parallel import thread_count
     from contamkit_cohort.local import run_cohort
     from contamkit_cohort.methods import Settings
     from contamkit_cohort.summary import show_summary
 
     terminal.set_quiet(quiet)
     settings = Settings(panel, x_panel, fasta, unique, targets, tools)
-    rows = run_cohort(sheet, outdir, settings, threshold=threshold, threads=thread_count(threads))
+    rows = run_cohort(sheet, outdir, settings, threshold=threshold, threads=threads)
     show_summary(rows, outdir)
     _name_failures(rows)
 
@@ -76,13 +74,10 @@ def demo(
 ) -> None:
     """Simulate a small cohort, run it, and show the estimates beside the truth."""
     from contamkit import terminal
-    from contamkit.parallel import thread_count
     from contamkit_cohort.demo import run_demo
 
     terminal.set_quiet(quiet)
-    _name_failures(
-        run_demo(outdir, seed=seed, threshold=DEFAULT_THRESHOLD, threads=thread_count(threads))
-    )
+    _name_failures(run_demo(outdir, seed=seed, threads=threads))
 
 
 @plan_app.command()

@@ -14,16 +14,14 @@ from contamkit_cohort.summary import SUMMARY_FILE, SummaryRow
 SIMULATED_FOLDER = "simulated"
 
 
-def run_demo(outdir: Path, *, seed: int, threshold: float, threads: int) -> list[SummaryRow]:
+def run_demo(outdir: Path, *, seed: int, threads: int | None) -> list[SummaryRow]:
     simulated = outdir / SIMULATED_FOLDER
     terminal.note(f"Simulating a cohort in {simulated}")
     options = ["--preset=demo", f"--outdir={simulated}", f"--seed={seed}", "--quiet"]
     if log := Commands().run(["simulate", "cohort", *options]):
         raise ContamkitError(reason_in(log))
     settings = Settings(panel=str(simulated / "panel"), fasta=simulated / "reference.fa")
-    rows = run_cohort(
-        simulated / "samplesheet.csv", outdir, settings, threshold=threshold, threads=threads
-    )
+    rows = run_cohort(simulated / "samplesheet.csv", outdir, settings, threads=threads)
     truth = _true_fractions(simulated / "truth.tsv")
     terminal.show_table(
         ["sample", "truth", "estimate (95% interval)", "verdict"],

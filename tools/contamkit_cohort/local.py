@@ -8,12 +8,14 @@ from typing import Literal
 
 from contamkit import terminal
 from contamkit.outputs import Outputs
+from contamkit.parallel import thread_count
+from contamkit_cohort import DEFAULT_THRESHOLD
 from contamkit_cohort.commands import Commands, error_log
 from contamkit_cohort.findings import gather
 from contamkit_cohort.ledger import Ledger
 from contamkit_cohort.methods import PILEUP, PlannedSample, Settings
 from contamkit_cohort.plan import PLAN_FILE, make_plan
-from contamkit_cohort.summary import SummaryRow, check_threshold, write_report
+from contamkit_cohort.summary import SUMMARY_FILE, SummaryRow, check_threshold, write_report
 from contamkit_cohort.tasks import Task, TaskMaker
 
 Outcome = Literal["done", "reused", "failed", "skipped"]
@@ -21,7 +23,12 @@ Step = tuple[PlannedSample, str]
 
 
 def run_cohort(
-    sheet: Path, outdir: Path, settings: Settings, *, threshold: float, threads: int
+    sheet: Path,
+    outdir: Path,
+    settings: Settings,
+    *,
+    threshold: float = DEFAULT_THRESHOLD,
+    threads: int | None = None,
 ) -> list[SummaryRow]:
     """Run every step that the folder does not already hold, and write the report."""
     check_threshold(threshold)
@@ -29,11 +36,12 @@ def run_cohort(
     steps = [(sample, step) for sample in plan.samples for step in sample.steps]
     ledger = Ledger(outdir)
     with ledger.locked():
-        for leftover in outdir.glob(".partial-*"):
-            leftover.unlink()
+        for name in (PLAN_FILE, SUMMARY_FILE):
+            for leftover in outdir.glob(f".partial-*-{name}"):
+                leftover.unlink()
         with Outputs() as outputs:
             outputs.write_text(outdir / PLAN_FILE, plan.to_json())
-        runner = _Runner(TaskMaker(plan, sheet, settings, outdir), ledger, threads)
+        runner = _Runner(TaskMaker(plan, sheet, settings, outdir), ledger, thread_count(threads))
         # All alignments first, since a method may need the evidence of another sample.
         outcomes = runner.run("Reading alignments", [step for step in steps if step[1] == PILEUP])
         outcomes += runner.run("Estimating", [step for step in steps if step[1] != PILEUP])
