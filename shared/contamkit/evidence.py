@@ -29,8 +29,6 @@ REVERSE, SECOND_MATE, PAIRED, IMPROPER_PAIR = 1, 2, 4, 8
 FAR_FROM_END = 31
 UNKNOWN_MAPQ = 255
 HIGHEST_QUALITY = 93
-X_FLANK = 4
-"""The positions on each side of a SNP from which the X method takes its error rate."""
 
 MOST_DEPTH = 8192
 MOST_OBSERVATIONS = 16_000_000

@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from contamkit.errors import InputError, UsageError
-from contamkit.evidence import X_FLANK, Evidence
+from contamkit.evidence import Evidence
+from contamkit.haploid import sites_to_read
 from contamkit.matching import check_build, panel_for
 from contamkit.outputs import Outputs, check_prefix
 from contamkit.panels import load_panel
@@ -72,7 +73,7 @@ def _sites(reads: Reads, panels: Sequence[str | Path], x_panels: Sequence[str | 
         check_build(reads, panel)
         is_x_panel = bool(loaded) and number >= len(panels)
         haploid = panel.sites if is_x_panel else panel.sites[panel.sites.on_contig("X")]
-        parts += [panel.sites, haploid.with_flanks(X_FLANK)]
+        parts += [panel.sites, sites_to_read(haploid, reads.contig_lengths)]
     return Sites.union(parts)
 
 

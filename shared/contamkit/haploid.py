@@ -1,0 +1,31 @@
+"""What the X method reads besides its SNPs, so that `contamkit pileup` can read it too."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from contamkit.contigs import canonical
+from contamkit.sites import Sites
+
+FLANK = 4
+"""The positions on each side of a SNP that give the error rate."""
+
+_PROBES = 1500
+_LEAST_PROBE_GAP = 500
+
+
+def dosage_probes(contig_lengths: Mapping[str, int]) -> Sites:
+    """Evenly spaced positions on X and on the numbered contigs. Their depths tell the sex."""
+    parts = []
+    for is_wanted in (str.isdecimal, "X".__eq__):
+        lengths = {
+            name: size for name, size in contig_lengths.items() if is_wanted(canonical(name))
+        }
+        gap = max(sum(lengths.values()) // _PROBES, _LEAST_PROBE_GAP)
+        parts += [Sites.on(name, np.arange(gap // 2, size, gap)) for name, size in lengths.items()]
+    return Sites.union(parts)
+
+
+def sites_to_read(snps: Sites, contig_lengths: Mapping[str, int]) -> Sites:
+    probes = [dosage_probes(contig_lengths)] if snps.on_contig("X").any() else []
+    return Sites.union([snps.with_flanks(FLANK), *probes])

@@ -1,0 +1,229 @@
+"""xcontam from files to files."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import get_args
+
+from contamkit.errors import InputError, UsageError
+from contamkit.evidence import FAR_FROM_END, Evidence
+from contamkit.haploid import dosage_probes, sites_to_read
+from contamkit.matching import check_alleles, check_build, in_unique, panel_for
+from contamkit.outputs import Outputs, check_prefix
+from contamkit.panels import Panel
+from contamkit.parallel import thread_count
+from contamkit.reads import Reads
+from contamkit.results import GroupEstimate, Provenance, ResultWarning, input_names
+from contamkit.sites import Sites
+from contamkit_xcontam import legacy_files
+from contamkit_xcontam.angsd import angsd_figures
+from contamkit_xcontam.cli import MIN_BASEQ, MIN_MAPQ
+from contamkit_xcontam.damage import PARAMETERS
+from contamkit_xcontam.judgement import judge
+from contamkit_xcontam.methods import Estimate, Estimator
+from contamkit_xcontam.ploidy import x_dosage
+from contamkit_xcontam.result import (
+    DamageRates,
+    Method,
+    PanelEstimate,
+    XcontamDetails,
+    XcontamResult,
+)
+from contamkit_xcontam.selection import Windows, haploid_span, select_snps, usable_bases
+
+_HUMAN_SIZED = 100_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class _Candidate:
+    """One panel: all of it that is on the contig, and the SNPs that pass the filters."""
+
+    whole: Panel
+    snps: Panel
+    is_uncut: bool
+
+
+def xcontam(
+    reads: Reads,
+    panels: str | Path | Panel | Sequence[str | Path | Panel],
+    *,
+    out: str | Path | None = None,
+    method: Method = "two-consensus",
+    contig: str = "X",
+    span: tuple[int, int] | None = None,
+    unique: str | Path | None = None,
+    assume_haploid: bool = False,
+    transitions: bool = True,
+    trim: int = 0,
+    min_frequency: float = 0.05,
+    min_depth: int | None = None,
+    max_depth: int | None = None,
+    min_mapq: int = MIN_MAPQ,
+    min_baseq: int = MIN_BASEQ,
+    seed: int = 1,
+    threads: int | None = None,
+) -> XcontamResult:
+    """Estimate contamination on a haploid contig. The arguments are the command's flags.
+
+    With `out`, also write PREFIX.xcontam.json and the tables of contaminationX and eager.
+    """
+    _check_settings(reads, out, method, trim, min_depth, max_depth)
+    sources = [panels] if isinstance(panels, str | Path | Panel) else list(panels)
+    if not sources:
+        raise UsageError("give --panel, such as hapmap-ceu or a VCF with frequencies on X.")
+    candidates = [
+        _candidate(
+            reads, panel_for(reads, source), contig, span, unique, min_frequency, transitions
+        )
+        for source in sources
+    ]
+    # Text has lost most of what the probes would show, and ANGSD's counts are of one contig.
+    lengths = reads.contig_lengths if reads.kind in ("alignment", "evidence") else {}
+    wanted = sites_to_read(Sites.union([each.snps.sites for each in candidates]), lengths)
+    evidence = reads.evidence(wanted, min_mapq, min_baseq, thread_count(threads))
+    notes = reads.warnings(evidence, min_mapq, min_baseq)
+    dosage = x_dosage(evidence.at(dosage_probes(lengths)))
+    evidence = usable_bases(evidence, trim)
+
+    def estimator_for(candidate: _Candidate, bases: Evidence) -> Estimator:
+        return Estimator(
+            Windows.around(candidate.snps, candidate.whole, bases), min_depth, max_depth
+        )
+
+    for candidate in candidates:
+        check_alleles(reads, evidence.at(candidate.snps.sites), candidate.snps)
+    estimators = [estimator_for(candidate, evidence) for candidate in candidates]
+    estimates = [estimator.estimate(method) for estimator in estimators]
+    # A panel from the wrong population lowers the estimate, so the highest is the best.
+    best = max(range(len(estimates)), key=lambda at: _rank(estimates[at]))
+    chosen, estimator, found = candidates[best], estimators[best], estimates[best]
+    status, warnings = judge(found, estimator, method, dosage, assume_haploid)
+    if chosen.is_uncut:
+        message = "The build is unknown, so no pseudoautosomal region was cut. Give --span."
+        warnings.append(ResultWarning(code="pseudoautosomal_kept", message=message))
+    libraries = []
+    for name, part in evidence.by_library() if status == "ok" else ():
+        own = found if part is evidence else estimator_for(chosen, part).estimate(method)
+        libraries.append(
+            GroupEstimate(name=name, contamination=own.contamination, sites_used=own.sites)
+        )
+    is_haploid = status != "not_applicable"
+    result = XcontamResult(
+        sample=reads.sample,
+        status=status,
+        contamination=found.contamination if is_haploid else None,
+        sites_used=found.sites,
+        warnings=(*warnings, *notes),
+        details=XcontamDetails(
+            method=method,
+            contig=contig,
+            panel=chosen.whole.name,
+            panels=tuple(
+                _panel_estimate(*pair, is_haploid)
+                for pair in zip(candidates, estimates, strict=True)
+            ),
+            mean_depth=float(estimator.snp_depth.sum()) / max(len(chosen.snps), 1),
+            x_dosage=dosage and dosage.ratio,
+            damage=_damage_rates(estimator),
+            libraries=tuple(libraries),
+            angsd=angsd_figures(estimator.windows, *estimator.consensus_depths, seed)
+            if is_haploid
+            else None,
+        ),
+        provenance=Provenance(
+            parameters={
+                "method": method,
+                "contig": contig,
+                "span": span and list(span),
+                "assume_haploid": assume_haploid,
+                "transitions": transitions,
+                "trim": trim,
+                "min_frequency": min_frequency,
+                "min_depth": min_depth,
+                "max_depth": max_depth,
+                "min_mapq": min_mapq,
+                "min_baseq": min_baseq,
+                "seed": seed,
+            },
+            inputs=input_names(
+                reads=reads.source, panel=[each.whole.name for each in candidates], unique=unique
+            ),
+        ),
+    )
+    if out is not None:
+        _write(result, out)
+    return result
+
+
+def _check_settings(
+    reads: Reads,
+    out: str | Path | None,
+    method: str,
+    trim: int,
+    min_depth: int | None,
+    max_depth: int | None,
+) -> None:
+    if out is not None:
+        check_prefix(out)
+    if method not in get_args(Method):
+        raise UsageError(f"--method must be one of {', '.join(get_args(Method))}, not {method!r}.")
+    if not 0 <= trim <= FAR_FROM_END:
+        raise UsageError(f"--trim must be from 0 to {FAR_FROM_END}.")
+    if min_depth is not None and max_depth is not None and min_depth > max_depth:
+        raise UsageError("--min-depth is above --max-depth.")
+    if trim and reads.kind not in ("alignment", "evidence"):
+        raise UsageError(f"--trim needs the ends of the reads, which {reads.label} does not hold.")
+    if reads.kind == "gatk":
+        raise InputError(
+            "is a GATK table, which lacks the SNPs' flanks. Give the BAM.", reads.label
+        )
+
+
+def _candidate(
+    reads: Reads,
+    panel: Panel,
+    contig: str,
+    span: tuple[int, int] | None,
+    unique: str | Path | None,
+    min_frequency: float,
+    transitions: bool,
+) -> _Candidate:
+    whole = panel[panel.sites.on_contig(contig)]
+    if not len(whole):
+        raise InputError(
+            f"has no SNP on {contig}. Name a haploid contig with --contig.", panel.name
+        )
+    check_build(reads, whole)
+    limits = span or haploid_span(contig, reads.build or panel.build)
+    snps = in_unique(select_snps(whole, limits, min_frequency, transitions), unique)
+    return _Candidate(whole, snps, limits is None and whole.sites.position[-1] > _HUMAN_SIZED)
+
+
+def _rank(found: Estimate) -> tuple[float, int]:
+    return (found.contamination.estimate if found.contamination else -1), found.sites
+
+
+def _damage_rates(estimator: Estimator) -> DamageRates | None:
+    rates = dict(zip(PARAMETERS, estimator.damage.parameters.tolist(), strict=True))
+    return DamageRates(**rates) if estimator.damage.bases else None
+
+
+def _panel_estimate(candidate: _Candidate, found: Estimate, is_haploid: bool) -> PanelEstimate:
+    return PanelEstimate(
+        panel=candidate.whole.name,
+        panel_sites=len(candidate.whole),
+        filtered_sites=len(candidate.snps),
+        sites_used=found.sites,
+        contamination=found.contamination if is_haploid else None,
+        consensus=found.consensus,
+    )
+
+
+def _write(result: XcontamResult, out: str | Path) -> None:
+    with Outputs() as outputs:
+        if (table := legacy_files.contaminationx_table(result)) is not None:
+            outputs.write_text(f"{out}.contaminationX.txt", table)
+        outputs.write_text(f"{out}.nuclear_contamination.txt", legacy_files.eager_table(result))
+        multiqc = legacy_files.eager_multiqc(result)
+        outputs.write_text(f"{out}.nuclear_contamination_mqc.json", multiqc)
+        outputs.write_text(f"{out}.xcontam.json", result.to_json())

@@ -1,0 +1,87 @@
+"""One estimate, by any method, from the windows round one panel's SNPs."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from contamkit.haploid import FLANK
+from contamkit.intervals import Z_95, genomic_blocks, likelihood_interval, t_quantile, with_interval
+from contamkit.results import Contamination
+from contamkit_xcontam.calibration import true_range
+from contamkit_xcontam.consensus import ConsensusData, ConsensusLikelihood, jackknife_error
+from contamkit_xcontam.damage import Damage, fit_damage
+from contamkit_xcontam.joint import MOST_FRACTION, JointFit, fit_joint, own_frequency
+from contamkit_xcontam.result import ConsensusFit, Method
+from contamkit_xcontam.selection import Windows
+
+PAPER_DEPTHS = (3, 20)
+_DEPTH_OF_A_REPEAT = 2.5
+
+
+@dataclass(frozen=True)
+class Estimate:
+    contamination: Contamination | None
+    sites: int
+    consensus: ConsensusFit | None = None
+
+
+class Estimator:
+    """Depth limits of None mean each method's own."""
+
+    def __init__(
+        self, windows: Windows, min_depth: int | None = None, max_depth: int | None = None
+    ) -> None:
+        self.windows, self._min_depth, self._max_depth = windows, min_depth, max_depth
+        self.snp_depth = windows.depth()[:, FLANK]
+
+    @property
+    def consensus_depths(self) -> tuple[int, int]:
+        return self._min_depth or PAPER_DEPTHS[0], self._max_depth or PAPER_DEPTHS[1]
+
+    @cached_property
+    def most_depth(self) -> int:
+        """The paper's limit, raised for a sample that is deep everywhere."""
+        covered = self.snp_depth[self.snp_depth > 0]
+        typical = float(np.median(covered)) if len(covered) else 0
+        return self._max_depth or max(PAPER_DEPTHS[1], int(_DEPTH_OF_A_REPEAT * typical))
+
+    @cached_property
+    def damage(self) -> Damage:
+        return fit_damage(self.windows, self.most_depth)
+
+    @cached_property
+    def joint(self) -> JointFit:
+        """Every method needs it: it tells a woman from a man, and the individual's ancestry."""
+        used = (self.snp_depth >= (self._min_depth or 1)) & (self.snp_depth <= self.most_depth)
+        return fit_joint(self.windows.at_snps(used), self.windows.snps[used], self.damage)
+
+    def estimate(self, method: Method) -> Estimate:
+        if method == "joint":
+            return Estimate(self.joint.contamination, self.joint.sites)
+        return self._consensus(two_consensus=method == "two-consensus")
+
+    def _consensus(self, two_consensus: bool) -> Estimate:
+        """The interval has the likelihood's shape, which is skewed and open above when mismatches
+        are few, and the jackknife's variance where that is the larger."""
+        data = ConsensusData.of(self.windows, *self.consensus_depths)
+        if not len(data.sites):
+            return Estimate(None, 0)
+        error_rate, blocks = data.error_rate(), genomic_blocks(data.sites)
+        likelihood = ConsensusLikelihood(data.snps, error_rate, two_consensus)
+        best = likelihood.best()
+        fraction, block_count = float(best.parameters[0]), int(blocks[-1]) + 1
+        error = jackknife_error(data, blocks, two_consensus, fraction)
+        step = max(fraction, 1e-3) / 100
+        curvature = (best.gradient[0] - likelihood(best.parameters + step).gradient[0]) / step
+        inflation = max(1.0, curvature * (error * t_quantile(block_count - 1) / Z_95) ** 2)
+        interval = likelihood_interval(
+            likelihood.value, fraction, best.value, inflation, error or 0.01
+        )
+        own = own_frequency(self.joint.parameters, data.snps.frequency)
+        low, high = true_range(interval, data.snps, own, error_rate, two_consensus)
+        return Estimate(
+            None if low == 0 and high >= MOST_FRACTION else with_interval(fraction, low, high),
+            len(data.sites),
+            ConsensusFit(error_rate=error_rate, standard_error=error, blocks=block_count),
+        )

@@ -1,0 +1,90 @@
+"""Which SNPs and bases are used: the filters of Moreno-Mayar et al. (2020), section 3.2."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from contamkit.arrays import Integers, Mask
+from contamkit.builds import GRCH37, GRCH38
+from contamkit.contigs import canonical
+from contamkit.evidence import IMPROPER_PAIR, Evidence
+from contamkit.haploid import FLANK
+from contamkit.panels import Panel
+from contamkit.sites import Sites
+
+HAPLOID_X = {GRCH37: (5_000_001, 154_900_001), GRCH38: (5_000_001, 155_670_339)}
+"""The paper's limits, which leave a margin round the pseudoautosomal regions, and their like."""
+LEAST_GAP = 10
+
+_ROUNDING = 1e-9
+_OFFSETS = np.arange(-FLANK, FLANK + 1)
+
+
+def haploid_span(contig: str, build: str | None) -> tuple[int, int] | None:
+    return HAPLOID_X.get(build or "") if canonical(contig) == "X" else None
+
+
+def is_transition(panel: Panel) -> Mask:
+    # A and G are the codes 0 and 2; C and T are 1 and 3.
+    transition: Mask = panel.ref ^ panel.alt == 2
+    return transition
+
+
+def select_snps(
+    panel: Panel, span: tuple[int, int] | None, min_frequency: float, transitions: bool
+) -> Panel:
+    """Of two close SNPs only the left one goes, which is how the paper's Table 1 was counted."""
+    position, rarer = panel.sites.position, np.minimum(panel.frequency, 1 - panel.frequency)
+    keep = (rarer >= min_frequency - _ROUNDING) & (rarer > 0) & (position > FLANK)
+    if span is not None:
+        keep &= (position >= span[0]) & (position <= span[1])
+    if not transitions:
+        keep &= ~is_transition(panel)
+    panel = panel[keep]
+    return panel[np.diff(panel.sites.position, append=np.inf) >= LEAST_GAP]
+
+
+def usable_bases(evidence: Evidence, trim: int) -> Evidence:
+    """Without improper pairs, as in ANGSD, or the `trim` bases at each end of a read."""
+    bases = evidence.observations
+    keep = bases["flags"] & IMPROPER_PAIR == 0
+    keep &= np.minimum(bases["from_5prime"], bases["from_3prime"]) >= trim
+    return evidence.keep(keep)
+
+
+@dataclass(frozen=True, eq=False)
+class Windows:
+    """The bases at each SNP and at the FLANK positions on either side of it."""
+
+    snps: Panel
+    evidence: Evidence
+    """Nine sites for each SNP, in order."""
+    is_invariant: Mask
+    """Shape (SNPs, 9): true for the flanks that are not themselves SNPs of the whole panel."""
+
+    @staticmethod
+    def around(snps: Panel, whole_panel: Panel, evidence: Evidence) -> "Windows":
+        sites = snps.sites.with_flanks(FLANK)
+        is_invariant = (whole_panel.sites.find(sites) < 0).reshape(-1, len(_OFFSETS))
+        return Windows(snps, evidence.at(sites), is_invariant)
+
+    def depth(self) -> Integers:
+        return self.evidence.depth.reshape(-1, len(_OFFSETS))
+
+    def counts(self) -> Integers:
+        """Shape (SNPs, 9, 4)."""
+        return self.evidence.base_counts().reshape(-1, len(_OFFSETS), 4)
+
+    def at(self, chosen: Mask) -> Evidence:
+        """The evidence at some of the positions, given as a mask of shape (SNPs, 9)."""
+        sites: Sites = self.evidence.sites[chosen.ravel()]
+        return self.evidence.at(sites)
+
+    def at_snps(self, chosen: Mask) -> Evidence:
+        return self.at(chosen[:, None] & (_OFFSETS == 0))
+
+    def within_depth(self, least: int, most: int) -> Mask:
+        """The SNPs at which all nine positions have a depth in this range."""
+        depth = self.depth()
+        within: Mask = ((depth >= least) & (depth <= most)).all(axis=1)
+        return within
