@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from contamkit_cohort.names import file_ids
+from contamkit.samplesheet.names import file_ids
 
 ROWS = [
     ["sample", "pileup", "sex", "patient", "status", "alpha"],

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from contamkit.errors import UsageError
-from contamkit_cohort.samplesheet import Sample
+from contamkit.samplesheet import Sample
 
 PILEUP = "pileup"
 

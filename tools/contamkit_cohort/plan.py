@@ -7,15 +7,15 @@ from pydantic import ValidationError
 
 from contamkit.errors import InputError, UsageError
 from contamkit.results import Record
-from contamkit.text import read_text, require_file
-from contamkit_cohort.methods import READ_ALIGNMENT, Panel, PlannedSample, Settings, chosen_methods
-from contamkit_cohort.samplesheet import (
+from contamkit.samplesheet import (
     Problem,
     Sample,
     SheetError,
     read_samplesheet,
     unreadable_files,
 )
+from contamkit.text import read_text, require_file
+from contamkit_cohort.methods import READ_ALIGNMENT, Panel, PlannedSample, Settings, chosen_methods
 
 PLAN_FILE = "plan.json"
 SAMPLES_FOLDER = "samples"

@@ -8,10 +8,10 @@ from functools import cached_property
 from pathlib import Path
 
 from contamkit import __version__
+from contamkit.samplesheet import locate
 from contamkit.text import is_url
 from contamkit_cohort.methods import STEPS, InSheet, Panel, PlannedSample, ReadsOf, Settings
 from contamkit_cohort.plan import Plan, sample_prefix
-from contamkit_cohort.samplesheet import locate
 
 _SAMPLED_BYTES = 1 << 16
 

@@ -11,10 +11,10 @@ from urllib.parse import unquote, urlsplit
 
 from contamkit.errors import InputError
 from contamkit.results import Record
+from contamkit.samplesheet.names import file_ids
+from contamkit.samplesheet.tables import READS_COLUMNS, Row, Table, column_names, read_table
 from contamkit.terminal import printable
 from contamkit.text import is_url
-from contamkit_cohort.names import file_ids
-from contamkit_cohort.tables import READS_COLUMNS, Row, column_names, read_table
 
 Sex = Literal["female", "male"]
 Value = TypeVar("Value")
@@ -81,7 +81,11 @@ class SheetError(InputError):
 
 def read_samplesheet(path: Path) -> tuple[list[Sample], list[Problem]]:
     """The sheet's samples and its problems. No file that it names is touched."""
-    table = read_table(path)
+    return samples_of(read_table(path), path)
+
+
+def samples_of(table: Table, path: Path) -> tuple[list[Sample], list[Problem]]:
+    """As `read_samplesheet`, for a table that came from `path` in any format."""
     for column in _COLUMNS:
         if table.header.count(column) > 1:
             raise InputError(f"has the column `{column}` more than once. Keep one.", path)
