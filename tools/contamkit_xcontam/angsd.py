@@ -47,7 +47,7 @@ def angsd_figures(
     counts, snps = windows.counts()[kept], windows.snps[kept]
     depth = counts.sum(axis=2)
     every_read = _Mismatches(depth - counts.max(axis=2), depth)
-    drawn = _drand48(seed, depth.size).reshape(depth.shape) < every_read.minor / depth
+    drawn = _drand48(seed, depth.size).reshape(depth.shape) > 1 - every_read.minor / depth
     one_read = _Mismatches(drawn.astype(np.int64), np.ones_like(depth))
     major_is_ref = counts[:, FLANK].argmax(axis=1) == snps.ref
     other_frequency = np.where(major_is_ref, snps.frequency, 1 - snps.frequency)
@@ -85,15 +85,19 @@ def _method(data: _Mismatches, other_frequency: Floats, moment_error: float) -> 
         return Point(fraction, float(value), scores[None])
 
     best = maximise(evaluate, np.array([0.05]), np.array([-error / slope.max()]), np.ones(1), 1e-10)
-    # Leaving a SNP out moves the estimate so little that one Newton step finds it.
+    # Leaving a SNP out moves the estimate so little that a second-order step finds it.
     chance = mismatch_chance(best.parameters[0], error, other_frequency)
     bend = minor / chance**2 + (depth - minor) / (1 - chance) ** 2
     pull = -best.scores[0] - (errors_without - error) * (bend @ slope)
+    twist = (minor / chance**3 - (depth - minor) / (1 - chance) ** 3) * slope**3
+    curvature = bend @ slope**2 - bend * slope**2
+    steps = pull / curvature
+    steps += (twist.sum() - twist) * steps**2 / curvature
     return AngsdMethod(
         moments=float(_moments(share.mean(), other_frequency.mean(), np.float64(moment_error))),
-        moments_error=_jackknife(moments_without),
-        maximum_likelihood=float(best.parameters[0]),
-        maximum_likelihood_error=_jackknife(pull / (bend @ slope**2 - bend * slope**2)),
+        moments_error=_jackknife(moments_without) if minor.any() else None,
+        maximum_likelihood=float(best.parameters[0]) + 0.0,
+        maximum_likelihood_error=_jackknife(steps) if minor.any() else None,
         fisher_p_value=fisher_exact(data.table()),
     )
 

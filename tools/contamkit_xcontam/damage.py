@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from contamkit.arrays import COMPLEMENT, A, C, Floats, G, T
+from contamkit.arrays import COMPLEMENT, A, C, Floats, G, Integers, T
 from contamkit.evidence import FAR_FROM_END, REVERSE, Evidence, Observations
 from contamkit.optimise import Point, maximise
 from contamkit_xcontam.selection import Windows
@@ -36,7 +36,7 @@ _BASE_SHARES = np.array([0.3, 0.2, 0.2, 0.3])
 
 
 def _substitutions() -> Floats:
-    """Shape (kind, true base, strand * 4 + base read): how each of the four rates moves a chance."""
+    """Shape (kind, true base, strand * 4 + base read): how each of four rates moves a chance."""
     changes = np.zeros((4, 4, 4))
     for true in range(4):
         for seen in set(range(4)) - {true}:
@@ -94,10 +94,11 @@ class Damage:
     bases: int
     """Those that it was learnt from."""
 
-    def chances(self, observations: Observations, true_base: np.ndarray) -> Floats:
+    def chances(self, observations: Observations, true_base: Integers) -> Floats:
         """For each observation, the chance of its base if the molecule had `true_base`."""
         bases = _Bases(observations)
-        return bases.chances(self.parameters)[true_base, bases.kind]
+        chances: Floats = bases.chances(self.parameters)[true_base, bases.kind]
+        return chances
 
     def deviations(self) -> list["Damage"]:
         """This model, moved one tenth of a standard error along each independent direction."""

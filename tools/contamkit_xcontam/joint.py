@@ -37,7 +37,7 @@ class JointLikelihood:
         self._frequency, self._starts = snps.frequency, evidence.offsets[:-1]
         if_ref, if_alt = (damage.chances(bases, allele[site]) for allele in (snps.ref, snps.alt))
         self._if_ref, self._contrast = if_ref, if_alt - if_ref
-        self._pools = (0.0, 0.5, 1.0, snps.frequency[site])
+        self._pools: tuple[float | Floats, ...] = (0.0, 0.5, 1.0, snps.frequency[site])
         self._last: tuple[float, Floats, Floats, Floats] | None = None
 
     def _reads(self, fraction: float) -> tuple[Floats, Floats, Floats]:

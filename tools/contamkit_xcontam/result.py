@@ -45,9 +45,10 @@ class PanelEstimate(Record):
 
 class AngsdMethod(Record):
     moments: float
-    moments_error: float
+    moments_error: float | None
+    """Null, like the other error, if no SNP shows a minor base."""
     maximum_likelihood: float
-    maximum_likelihood_error: float
+    maximum_likelihood_error: float | None
     fisher_p_value: float
     """Of the hypothesis that minor bases are as common in the flanks as at the SNPs."""
 

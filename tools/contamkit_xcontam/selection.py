@@ -10,7 +10,6 @@ from contamkit.contigs import canonical
 from contamkit.evidence import IMPROPER_PAIR, Evidence
 from contamkit.haploid import FLANK
 from contamkit.panels import Panel
-from contamkit.sites import Sites
 
 HAPLOID_X = {GRCH37: (5_000_001, 154_900_001), GRCH38: (5_000_001, 155_670_339)}
 """The paper's limits, which leave a margin round the pseudoautosomal regions, and their like."""
@@ -77,8 +76,7 @@ class Windows:
 
     def at(self, chosen: Mask) -> Evidence:
         """The evidence at some of the positions, given as a mask of shape (SNPs, 9)."""
-        sites: Sites = self.evidence.sites[chosen.ravel()]
-        return self.evidence.at(sites)
+        return self.evidence.at(self.evidence.sites[chosen.ravel()])
 
     def at_snps(self, chosen: Mask) -> Evidence:
         return self.at(chosen[:, None] & (_OFFSETS == 0))
@@ -86,5 +84,4 @@ class Windows:
     def within_depth(self, least: int, most: int) -> Mask:
         """The SNPs at which all nine positions have a depth in this range."""
         depth = self.depth()
-        within: Mask = ((depth >= least) & (depth <= most)).all(axis=1)
-        return within
+        return np.asarray(((depth >= least) & (depth <= most)).all(axis=1))
