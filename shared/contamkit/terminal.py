@@ -1,6 +1,7 @@
 """Progress and summaries: rich on a terminal, plain text in a log."""
 
 import sys
+import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
@@ -11,6 +12,7 @@ if TYPE_CHECKING:
 Advance = Callable[[int], None]
 
 _quiet = True
+_bar_in_use = threading.Lock()
 
 
 def set_quiet(quiet: bool) -> None:
@@ -31,17 +33,23 @@ def note(message: str) -> None:
 
 @contextmanager
 def progress(description: str, total: int | None) -> Iterator[Advance]:
-    """A progress bar, when someone is watching. Call what it yields with the units done."""
-    if _quiet or not sys.stderr.isatty():
+    """A progress bar, when someone is watching. Call what it yields with the units done.
+
+    Work that is part of a larger bar shows none of its own.
+    """
+    if _quiet or not sys.stderr.isatty() or not _bar_in_use.acquire(blocking=False):
         yield lambda _done: None
         return
     from rich.console import Console
     from rich.markup import escape
     from rich.progress import Progress
 
-    with Progress(console=Console(stderr=True), transient=True) as bars:
-        task = bars.add_task(escape(printable(description)), total=total)
-        yield lambda done: bars.advance(task, done)
+    try:
+        with Progress(console=Console(stderr=True), transient=True) as bars:
+            task = bars.add_task(escape(printable(description)), total=total)
+            yield lambda done: bars.advance(task, done)
+    finally:
+        _bar_in_use.release()
 
 
 def show_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -17,6 +17,7 @@ CHROM, POS, ID, REF, ALT, QUAL, FILTER, INFO, FORMAT, SAMPLES = range(10)
 BASE_CODES = {letter: "ACGT".index(letter.upper()) for letter in "ACGTacgt"}
 PASSING = ("PASS", ".", "")
 
+_UNKNOWN_LENGTH = 2**31 - 1  # as old releases of bcftools write it
 _CONTIG_LINE = re.compile(r'##contig=<(?=.*?\bID="?([^,>"]+))(?=.*?\blength=(\d+))')
 
 
@@ -55,7 +56,8 @@ def read_header(path: str | Path) -> VcfHeader:
     lengths = {}
     for _, line in _lines(path):
         if contig := _CONTIG_LINE.match(line):
-            lengths[contig[1]] = int(contig[2])
+            if int(contig[2]) != _UNKNOWN_LENGTH:
+                lengths[contig[1]] = int(contig[2])
         elif line.startswith("#CHROM"):
             samples = line.rstrip().split("\t")[SAMPLES:]
             return VcfHeader(tuple(name.strip() for name in samples), lengths)

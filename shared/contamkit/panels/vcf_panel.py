@@ -50,7 +50,7 @@ def read_vcf_panel(
             continue
         any_snp = True
         try:
-            overall = _overall(fields, snp[1], len(header.samples), populations)
+            overall = alt_frequencies(fields, snp[1], len(header.samples), populations)
             if not overall:
                 continue
             any_frequency = True
@@ -113,9 +113,10 @@ def _from_key(fields: list[str], key: str, alts: dict[int, int]) -> dict[int, fl
     return found
 
 
-def _overall(
+def alt_frequencies(
     fields: list[str], alts: dict[int, int], sample_count: int, populations: Sequence[str]
 ) -> dict[int, float]:
+    """A record's frequency for each ALT number that has one, from wherever it states them."""
     info = fields[vcf.INFO]
     if found := _from_key(fields, "AF", alts):
         return found
