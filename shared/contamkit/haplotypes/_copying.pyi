@@ -1,0 +1,9 @@
+from contamkit.arrays import Bytes, Floats
+
+def predict(alleles: Bytes, switch: Floats, if_copied: Floats) -> Floats: ...
+def draw(
+    alleles: Bytes, switch: Floats, if_copied: Floats, uniform: Floats
+) -> tuple[Bytes, Floats]: ...
+def rephase(
+    alleles: Bytes, switch: Floats, miscopy: float, pair: Bytes, uniform: Floats
+) -> Bytes: ...

@@ -1,0 +1,160 @@
+"""Each sample's contamination: as given, or else by the paper's own estimate."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+
+from contamkit.arrays import Floats, Integers
+from contamkit.contigs import is_autosome
+from contamkit.errors import InputError, UsageError
+from contamkit.matching import match
+from contamkit.mixture import QualityCounts, alt_shares, hardy_weinberg
+from contamkit.panels import Panel
+from contamkit.results import AnyResult
+from contamkit.terminal import progress
+from contamkit_cleancall.cohort import Cohort, Member, files_in
+from contamkit_cleancall.result import AlphaOrigin
+from contamkit_cleancall.variants import Variants
+
+MOST_ALPHA = 0.5
+LEAST_SAMPLES_FOR_FREQUENCIES = 5
+
+_GRID = np.linspace(0, MOST_ALPHA, 11)
+_TOLERANCE = 1e-5
+_LEAST_FREQUENCY = 0.01
+_MOST_SITES_READ, _MOST_SITES_USED = 100_000, 20_000
+# The fall in log-likelihood that bounds a 95% interval.
+_TELLING_DROP = 1.92
+
+
+@dataclass(frozen=True)
+class Alpha:
+    fraction: float
+    origin: AlphaOrigin
+
+    def scaled(self, scale: float) -> "Alpha":
+        """Scaling never makes the contaminant the majority."""
+        limit = max(self.fraction, MOST_ALPHA)
+        return replace(self, fraction=round(min(self.fraction * scale, limit), 6))
+
+
+def estimate_alpha(counts: QualityCounts, frequency: Floats) -> float | None:
+    """The maximum of the paper's L(α), by a grid and then Brent's method.
+
+    None if the reads rule out no fraction.
+    """
+    from scipy.optimize import minimize_scalar
+
+    genotypes = hardy_weinberg(frequency)
+    prior = (genotypes[:, None] * genotypes).reshape(9, -1)
+
+    def cost(alpha: float) -> float:
+        logs = counts.log_likelihoods(alt_shares(alpha))
+        scale = logs.max(axis=0)
+        return -float(np.log((np.exp(logs - scale) * prior).sum(axis=0)).sum() + scale.sum())
+
+    costs = np.array([cost(alpha) for alpha in _GRID.tolist()])
+    if np.ptp(costs) < _TELLING_DROP:
+        return None
+    best = int(costs.argmin())
+    bounds = _GRID[max(best - 1, 0)], _GRID[min(best + 1, len(_GRID) - 1)]
+    found = minimize_scalar(cost, bounds=bounds, method="bounded", options={"xatol": _TOLERANCE})
+    return float(found.x if found.fun < costs[best] else _GRID[best])
+
+
+def read_alpha_results(paths: Sequence[str | Path]) -> dict[str, float | None]:
+    """By sample, FREEMIX from verifybamid2's results; None where it found too little data."""
+    found: dict[str, float | None] = {}
+    for path in files_in(paths, ".verifybamid2.json"):
+        result = AnyResult.read(path)
+        if result.tool != "verifybamid2":
+            raise InputError(f"is a result of {result.tool}, not of verifybamid2.", path)
+        # CHIPMIX is near 1 for a swap, which is no mixture.
+        is_chipmix = result.details.get("known_genotypes") is not None
+        fraction = result.contamination.estimate if result.contamination else None
+        if is_chipmix:
+            fraction = (result.details.get("freemix") or {}).get("estimate")
+        if found.setdefault(result.sample, fraction) != fraction:
+            raise InputError(f"is a second, different result for {result.sample!r}.", path)
+    return found
+
+
+def choose_alphas(
+    cohort: Cohort, results: dict[str, float | None], sites: Callable[[], Variants]
+) -> list[Alpha]:
+    """The sheet first, then a result, then the reads at `sites`, which no region may narrow."""
+    alphas = [_given(member, results) for member in cohort.members]
+    if None in alphas:
+        panel = _estimation_panel(cohort, sites())
+
+        def settle(index: int, member: Member) -> Alpha | None:
+            return alphas[index] or _estimated(member, panel)
+
+        with progress("Estimating contamination", len(cohort)) as advance:
+            for index, alpha in enumerate(cohort.each(settle)):
+                alphas[index] = alpha
+                advance(1)
+    typical = median([alpha.fraction for alpha in alphas if alpha] or [0.0])
+    for member, alpha in zip(cohort.members, alphas, strict=True):
+        if alpha is None:
+            member.flags.add("alpha_assumed")
+    return [alpha or Alpha(typical, "assumed") for alpha in alphas]
+
+
+def _given(member: Member, results: dict[str, float | None]) -> Alpha | None:
+    if member.sample.alpha is not None:
+        return Alpha(member.sample.alpha, "sheet")
+    if (fraction := results.get(member.sample.sample)) is not None:
+        return Alpha(fraction, "verifybamid2")
+    if results:
+        member.flags.add("no_alpha_result")
+    return None
+
+
+def _estimated(member: Member, panel: Panel) -> Alpha | None:
+    evidence = match(member.reads, panel, member.min_mapq, member.min_baseq).evidence
+    # One read at a site says nothing of a mixture.
+    panel = panel[_evenly(np.flatnonzero(evidence.depth >= 2), _MOST_SITES_USED)]
+    counts = QualityCounts.of(evidence.at(panel.sites), panel.ref, panel.alt)
+    fraction = estimate_alpha(counts, panel.frequency) if len(panel) else None
+    return None if fraction is None else Alpha(fraction, "estimated")
+
+
+def _estimation_panel(cohort: Cohort, variants: Variants) -> Panel:
+    usable = variants.sites.where_contig(is_autosome) & (variants.allele_counts == 2)
+    panel = variants[usable].as_panel()
+    if len(panel) and np.isnan(panel.frequency).all():
+        panel = panel[_evenly(np.arange(len(panel)), _MOST_SITES_READ)]
+        panel = replace(panel, frequency=_cohort_frequency(cohort, panel))
+    common = np.flatnonzero(np.abs(panel.frequency - 0.5) <= 0.5 - _LEAST_FREQUENCY)
+    return panel[_evenly(common, _MOST_SITES_READ)]
+
+
+def _cohort_frequency(cohort: Cohort, panel: Panel) -> Floats:
+    """The mean share of ALT reads, over the samples that cover each site."""
+    if len(cohort) < LEAST_SAMPLES_FOR_FREQUENCIES:
+        raise UsageError(
+            f"fewer than {LEAST_SAMPLES_FOR_FREQUENCIES} samples give no frequencies to estimate"
+            " contamination from. Give `alpha` in the sheet, --alpha-from, or a --panel that has"
+            " frequencies."
+        )
+
+    def shares(_: int, member: Member) -> Floats:
+        evidence = match(member.reads, panel, member.min_mapq, member.min_baseq).evidence
+        ref, alt = evidence.allele_counts(panel.ref, panel.alt)
+        return np.stack([alt / np.maximum(ref + alt, 1), ref + alt > 0])
+
+    total = np.zeros((2, len(panel)))
+    with progress("Counting alleles", len(cohort)) as advance:
+        for part in cohort.each(shares):
+            total += part
+            advance(1)
+    is_known = total[1] >= LEAST_SAMPLES_FOR_FREQUENCIES / 2
+    return np.where(is_known, total[0] / np.maximum(total[1], 1), np.nan)
+
+
+def _evenly(rows: Integers, most: int) -> Integers:
+    return rows if len(rows) <= most else rows[np.arange(most) * len(rows) // most]

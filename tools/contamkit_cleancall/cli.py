@@ -1,0 +1,194 @@
+"""The flags of `contamkit cleancall`, and of its steps `regions`, `gather` and `compare`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Context, Option
+
+from contamkit import options, terminal
+from contamkit.cli import new_app, run_app
+from contamkit.errors import UsageError
+
+if TYPE_CHECKING:
+    from contamkit_cleancall.result import CleancallResult
+
+MIN_QUAL = 20.0
+
+_SAMPLES_SHOWN = 30
+
+app = new_app()
+
+
+@app.callback(invoke_without_command=True, subcommand_metavar="[regions|gather|compare ...]")
+def cleancall(
+    context: Context,
+    sheet: Annotated[
+        Path | None, Option("--input", help="A samplesheet, or cleanCall's PED file. Required.")
+    ] = None,
+    out: Annotated[
+        str | None,
+        Option(metavar="PREFIX", help="Write PREFIX.vcf.gz and PREFIX.cleancall.json. Required."),
+    ] = None,
+    panel: options.Panel = None,
+    fasta: options.Fasta = None,
+    region: Annotated[
+        str | None, Option(metavar="CONTIG[:START-END]", help="Call this region only.")
+    ] = None,
+    refine: Annotated[
+        bool, Option("--refine", help="Use linkage between sites. For low-pass data.")
+    ] = False,
+    haplotypes: Annotated[
+        Path | None, Option(help="A phased VCF for --refine to copy from, besides the cohort.")
+    ] = None,
+    genetic_map: Annotated[
+        Path | None, Option(help="For --refine. Default: 1 cM a megabase.")
+    ] = None,
+    alpha_from: Annotated[
+        list[Path] | None,
+        Option(help="A result of verifybamid2, or a folder of them. May be repeated."),
+    ] = None,
+    alpha_scale: Annotated[
+        float, Option(min=0, help="Multiply every alpha. 0 switches the correction off.")
+    ] = 1.0,
+    ignore_sources: Annotated[
+        bool, Option("--ignore-sources", help="Treat every contaminant as unknown.")
+    ] = False,
+    evidence: Annotated[
+        list[Path] | None,
+        Option(
+            help="An evidence file, or a folder of them, to use in place of its sample's reads."
+            " May be repeated."
+        ),
+    ] = None,
+    skip_unreadable: Annotated[
+        bool, Option("--skip-unreadable", help="Leave out samples whose reads cannot be opened.")
+    ] = False,
+    alpha_column: Annotated[
+        str | None, Option(help="Of a PED file. Default: ALPHA, CON or FREEMIX.")
+    ] = None,
+    source_column: Annotated[
+        str | None, Option(help="Of a PED file. Default: SOURCE, PAIR or MIXID.")
+    ] = None,
+    min_qual: Annotated[
+        float, Option(min=0, help="Lowest QUAL of a site that is found in the reads.")
+    ] = MIN_QUAL,
+    min_mapq: options.MinMapq = options.MIN_MAPQ,
+    min_baseq: options.MinBaseq = options.MIN_BASEQ,
+    threads: options.Threads = None,
+    seed: options.Seed = 1,
+    quiet: options.Quiet = False,
+) -> None:
+    """Call a cohort's genotypes, corrected for contamination.
+
+    The sites are those of --panel. Without it they are found in the reads, given --fasta.
+    """
+    if context.invoked_subcommand is not None:
+        if sheet is not None or out is not None or panel is not None or fasta is not None:
+            raise UsageError(f"put `{context.invoked_subcommand}` before its options.")
+        return
+    if sheet is None or out is None:
+        raise UsageError("give --input and --out. See --help.")
+    from contamkit_cleancall import api
+
+    terminal.set_quiet(quiet)
+    result = api.cleancall(
+        sheet,
+        out=out,
+        panel=panel,
+        fasta=fasta,
+        region=region,
+        refine=refine,
+        haplotypes=haplotypes,
+        genetic_map=genetic_map,
+        alpha_from=alpha_from or (),
+        alpha_scale=alpha_scale,
+        ignore_sources=ignore_sources,
+        evidence=evidence or (),
+        skip_unreadable=skip_unreadable,
+        alpha_column=alpha_column,
+        source_column=source_column,
+        min_qual=min_qual,
+        min_mapq=min_mapq,
+        min_baseq=min_baseq,
+        seed=seed,
+        threads=threads,
+    )
+    _show(result)
+
+
+@app.command()
+def regions(
+    pieces: Annotated[int, Option(min=1, help="About how many. Each contig gets at least one.")],
+    panel: options.Panel = None,
+    fasta: options.Fasta = None,
+) -> None:
+    """Print regions to call apart, one a line."""
+    from contamkit_cleancall.pieces import list_regions
+
+    print(*list_regions(pieces, panel=panel, fasta=fasta), sep="\n")
+
+
+@app.command()
+def gather(
+    pieces: Annotated[
+        list[Path], Argument(help="Each region's JSON result or VCF, or a folder of them.")
+    ],
+    out: options.Out,
+    allow_gaps: Annotated[
+        bool, Option("--allow-gaps", help="The pieces need not cover every site.")
+    ] = False,
+    threads: options.Threads = None,
+    quiet: options.Quiet = False,
+) -> None:
+    """Join the regions' calls into one VCF and one result."""
+    from contamkit_cleancall.pieces import gather_pieces
+
+    terminal.set_quiet(quiet)
+    _show(gather_pieces(pieces, out=out, allow_gaps=allow_gaps, threads=threads))
+
+
+@app.command()
+def compare(
+    calls: Annotated[list[Path], Argument(help="VCFs of calls.")],
+    truth: Annotated[Path, Option(help="A VCF of the true genotypes.")],
+    by_sample: Annotated[bool, Option("--by-sample", help="A row for each sample.")] = False,
+) -> None:
+    """Count genotype errors against the truth, and print them as a TSV."""
+    from contamkit.outputs import format_table
+    from contamkit_cleancall.concordance import Concordance, compare_calls
+
+    rows = []
+    for path in calls:
+        found = compare_calls(path, truth)
+        if not by_sample:
+            counts = [(each.compared, each.errors, each.uncalled) for each in found]
+            found = [Concordance("all", *map(sum, zip(*counts, strict=True)))]
+        for each in found:
+            rows.append(
+                [path, each.sample, each.compared, each.errors, each.error_rate, each.uncalled]
+            )
+    header = ["calls", "sample", "compared", "errors", "error_rate", "uncalled"]
+    print(format_table(header, rows), end="")
+
+
+def _show(result: "CleancallResult") -> None:
+    samples = result.details.samples
+    terminal.show_table(
+        ["sample", "alpha", "from", "source", "genotypes"],
+        [
+            [
+                each.sample,
+                f"{each.alpha:.2%}",
+                each.alpha_origin,
+                each.source or "-",
+                each.genotypes,
+            ]
+            for each in samples[:_SAMPLES_SHOWN]
+        ],
+    )
+    terminal.note(f"{result.details.vcf}: {result.sites_used} sites in {len(samples)} samples")
+    terminal.show_warnings(result)
+
+
+def main() -> int:
+    return run_app(app, None, "contamkit-cleancall")

@@ -1,0 +1,153 @@
+"""Scatter and gather: the regions to call apart, and the one VCF that their pieces make."""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from contamkit.builds import build_of
+from contamkit.contigs import canonical, contig_order
+from contamkit.errors import InputError, UsageError
+from contamkit.outputs import Outputs, check_prefix
+from contamkit.panels import Panel
+from contamkit.parallel import thread_count
+from contamkit.reference import Reference
+from contamkit.sites import LAST_POSITION
+from contamkit.text import open_bytes
+from contamkit_cleancall.cohort import files_in
+from contamkit_cleancall.result import CleancallResult, SampleCalls
+from contamkit_cleancall.scope import in_order
+from contamkit_cleancall.summary import summarise
+from contamkit_cleancall.variants import load_variants
+from contamkit_cleancall.vcf_file import write_vcf
+
+_SUFFIX = ".cleancall.json"
+_BYTES_A_READ = 1 << 22
+
+
+def list_regions(
+    pieces: int, *, panel: str | Path | Panel | None = None, fasta: str | Path | None = None
+) -> list[str]:
+    """Regions that hold every site once, and none more than its share. None spans two contigs.
+
+    With a panel they are even in sites, and with only a reference in bases.
+    """
+    if pieces < 1:
+        raise UsageError("--pieces must be at least 1.")
+    lengths = {} if fasta is None else in_order(Reference(fasta).contig_lengths)
+    if panel is None and fasta is None:
+        raise UsageError("give --panel, or --fasta if the sites are to be found in the reads.")
+    positions: dict[str, Sequence[int]] = {name: range(1, n + 1) for name, n in lengths.items()}
+    if panel is not None:
+        sites = load_variants(panel, build_of(lengths)).sites
+        positions = {name: sites.position[part].tolist() for name, part in sites.by_contig()}
+    share = -(-sum(map(len, positions.values())) // pieces)
+    regions = []
+    for name, listed in positions.items():
+        count = -(-len(listed) // share)
+        starts = [1, *(listed[len(listed) * part // count] for part in range(1, count))]
+        regions += [f"{name}:{start}-{following - 1}" for start, following in pairwise(starts)]
+        regions.append(f"{name}:{starts[-1]}-" if count > 1 else name)
+    return regions
+
+
+def gather_pieces(
+    pieces: Sequence[str | Path],
+    *,
+    out: str | Path,
+    allow_gaps: bool = False,
+    threads: int | None = None,
+) -> CleancallResult:
+    """Join the runs of one command over several regions, in any order.
+
+    A piece is its JSON result or its VCF, which lie side by side, or a folder of them.
+    """
+    check_prefix(out)
+    named = (re.sub(r"\.vcf\.gz(\.tbi|\.csi)?$", _SUFFIX, str(piece)) for piece in pieces)
+    found = {path: CleancallResult.read(path) for path in files_in(list(named), _SUFFIX)}
+    if not found:
+        raise UsageError("name the pieces to gather.")
+    paths = sorted(found, key=lambda path: _span(found[path]))
+    results = [found[path] for path in paths]
+    files = [path.with_name(Path(found[path].details.vcf).name) for path in paths]
+    header, first = _header(files[0]), results[0]
+    for (before, earlier), (path, result) in pairwise(zip(files, results, strict=True)):
+        if _header(path) != header or _settings(result) != _settings(first):
+            cause = f"has other samples, sites or settings than {files[0]}."
+            raise InputError(f"{cause} Pieces may differ in --region alone.", path)
+        (contig, _, end), (next_contig, start, _) = _span(earlier), _span(result)
+        if earlier.details.region is None or (contig == next_contig and start <= end):
+            raise InputError(f"overlaps {before}. Give each region once.", path)
+    every = [result.details for result in results]
+    examined, in_all = sum(each.positions_examined for each in every), every[0].positions_in_all
+    if examined < in_all and not allow_gaps:
+        raise InputError(
+            f"the pieces cover {examined} of {in_all} positions. Add the missing regions, or give"
+            " --allow-gaps."
+        )
+    is_refined = first.details.refined_sites is not None
+    details = first.details.model_copy(
+        update={
+            "vcf": Path(f"{out}.vcf.gz").name,
+            "region": None,
+            "positions_examined": examined,
+            "multiallelic_sites": sum(each.multiallelic_sites for each in every),
+            "refined_sites": sum(each.refined_sites or 0 for each in every) if is_refined else None,
+            "samples": tuple(map(_summed, zip(*(each.samples for each in every), strict=True))),
+        }
+    )
+    gathered = summarise(details, sum(each.sites_used for each in results), first.provenance)
+    with Outputs() as outputs:
+        texts = (
+            text
+            for path, result in zip(files, results, strict=True)
+            for text in _records(path, len(header), result.sites_used)
+        )
+        write_vcf(outputs, f"{out}.vcf.gz", header, texts, thread_count(threads))
+        outputs.write_text(f"{out}{_SUFFIX}", gathered.to_json())
+    return gathered
+
+
+def _span(result: CleancallResult) -> tuple[tuple[int, int, str], int, int]:
+    if (region := result.details.region) is None:
+        return (-1, 0, ""), 1, LAST_POSITION
+    return contig_order(canonical(region.contig)), region.start, region.end or LAST_POSITION
+
+
+def _settings(result: CleancallResult) -> object:
+    samples = [(each.source, each.sex) for each in result.details.samples]
+    return result.provenance.parameters, result.details.positions_in_all, samples
+
+
+def _summed(parts: Sequence[SampleCalls]) -> SampleCalls:
+    counts = np.sum([(each.genotypes, each.heterozygous, each.bases) for each in parts], axis=0)
+    totals = dict(zip(("genotypes", "heterozygous", "bases"), counts.tolist(), strict=True))
+    flags = tuple({flag for each in parts for flag in each.flags})
+    return parts[0].model_copy(update={**totals, "flags": flags})
+
+
+def _header(path: Path) -> bytes:
+    lines = []
+    with open_bytes(path) as stream:
+        for line in stream:
+            lines.append(line)
+            if line.startswith(b"#CHROM"):
+                return b"".join(lines)
+            if not line.startswith(b"#"):
+                break
+    raise InputError("is not a VCF: it has no #CHROM line above its records.", path)
+
+
+def _records(path: Path, header_size: int, expected: int) -> Iterator[bytes]:
+    count = 0
+    with open_bytes(path) as stream:
+        stream.read(header_size)
+        while text := stream.read(_BYTES_A_READ):
+            count += text.count(b"\n")
+            yield text
+    if count != expected:
+        raise InputError(
+            f"has {count} records, but its result says {expected}. Call it again.", path
+        )
