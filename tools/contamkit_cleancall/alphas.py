@@ -83,12 +83,17 @@ def read_alpha_results(paths: Sequence[str | Path]) -> dict[str, float | None]:
 
 
 def choose_alphas(
-    cohort: Cohort, results: dict[str, float | None], sites: Callable[[], Variants]
+    cohort: Cohort, results: dict[str, float | None], sites: Callable[[], Panel | None]
 ) -> list[Alpha]:
     """The sheet first, then a result, then the reads at `sites`, which no region may narrow."""
     alphas = [_given(member, results) for member in cohort.members]
     if None in alphas:
-        panel = _estimation_panel(cohort, sites())
+        if (panel := sites()) is None:
+            raise UsageError(
+                f"fewer than {LEAST_SAMPLES_FOR_FREQUENCIES} samples give no frequencies to"
+                " estimate contamination from. Give `alpha` in the sheet, --alpha-from, or a"
+                " --panel that has frequencies."
+            )
 
         def settle(index: int, member: Member) -> Alpha | None:
             return alphas[index] or _estimated(member, panel)
@@ -123,10 +128,13 @@ def _estimated(member: Member, panel: Panel) -> Alpha | None:
     return None if fraction is None else Alpha(fraction, "estimated")
 
 
-def _estimation_panel(cohort: Cohort, variants: Variants) -> Panel:
+def common_snps(cohort: Cohort, variants: Variants) -> Panel | None:
+    """Autosomal, with the panel's frequencies or else the cohort's; None if it is too small."""
     usable = variants.sites.where_contig(is_autosome) & (variants.allele_counts == 2)
     panel = variants[usable].as_panel()
     if len(panel) and np.isnan(panel.frequency).all():
+        if len(cohort) < LEAST_SAMPLES_FOR_FREQUENCIES:
+            return None
         panel = panel[_evenly(np.arange(len(panel)), _MOST_SITES_READ)]
         panel = replace(panel, frequency=_cohort_frequency(cohort, panel))
     common = np.flatnonzero(np.abs(panel.frequency - 0.5) <= 0.5 - _LEAST_FREQUENCY)
@@ -135,12 +143,6 @@ def _estimation_panel(cohort: Cohort, variants: Variants) -> Panel:
 
 def _cohort_frequency(cohort: Cohort, panel: Panel) -> Floats:
     """The mean share of ALT reads, over the samples that cover each site."""
-    if len(cohort) < LEAST_SAMPLES_FOR_FREQUENCIES:
-        raise UsageError(
-            f"fewer than {LEAST_SAMPLES_FOR_FREQUENCIES} samples give no frequencies to estimate"
-            " contamination from. Give `alpha` in the sheet, --alpha-from, or a --panel that has"
-            " frequencies."
-        )
 
     def shares(_: int, member: Member) -> Floats:
         evidence = match(member.reads, panel, member.min_mapq, member.min_baseq).evidence

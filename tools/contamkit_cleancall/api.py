@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -20,15 +21,16 @@ from contamkit.results import Provenance, input_names
 from contamkit.sites import Sites
 from contamkit.terminal import progress
 from contamkit_cleancall import scope
-from contamkit_cleancall.alphas import Alpha, choose_alphas, read_alpha_results
+from contamkit_cleancall.alphas import Alpha, choose_alphas, common_snps, read_alpha_results
 from contamkit_cleancall.calling import Caller, Refiner
 from contamkit_cleancall.cli import MIN_QUAL
 from contamkit_cleancall.cohort import Cohort, open_cohort
 from contamkit_cleancall.discovery import Discovery
-from contamkit_cleancall.mixing import OUTSIDER, Mixing, without_rings, zones
+from contamkit_cleancall.mixing import OUTSIDER, Mixing, zones
 from contamkit_cleancall.records import Records
 from contamkit_cleancall.result import CleancallDetails, CleancallResult, Region, SampleCalls
 from contamkit_cleancall.sheets import read_sheet
+from contamkit_cleancall.sources import choose_sources
 from contamkit_cleancall.summary import summarise
 from contamkit_cleancall.variants import Variants, load_variants
 from contamkit_cleancall.vcf_file import vcf_header, write_vcf
@@ -100,9 +102,12 @@ def cleancall(
     refiner = Refiner(_haplotypes(cohort, haplotypes, work), distances, seed) if refine else None
     with TemporaryDirectory(prefix="contamkit-") as scratch, Outputs() as outputs:
         cohort.index_text(None if work.panel is None else work.panel.sites, Path(scratch))
-        alphas = choose_alphas(cohort, results, work.sites_for_alpha)
-        alphas = [alpha.scaled(alpha_scale) for alpha in alphas]
-        run = _Run(cohort, work, alphas, _sources(cohort, alphas, ignore_sources))
+        common = cache(lambda: common_snps(cohort, work.sites_for_alpha()))
+        alphas = [alpha.scaled(alpha_scale) for alpha in choose_alphas(cohort, results, common)]
+        sources = [OUTSIDER] * len(cohort)
+        if not ignore_sources:
+            sources = choose_sources(cohort, alphas, None if work.panel is None else common)
+        run = _Run(cohort, work, alphas, sources)
         header = vcf_header(work.contigs, cohort.members, alphas)
         texts = run.texts(reference, refiner, min_qual)
         write_vcf(outputs, f"{out}.vcf.gz", header, texts, cohort.threads)
@@ -168,23 +173,6 @@ def _haplotypes(cohort: Cohort, path: str | Path | None, work: _Work) -> Haploty
     for member in cohort.members:
         check_build(member.reads, haplotypes.panel)
     return haplotypes
-
-
-def _sources(cohort: Cohort, alphas: list[Alpha], ignore_sources: bool) -> list[int]:
-    index: dict[str | None, int] = {
-        each.sample.sample: at for at, each in enumerate(cohort.members)
-    }
-    stated = [
-        index.get(member.sample.source, OUTSIDER)
-        if alpha.fraction and not ignore_sources
-        else OUTSIDER
-        for member, alpha in zip(cohort.members, alphas, strict=True)
-    ]
-    sources = without_rings(stated)
-    for member, before, after in zip(cohort.members, stated, sources, strict=True):
-        if before != after:
-            member.flags.add("source_ignored")
-    return sources
 
 
 class _Run:

@@ -51,7 +51,7 @@ def cleancall(
         float, Option(min=0, help="Multiply every alpha. 0 switches the correction off.")
     ] = 1.0,
     ignore_sources: Annotated[
-        bool, Option("--ignore-sources", help="Treat every contaminant as unknown.")
+        bool, Option("--ignore-sources", help="Neither use nor look for sources.")
     ] = False,
     evidence: Annotated[
         list[Path] | None,

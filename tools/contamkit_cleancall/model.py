@@ -15,8 +15,8 @@ from contamkit.evidence import HIGHEST_QUALITY, OBSERVATION, Evidence
 from contamkit_cleancall import _model
 from contamkit_cleancall.mixing import Mixing
 
-PANEL_WEIGHT = 50
-"""The alleles that a panel's frequency counts for, beside the cohort's own."""
+PANEL_WEIGHT = 20
+"""The alleles that a panel's frequency counts for, beside the cohort's own: an Fst near 0.05."""
 NO_CALL = -1
 
 _LEAST_PANEL_FREQUENCY = 1e-3
@@ -54,6 +54,13 @@ def fill_tables(
         tables,
         depths,
     )
+
+
+def chances_of(table: Floats) -> Floats:
+    """One sample's biallelic tables as likelihoods, of shape (own, contaminant's, sites)."""
+    logs = np.ascontiguousarray(table.T, float)
+    chances: Floats = np.maximum(np.exp(logs - logs.max(axis=0)), _SMALLEST)
+    return chances.reshape(3, 3, -1)
 
 
 def join_mutual_pairs(tables: Floats, mixing: Mixing) -> None:

@@ -16,13 +16,13 @@ from contamkit.haplotypes import Copying, Matcher, miscopy_rate, switch_chances
 from contamkit.mixture import hardy_weinberg
 from contamkit.parallel import ordered_map
 from contamkit_cleancall.mixing import NOBODY, OUTSIDER, Mixing
+from contamkit_cleancall.model import chances_of
 
 BURN_IN_ROUNDS, AVERAGED_ROUNDS = 6, 14
 MOST_COPIED = 400
 """The haplotypes that one person may copy from, however many there are."""
 
 _LEAST_MISCOPY = 1e-4
-_LEAST_LOG = -69.0
 _LEAST_PRODUCT = 1e-150
 
 
@@ -134,9 +134,8 @@ def _people(
     family_of: dict[int, list[_Person]] = {}
     families = []
     for sample in mixing.order[::-1].tolist():
-        person, source, table = samples[sample], int(mixing.source[sample]), tables[sample].T
-        table = np.exp(np.maximum(table - table.max(axis=0), _LEAST_LOG), order="C")
-        table = table.reshape(3, 3, -1)
+        person, source = samples[sample], int(mixing.source[sample])
+        table = chances_of(tables[sample])
         if source < 0:
             families.append(list[_Person]())
         family_of[sample] = family = families[-1] if source < 0 else family_of[source]

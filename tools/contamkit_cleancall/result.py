@@ -21,7 +21,7 @@ class SampleCalls(Record):
     """The fraction that was corrected for, after `--alpha-scale`."""
     alpha_origin: AlphaOrigin
     source: str | None
-    """The contaminating sample, if its reads were used."""
+    """The contaminating sample, from the sheet or found in the reads, if it was used."""
     sex: Literal["female", "male"] | None
     genotypes: int
     """The records in which it has a call."""

@@ -15,6 +15,7 @@ _FLAGS = {
     ),
     "no_alpha_result": "--alpha-from has no estimate for {}, so the reads were used instead.",
     "sex_unknown": "X is called as diploid in {}. Give `sex` in the sheet.",
+    "source_found": "The contaminant is another sample, whose reads were used too, for {}.",
     "source_ignored": "The sources form a ring, so that of {} is treated as unknown.",
     "several_samples": "The header names several samples, and all are used, in {}.",
     "thinned": "The deepest sites were thinned in {}.",

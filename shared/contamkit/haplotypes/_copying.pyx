@@ -1,39 +1,22 @@
 # cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-"""The forward and backward recursions of the Li-Stephens model. Rows are rescaled at each site."""
+# distutils: extra_compile_args = -fassociative-math -fno-signed-zeros -fno-trapping-math
+"""The forward and backward recursions of the Li-Stephens model. Rows are rescaled at each site.
+
+The flags above let the compiler vectorise the sums over haplotypes.
+"""
 
 from cython cimport floating
 from libc.stdint cimport uint8_t
 
 import numpy as np
 
-cdef enum:
-    LANES = 16
 
-
-cdef inline double total_of(const floating *row, Py_ssize_t count) noexcept nogil:
-    # A compiler may not reorder a sum, so it is given independent ones to vectorise.
-    cdef floating lanes[LANES]
-    cdef Py_ssize_t block, lane, whole = count // LANES
-    cdef double total = 0
-    for lane in range(LANES):
-        lanes[lane] = 0
-    for block in range(whole):
-        for lane in range(LANES):
-            lanes[lane] += row[block * LANES + lane]
-    for lane in range(LANES):
-        total += lanes[lane]
-    for lane in range(whole * LANES, count):
-        total += row[lane]
-    return total
-
-
-cdef inline double dot(
-    const float *one, const float *other, float *scratch, Py_ssize_t count
-) noexcept nogil:
+cdef inline double dot(const float *one, const float *other, Py_ssize_t count) noexcept nogil:
     cdef Py_ssize_t k
+    cdef float total = 0
     for k in range(count):
-        scratch[k] = one[k] * other[k]
-    return total_of(scratch, count)
+        total += one[k] * other[k]
+    return total
 
 
 cdef inline double advance(
@@ -42,12 +25,13 @@ cdef inline double advance(
 ) noexcept nogil:
     """One step in either direction: perhaps switch, then emit. Returns the new row's total."""
     cdef floating stay = (1 - switch) / last_total, jump = switch / count
-    cdef floating zero = if_zero, one = if_one, allele
+    cdef floating zero = if_zero, rise = if_one - if_zero, value, total = 0
     cdef Py_ssize_t k
     for k in range(count):
-        allele = alleles[k]
-        row[k] = (last[k] * stay + jump) * (zero * (1 - allele) + one * allele)
-    return total_of(row, count)
+        value = (last[k] * stay + jump) * (zero + rise * alleles[k])
+        row[k] = value
+        total += value
+    return total
 
 
 cdef inline Py_ssize_t pick(const float *row, double target, Py_ssize_t count) noexcept nogil:
@@ -88,15 +72,12 @@ def draw(
     cdef uint8_t[::1] copied = copied_alleles
     cdef double[::1] chance = chances, total = np.empty(sites)
     cdef float[:, ::1] forward = np.empty((sites, count), np.float32)
-    cdef float[:, ::1] work = np.ones((4, count), np.float32)
-    cdef float *behind = &work[0, 0]
-    cdef float *spare = &work[1, 0]
-    cdef float *zeros = &work[2, 0]
-    cdef float *ones = &work[3, 0]
+    cdef float[::1] backward = np.ones(count, np.float32)
+    cdef float *behind = &backward[0]
     cdef float *row = behind
     cdef const uint8_t *here
-    cdef double last = count, onward, staying, zero, one
-    cdef float stay, jump, both
+    cdef double last = count, onward, staying, odds
+    cdef float stay, jump, zero, rise, allele, ahead, both, zeros, ones, behind_total
     with nogil:
         for site in range(sites):
             last = advance(
@@ -113,17 +94,18 @@ def draw(
                 state = pick(row, uniform[1, site] * total[site], count)
             copied[site] = here[state]
             stay, jump = (1 - onward) / last, onward / count
+            zero, rise = if_copied[0, site], if_copied[1, site] - if_copied[0, site]
+            zeros = ones = behind_total = 0
             for k in range(count):
-                both = row[k] * (behind[k] * stay + jump)
-                ones[k] = both * here[k]
-                zeros[k] = both - ones[k]
-            zero = total_of(zeros, count) / if_copied[0, site]
-            one = total_of(ones, count) / if_copied[1, site]
-            chance[site] = one / (zero + one)
-            last = advance(
-                spare, behind, last, onward, here, if_copied[0, site], if_copied[1, site], count
-            )
-            behind, spare = spare, behind
+                allele, ahead = here[k], behind[k] * stay + jump
+                both = row[k] * ahead
+                ones += both * allele
+                zeros += both * (<float> 1 - allele)
+                ahead *= zero + rise * allele
+                behind[k] = ahead
+                behind_total += ahead
+            odds = ones / if_copied[1, site]
+            chance[site], last = odds / (odds + zeros / if_copied[0, site]), behind_total
     return copied_alleles, chances
 
 
@@ -139,8 +121,8 @@ def rephase(
     cdef Py_ssize_t het = np.count_nonzero(np.asarray(pair[0]) != np.asarray(pair[1])), hets = het
     rephased = np.empty((2, sites), np.uint8)
     cdef uint8_t[:, ::1] out = rephased
-    cdef float[:, :, ::1] onwards = np.empty((hets + 1, 2, count), np.float32)
-    cdef double[:, ::1] onward_total = np.empty((hets + 1, 2))
+    cdef float[:, :, ::1] onwards = np.empty((hets, 2, count), np.float32)
+    cdef double[:, ::1] onward_total = np.empty((hets, 2))
     cdef float[:, :, ::1] work = np.ones((3, 2, count), np.float32)
     cdef float *rows[2]
     cdef float *row
@@ -171,7 +153,7 @@ def rephase(
                 for side in range(2):
                     for other in range(2):
                         joins[side][other] = switch[site] / count + (1 - switch[site]) * dot(
-                            rows[side], &onwards[het, other, 0], &onwards[hets, 0, 0], count
+                            rows[side], &onwards[het, other, 0], count
                         ) / (last[side] * onward_total[het, other])
                 keep, swap = joins[0][0] * joins[1][1], joins[0][1] * joins[1][0]
                 crossed = uniform[site] * (keep + swap) >= keep
