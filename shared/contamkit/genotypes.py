@@ -16,6 +16,7 @@ from contamkit.sites import Sites
 MISSING = -1
 _LEAST_PL_GAP = 10
 _NAMES_LISTED = 50
+_MOST_IN_A_SET = 500_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +28,8 @@ class Genotypes:
     bases: Bytes
     """Shape (sites, 2)."""
     contig_lengths: dict[str, int]
+    ref: Bytes
+    """The file's REF base at each site."""
 
     def dosage(self, sites: Sites, ref: Bytes, alt: Bytes) -> Integers:
         """Copies of `alt` at each site; MISSING without a call, or with a third allele.
@@ -86,12 +89,23 @@ def _one_call_a_site(
     calls = np.frombuffer(bases, np.uint8).reshape(-1, 3)
     order = np.argsort((calls[:, :2] == calls[:, 2:]).sum(axis=1), kind="stable")
     sites, rows = Sites.from_rows(contigs, np.array(contig)[order], np.array(positions)[order])
-    return Genotypes(sample, sites, calls[order[rows], :2], contig_lengths)
+    calls = calls[order[rows]]
+    return Genotypes(sample, sites, calls[:, :2], contig_lengths, calls[:, 2])
 
 
 def position_filter(within: Sites | None) -> Callable[[int], bool]:
     """A quick first sieve for records while streaming. It ignores the contig."""
-    return (lambda _: True) if within is None else set(within.position.tolist()).__contains__
+    if within is None:
+        return lambda _: True
+    if len(within) < _MOST_IN_A_SET or (last := int(within.position.max())) >= 2**31:
+        return set(within.position.tolist()).__contains__
+    # A set takes 70 bytes a site; this takes a bit a base of the longest contig.
+    bits = np.zeros(last // 8 + 1, np.uint8)
+    for start in range(0, len(within), _MOST_IN_A_SET):
+        part = within.position[start : start + _MOST_IN_A_SET]
+        np.bitwise_or.at(bits, part >> 3, (1 << (part & 7)).astype(np.uint8))
+    marks = bits.data
+    return lambda position: position <= last and marks[position >> 3] >> (position & 7) & 1 == 1
 
 
 def _sample_column(samples: tuple[str, ...], sample: str, exact: bool, path: str | Path) -> int:

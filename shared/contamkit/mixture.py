@@ -87,3 +87,27 @@ class QualityCounts:
         change = np.outer(CONTAMINANT_SHARE - INTENDED_SHARE, np.concatenate([-contrast, contrast]))
         both = np.vstack([np.log(chances), change / np.maximum(chances, 1e-12)]) @ self.counts
         return both[:9], both[9:]
+
+
+class CountPairs:
+    """The distinct pairs of REF and ALT counts, which are far fewer than the sites."""
+
+    def __init__(self, ref: Integers, alt: Integers) -> None:
+        width = int(alt.max(initial=0)) + 1
+        pairs, self.of_site = np.unique(ref * width + alt, return_inverse=True)
+        self._ref, self._alt = pairs // width, pairs % width
+
+    def beta_binomial(self, alt_shape: Floats, ref_shape: Floats) -> Floats:
+        """Log-likelihoods of shape (shapes, pairs), without the binomial coefficient."""
+        return (
+            _log_rising(alt_shape, self._alt)
+            + _log_rising(ref_shape, self._ref)
+            - _log_rising(alt_shape + ref_shape, self._ref + self._alt)
+        )
+
+
+def _log_rising(start: Floats, count: Integers) -> Floats:
+    """log(start * (start + 1) * ... ), with `count` factors, for each start and each count."""
+    factors = np.log(start[:, None] + np.arange(count.max(initial=0)))
+    sums = np.concatenate([np.zeros((len(start), 1)), np.cumsum(factors, axis=1)], axis=1)
+    return sums.take(count, axis=1)

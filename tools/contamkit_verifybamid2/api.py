@@ -6,7 +6,8 @@ from contamkit.arrays import BASES
 from contamkit.contigs import is_autosome
 from contamkit.errors import UsageError
 from contamkit.genotypes import read_genotypes
-from contamkit.matching import check_contigs, in_unique, match, panel_for
+from contamkit.large_panels import readable_panel
+from contamkit.matching import check_contigs, in_unique, match
 from contamkit.options import MIN_BASEQ, MIN_MAPQ
 from contamkit.outputs import Outputs, check_prefix, format_table
 from contamkit.panels import Panel
@@ -53,7 +54,7 @@ def verifybamid2(
         raise UsageError(f"--model must be one of {', '.join(READ_MODELS)}, not {model!r}.")
     if genotypes is None and genotypes_sample is not None:
         raise UsageError("--genotypes-sample names a column of --genotypes, so give that too.")
-    sites = in_unique(panel_for(reads, panel), unique)
+    sites = in_unique(readable_panel(reads, panel, thread_count(threads)), unique)
     # The model is diploid, which a male's X and Y are not.
     sites = sites[sites.sites.where_contig(is_autosome)]
     components = _components(sites, pcs)

@@ -7,7 +7,7 @@ import numpy as np
 from contamkit.arrays import Floats
 from contamkit.mixture import QualityCounts
 from contamkit.optimise import Point, maximise
-from contamkit.results import Contamination, GroupEstimate, ResultWarning
+from contamkit.results import Contamination, ResultWarning
 from contamkit_verifybamid2.fitting import Peak, Search
 from contamkit_verifybamid2.likelihood import Likelihood
 from contamkit_verifybamid2.read_models import RobustModel
@@ -22,7 +22,6 @@ _MOST_ODDS_VARIANCE = 0.08
 _LEAST_GAIN = 15
 _NEAR_HALF = 0.4
 _SWAP = 0.8
-_LEAST_GROUP_GAP = 0.01
 _MOST_INBREEDING = 0.15
 
 
@@ -106,17 +105,3 @@ def estimate_warnings(found: Contamination, sites: int, has_genotypes: bool) -> 
         )
         warnings.append(warning("near_half", message))
     return warnings
-
-
-def group_warnings(groups: tuple[GroupEstimate, ...]) -> list[ResultWarning]:
-    """Read groups whose interval lies well above the cleanest group's."""
-    estimates = {group.name: group.contamination for group in groups if group.contamination}
-    cleanest = min((found.ci_high for found in estimates.values()), default=1)
-    # An interval's width again, so that the worst of many equal lanes is not picked by chance.
-    names = [
-        name
-        for name, found in estimates.items()
-        if found.ci_low - cleanest > max(_LEAST_GROUP_GAP, found.estimate - found.ci_low)
-    ]
-    message = f"More contaminated than the sample's other read groups: {', '.join(names)}."
-    return [warning("bad_read_group", message)] if names else []

@@ -10,6 +10,7 @@ from contamkit.genotypes import MISSING
 from contamkit.intervals import short_span_warnings
 from contamkit.mixture import QualityCounts
 from contamkit.panels import Panel
+from contamkit.read_groups import group_warnings
 from contamkit.results import Contamination, ResultWarning
 from contamkit_verifybamid2 import diagnostics
 from contamkit_verifybamid2.diagnostics import warning
@@ -91,7 +92,8 @@ def estimate(
     found = headline.contamination
     if found is None:
         message = (
-            f"The {basics.bases} bases at {len(panel)} sites fit every fraction about equally."
+            f"The {basics.bases} bases at {len(panel)} sites rule out no fraction: they are too"
+            " few, or their regions disagree."
         )
         return Estimate(None, basics, [*warnings, warning("uninformative", message)], panel)
     read_groups, libraries = group_estimates(evidence, panel, headline.chosen, found)
@@ -108,7 +110,7 @@ def estimate(
     if model == "paper":
         warnings += diagnostics.misfit_warnings(fit.chosen)
     warnings += diagnostics.inbreeding_warnings(fit.chosen)
-    warnings += diagnostics.group_warnings(read_groups)
+    warnings += group_warnings(read_groups)
     return Estimate(found, details, warnings, panel, fit.chosen)
 
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from contamkit.arrays import Floats, Integers
-from contamkit.mixture import QualityCounts, alt_shares
+from contamkit.mixture import CountPairs, QualityCounts, alt_shares
 
 _MOST_ERROR_SHARE = 0.08
 _PAIRS_TO_BELIEVE = 20
@@ -85,10 +85,8 @@ class RobustModel(ReadModel):
     def __init__(self, counts: QualityCounts, errors: "_Errors | None" = None) -> None:
         super().__init__(counts)
         ref, alt = counts.allele_counts()
-        width = int(alt.max(initial=0)) + 1
-        pairs, self._pair_of_site = np.unique(ref * width + alt, return_inverse=True)
-        self._ref, self._alt = pairs // width, pairs % width
-        self._outlier = self._beta_binomial(np.ones(1), np.ones(1))
+        self._pairs = CountPairs(ref, alt)
+        self._outlier = self._pairs.beta_binomial(np.ones(1), np.ones(1))
         self._errors = errors = errors or _third_allele_errors(counts, ref + alt)
         self.nuisances = (
             Nuisance(math.log(0.002), 2.0, math.log(1e-6), math.log(0.2)),
@@ -101,14 +99,6 @@ class RobustModel(ReadModel):
     def with_counts(self, counts: QualityCounts) -> "RobustModel":
         return RobustModel(counts, self._errors)
 
-    def _beta_binomial(self, alt_shape: Floats, ref_shape: Floats) -> Floats:
-        """Shape (shapes, distinct counts), without the binomial coefficient."""
-        return (
-            _log_rising(alt_shape, self._alt)
-            + _log_rising(ref_shape, self._ref)
-            - _log_rising(alt_shape + ref_shape, self._ref + self._alt)
-        )
-
     def _table(self, parameters: Floats) -> Floats:
         outliers, error, odds, odds_variance = np.exp(parameters[1:])
         share = alt_shares(parameters[0])
@@ -118,14 +108,14 @@ class RobustModel(ReadModel):
         variance = odds_variance * (share * (1 - share)) ** 2
         variance += self._errors.relative_variance * error**2
         size = np.minimum(mean * (1 - mean) / variance, 1e7)
-        regular = self._beta_binomial(mean * size, (1 - mean) * size)
+        regular = self._pairs.beta_binomial(mean * size, (1 - mean) * size)
         mixed: Floats = np.logaddexp(
             regular + math.log1p(-outliers), self._outlier + math.log(outliers)
         )
         return mixed
 
     def log_likelihoods(self, parameters: Floats) -> Floats:
-        return self._table(parameters).take(self._pair_of_site, axis=1)
+        return self._table(parameters).take(self._pairs.of_site, axis=1)
 
     def likelihoods(self, parameters: Floats) -> PairLikelihoods:
         # The table has a column for each distinct pair of counts, so differences are cheap.
@@ -135,17 +125,10 @@ class RobustModel(ReadModel):
             steps[0] *= -1
         slopes = np.stack([(self._table(parameters + step) - table) / step.sum() for step in steps])
         log_scale, scaled = _scaled(table)
-        site = self._pair_of_site
+        site = self._pairs.of_site
         return PairLikelihoods(
             log_scale[site], scaled.take(site, axis=1), slopes.take(site, axis=2)
         )
-
-
-def _log_rising(start: Floats, count: Integers) -> Floats:
-    """log(start * (start + 1) * ... ), with `count` factors, for each start and each count."""
-    factors = np.log(start[:, None] + np.arange(count.max(initial=0)))
-    sums = np.concatenate([np.zeros((len(start), 1)), np.cumsum(factors, axis=1)], axis=1)
-    return sums.take(count, axis=1)
 
 
 @dataclass(frozen=True)

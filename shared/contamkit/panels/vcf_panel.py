@@ -10,15 +10,18 @@ from pathlib import Path
 import numpy as np
 
 from contamkit import vcf
+from contamkit.arrays import Floats, Integers
 from contamkit.builds import build_in_name, build_of
 from contamkit.errors import InputError
 from contamkit.genotypes import allele_matrix, position_filter
 from contamkit.panels.panel import Panel
-from contamkit.sites import Sites
+from contamkit.sites import LAST_POSITION, Sites
 
 _BRACED_ENTRY = re.compile(r"([A-Za-z])[^=,{}]*=\s*([^,\s}]+)")
 _FREQUENCY_KEY = re.compile(r"AF|AF_\w+|\w+_AF")
 _RECORDS_SURVEYED = 2000
+_SPAN = LAST_POSITION + 1
+_ROWS_A_STEP = 1 << 20
 
 
 def frequency_keys(path: str | Path) -> list[str]:
@@ -39,7 +42,7 @@ def read_vcf_panel(
     header = vcf.read_header(path)
     is_wanted = position_filter(within)
     contigs: dict[str, int] = {}
-    contig, positions, alleles, frequencies = array("i"), array("q"), bytearray(), array("d")
+    places, alleles, frequencies = array("q"), bytearray(), array("d")
     by_population = {key: array("f") for key in populations}
     any_frequency = any_snp = False
     for number, position, fields in vcf.records(path):
@@ -61,8 +64,7 @@ def read_vcf_panel(
                 values.append(_from_key(fields, key, snp[1]).get(allele, math.nan))
         except (ValueError, IndexError) as error:
             raise InputError(f"has a broken frequency: {error}.", path, number) from error
-        contig.append(contigs.setdefault(fields[vcf.CHROM], len(contigs)))
-        positions.append(position)
+        places.append(contigs.setdefault(fields[vcf.CHROM], len(contigs)) * _SPAN + position)
         alleles += bytes((snp[0], snp[1][allele]))
         frequencies.append(overall[allele])
     if not any_frequency and (any_snp or within is None):
@@ -70,12 +72,7 @@ def read_vcf_panel(
             "has no passing SNP with a frequency. A panel needs INFO/AF, AC and AN, or genotypes.",
             path,
         )
-    frequency = np.frombuffer(frequencies)
-    on, at = np.frombuffer(contig, np.int32), np.frombuffer(positions, np.int64)
-    sites, rows = Sites.from_rows(list(contigs), on, at)
-    if len(rows) < len(frequency):
-        order = np.argsort(-frequency, kind="stable")
-        rows = order[Sites.from_rows(list(contigs), on[order], at[order])[1]]
+    sites, rows = _commonest_rows(list(contigs), places, np.frombuffer(frequencies))
     ref, alt = np.frombuffer(alleles, np.uint8).reshape(-1, 2)[rows].T
     name = Path(path).name
     return Panel(
@@ -83,11 +80,36 @@ def read_vcf_panel(
         sites,
         ref,
         alt,
-        frequency[rows],
+        np.frombuffer(frequencies)[rows],
         populations={key: np.array(values, float)[rows] for key, values in by_population.items()},
         build=build_of(header.contig_lengths) if header.contig_lengths else build_in_name(name),
         contig_lengths=header.contig_lengths,
     )
+
+
+def _commonest_rows(
+    contigs: list[str], places: "array[int]", frequency: Floats
+) -> tuple[Sites, Integers]:
+    """As `Sites.from_rows`, in a third of the memory: `places` is sorted in place, then emptied."""
+    each = np.arange(len(contigs))
+    ordered = Sites.from_rows(contigs, each, each)[0]
+    shifts = np.zeros(len(contigs), np.int64)
+    shifts[ordered.position] = (ordered.contig - ordered.position) * _SPAN
+    keys = np.frombuffer(places, np.int64)
+    for start in range(0, len(keys), _ROWS_A_STEP):
+        keys[start : start + _ROWS_A_STEP] += shifts[keys[start : start + _ROWS_A_STEP] // _SPAN]
+    rows = np.argsort(keys, kind="stable")
+    keys.sort(kind="stable")
+    is_first = np.ones(len(keys), bool)
+    is_first[1:] = keys[1:] != keys[:-1]
+    shared = np.flatnonzero(~(is_first & np.roll(is_first, -1)))
+    rows[shared] = rows[shared][np.lexsort((-frequency[rows[shared]], keys[shared]))]
+    rows = rows[is_first]
+    keys = keys[is_first]
+    del places[:]
+    contig = (keys // _SPAN).astype(np.int32)
+    keys %= _SPAN
+    return Sites(ordered.contigs, contig, keys), rows
 
 
 def _from_key(fields: list[str], key: str, alts: dict[int, int]) -> dict[int, float]:

@@ -9,6 +9,7 @@ import numpy as np
 from contamkit.errors import InputError, UsageError
 from contamkit.evidence import Evidence
 from contamkit.haploid import sites_to_read
+from contamkit.large_panels import readable_panel
 from contamkit.matching import check_build, panel_for
 from contamkit.outputs import Outputs, check_prefix
 from contamkit.panels import load_panel
@@ -43,7 +44,8 @@ def pileup(
     regions = None if unique is None else read_regions(unique)
     target_regions = None if targets is None else read_regions(targets)
     workers = thread_count(threads)
-    evidence = reads.evidence(_sites(reads, panels, x_panels), min_mapq, min_baseq, workers)
+    sites = _sites(reads, panels, x_panels, workers)
+    evidence = reads.evidence(sites, min_mapq, min_baseq, workers)
     if regions is not None:
         counts = count_regions(reads.alignment, regions, target_regions, workers)
         evidence = replace(evidence, region_counts=counts)
@@ -65,9 +67,12 @@ def pileup(
     return result
 
 
-def _sites(reads: Reads, panels: Sequence[str | Path], x_panels: Sequence[str | Path]) -> Sites:
+def _sites(
+    reads: Reads, panels: Sequence[str | Path], x_panels: Sequence[str | Path], threads: int
+) -> Sites:
     """The X method needs each SNP's flanks too: on X, and on any contig of an X panel."""
-    loaded = [load_panel(source, reads.build) for source in [*panels, *x_panels]]
+    loaded = [readable_panel(reads, source, threads) for source in panels]
+    loaded += [load_panel(source, reads.build) for source in x_panels]
     parts = []
     for number, panel in enumerate(loaded or [panel_for(reads, None)]):
         check_build(reads, panel)
