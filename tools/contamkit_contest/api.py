@@ -1,0 +1,127 @@
+"""contest from files to files."""
+
+from pathlib import Path
+
+from contamkit.errors import UsageError
+from contamkit.matching import check_contigs, in_unique, match
+from contamkit.outputs import Outputs, check_prefix, table_cell
+from contamkit.panels import EVERY_POPULATION, Panel
+from contamkit.parallel import thread_count
+from contamkit.reads import Reads
+from contamkit.results import Provenance, ResultWarning, input_names
+from contamkit_contest import notices
+from contamkit_contest.defaults import MIN_BASEQ, MIN_MAPQ, TRIM_FRACTION
+from contamkit_contest.estimate import KnownGenotypes, estimate
+from contamkit_contest.homozygotes import Tally, call_normal
+from contamkit_contest.inputs import GenotypesFile, autosomal_panel
+from contamkit_contest.legacy_files import contest_table, gatk_table
+from contamkit_contest.result import ContestResult
+
+_NORMAL_WORTH_A_WARNING = 0.02
+# Beyond this the normal's homozygous sites are those that its two people share.
+_NORMAL_UNUSABLE = 0.25
+
+
+def contest(
+    reads: Reads,
+    panel: str | Path | Panel | None = None,
+    *,
+    out: str | Path | None = None,
+    population: str | None = None,
+    genotypes: str | Path | None = None,
+    genotypes_sample: str | None = None,
+    normal: Reads | None = None,
+    unique: str | Path | None = None,
+    trim_fraction: float = TRIM_FRACTION,
+    min_mapq: int = MIN_MAPQ,
+    min_baseq: int = MIN_BASEQ,
+    threads: int | None = None,
+) -> ContestResult:
+    """Estimate one sample's contamination. The arguments are the command's flags.
+
+    With `out`, also write PREFIX.contest.json, PREFIX.contest.txt and PREFIX.contamination.table.
+    """
+    if out is not None:
+        check_prefix(out)
+    if genotypes is not None and normal is not None:
+        raise UsageError("give the person's genotypes once: either --genotypes or --normal.")
+    if genotypes is None and genotypes_sample is not None:
+        raise UsageError("--genotypes-sample names a column of --genotypes, so give that too.")
+    if not 0 <= trim_fraction <= 0.5:
+        raise UsageError(f"--trim-fraction must be from 0 to 0.5, not {trim_fraction}.")
+    if normal is not None:
+        _check_normal(reads, normal, panel)
+    workers = thread_count(threads)
+    called = None if genotypes is None else GenotypesFile(genotypes, genotypes_sample, reads)
+    sites = in_unique(autosomal_panel(reads, panel, population, called, workers), unique)
+    known, normal_fraction, warnings = None, None, list[ResultWarning]()
+    if called is not None:
+        known = KnownGenotypes("genotypes", called.calls(sites.sites).sample, called.dosage(sites))
+    if normal is not None:
+        known, normal_fraction, warnings = _from_normal(normal, sites, min_mapq, min_baseq, workers)
+    matched = match(reads, sites, min_mapq, min_baseq, workers)
+    found = estimate(
+        matched.evidence,
+        sites,
+        known,
+        named_populations=population is not None,
+        trim_fraction=trim_fraction,
+    )
+    if (written := table_cell(reads.sample)) != reads.sample:
+        warnings.append(notices.escaped_name(written))
+    result = ContestResult(
+        sample=reads.sample,
+        status=found.status,
+        contamination=found.contamination,
+        sites_used=found.sites_used,
+        warnings=(*found.warnings, *matched.warnings, *warnings),
+        details=found.details.model_copy(update={"normal_contamination": normal_fraction}),
+        provenance=Provenance(
+            parameters={
+                "population": population,
+                "trim_fraction": trim_fraction,
+                "min_mapq": min_mapq,
+                "min_baseq": min_baseq,
+            },
+            inputs=input_names(
+                reads=reads.source,
+                panel=sites.name,
+                genotypes=genotypes,
+                normal=normal and normal.source,
+                unique=unique,
+            ),
+        ),
+    )
+    if out is not None:
+        with Outputs() as outputs:
+            table = contest_table(result, population == EVERY_POPULATION)
+            outputs.write_text(f"{out}.contest.txt", table)
+            outputs.write_text(f"{out}.contamination.table", gatk_table(result))
+            outputs.write_text(f"{out}.contest.json", result.to_json())
+    return result
+
+
+def _check_normal(reads: Reads, normal: Reads, panel: str | Path | Panel | None) -> None:
+    check_contigs(reads, normal.label, normal.contig_lengths)
+    if panel is None and reads.kind == "gatk" and normal.kind != "gatk":
+        raise UsageError(
+            f"give --panel, the VCF that {reads.label} was made with: a GATK table does not name"
+            " the alleles to look for in the normal."
+        )
+
+
+def _from_normal(
+    normal: Reads, panel: Panel, min_mapq: int, min_baseq: int, threads: int
+) -> tuple[KnownGenotypes | None, float | None, list[ResultWarning]]:
+    """Its genotypes if they can be trusted, its own contamination, and warnings."""
+    matched = match(normal, panel, min_mapq, min_baseq, threads)
+    dosage, fraction = call_normal(Tally.of(matched.evidence, panel), panel)
+    warnings = [
+        ResultWarning(code=warning.code, message=f"In the normal: {warning.message}")
+        for warning in matched.warnings
+    ]
+    is_usable = fraction is None or fraction < _NORMAL_UNUSABLE
+    if fraction is not None and fraction > _NORMAL_WORTH_A_WARNING:
+        warnings.append(notices.contaminated_normal(fraction, is_usable))
+    known = KnownGenotypes("normal", normal.sample, dosage) if is_usable else None
+    return known, fraction, warnings

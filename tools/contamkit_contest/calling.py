@@ -1,0 +1,146 @@
+"""Which sites are homozygous, from reads that may be contaminated and sites nobody has vetted.
+
+Counts are beta-binomial under each pair of genotypes of the person and a contaminant. Some
+homozygous sites also draw stray reads from a paralogue, and some sites have any allele fraction.
+"""
+
+import math
+from dataclasses import astuple, dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from contamkit.arrays import Floats, Integers, Mask
+from contamkit.mixture import CountPairs, hardy_weinberg
+from contamkit.optimise import Point, maximise
+
+STARTING_FRACTIONS = (0.0, 0.01, 0.025, 0.05, 0.09, 0.14, 0.2, 0.28, 0.38, 0.49)
+
+_CONTAMINANT_SHARES = np.array([0.0, 0.5, 1.0])
+_LEAST_FREQUENCY = 0.002
+_ERROR_RELATIVE_VARIANCE = 0.3
+# Beta shapes of the ALT fraction: strays at a REF homozygote, at an ALT one, and an odd site.
+_ARTEFACT_SHAPES = np.array([[1.0, 12.0, 2.0], [12.0, 1.0, 2.0]])
+_LEAST_SITES_FITTED = 5000
+_BASES_FITTED = 150_000
+_STEP = 1e-5
+
+
+@dataclass(frozen=True)
+class Terms:
+    fraction: float = 0.0
+    log_stray_share: float = math.log(0.005)
+    log_odd_share: float = math.log(0.002)
+    log_alt_odds: float = 0.0
+    """Of reading an ALT molecule rather than a REF one."""
+    log_odds_variance: float = math.log(0.01)
+
+
+_CENTRE = np.array(astuple(Terms()))
+_PRIOR_CURVATURE = np.array([0, 1 / 2**2, 1 / 2**2, 1 / 0.1**2, 1 / 1.5**2])
+_LOWER = np.array([0, math.log(1e-5), math.log(1e-5), -0.7, math.log(1e-4)])
+_UPPER = np.array([0.5, math.log(0.3), math.log(0.2), 0.7, math.log(0.3)])
+
+
+@dataclass(frozen=True, eq=False)
+class SiteClasses:
+    """Each site's likelihood jointly with its class, on a scale of the site's own."""
+
+    homozygous: Floats
+    """Shape (2, sites): for REF, and for ALT."""
+    stray: Floats
+    """The same, with a paralogue's reads."""
+    heterozygous: Floats
+    odd: Floats
+
+    @cached_property
+    def total(self) -> Floats:
+        total: Floats = (self.homozygous + self.stray).sum(axis=0) + self.heterozygous + self.odd
+        return total
+
+
+@dataclass(frozen=True, eq=False)
+class AlleleModel:
+    ref: Integers
+    alt: Integers
+    frequency: Floats
+    error_rate: float
+
+    def __getitem__(self, chosen: Mask | Integers | slice) -> "AlleleModel":
+        return AlleleModel(
+            self.ref[chosen], self.alt[chosen], self.frequency[chosen], self.error_rate
+        )
+
+    def thinned(self) -> "AlleleModel":
+        """Evenly spaced sites, enough to fit the terms."""
+        depth = float(np.mean(self.ref + self.alt))
+        wanted = max(_LEAST_SITES_FITTED, _BASES_FITTED / max(depth, 1))
+        return self[:: math.ceil(len(self.ref) / wanted)]
+
+    @cached_property
+    def _pairs(self) -> CountPairs:
+        return CountPairs(self.ref, self.alt)
+
+    @cached_property
+    def _genotypes(self) -> Floats:
+        return hardy_weinberg(np.clip(self.frequency, _LEAST_FREQUENCY, 1 - _LEAST_FREQUENCY))
+
+    @cached_property
+    def _artefacts(self) -> tuple[Floats, Floats]:
+        """The scale of each pair of counts, which the odd class sets, and the strays on it."""
+        logs = self._pairs.beta_binomial(*_ARTEFACT_SHAPES)
+        return logs[2], np.exp(logs[:2] - logs[2]).take(self._pairs.of_site, axis=1)
+
+    def given_own_share(self, terms: Terms, own_share: float) -> Floats:
+        """Each site's likelihood if this share of the person's own molecules is ALT."""
+        share = (1 - terms.fraction) * own_share + terms.fraction * _CONTAMINANT_SHARES
+        odds = math.exp(terms.log_alt_odds)
+        share = share * odds / (share * odds + 1 - share)
+        mean = share + self.error_rate * (1 - 2 * share)
+        variance = math.exp(terms.log_odds_variance) * (share * (1 - share)) ** 2
+        variance += _ERROR_RELATIVE_VARIANCE * self.error_rate**2
+        size = np.minimum(mean * (1 - mean) / variance, 1e7)
+        logs = self._pairs.beta_binomial(mean * size, (1 - mean) * size) - self._artefacts[0]
+        table = np.exp(np.maximum(logs, -300)).take(self._pairs.of_site, axis=1)
+        likelihood: Floats = np.einsum("gs,gs->s", table, self._genotypes)
+        return likelihood
+
+    def heterozygous(self, terms: Terms, minor_share: float = 0.5) -> Floats:
+        """The class of that name, where one of the two haplotypes is `minor_share` of the DNA."""
+        sides = [self.given_own_share(terms, share) for share in {minor_share, 1 - minor_share}]
+        prior: Floats = self._genotypes[1] * (1 - math.exp(terms.log_odd_share))
+        return prior * (sides[0] + sides[-1]) / 2
+
+    def classes(self, terms: Terms) -> SiteClasses:
+        stray, odd = math.exp(terms.log_stray_share), math.exp(terms.log_odd_share)
+        prior = self._genotypes[::2] * (1 - odd)
+        plain = np.stack([self.given_own_share(terms, share) for share in (0, 1)])
+        return SiteClasses(
+            prior * (1 - stray) * plain,
+            prior * stray * self._artefacts[1],
+            self.heterozygous(terms),
+            np.full(len(self.ref), odd),
+        )
+
+    def fit(self, start: Terms | None = None) -> tuple[Terms, float]:
+        """The likeliest terms, and the standard error of the fraction."""
+        model = self.thinned()
+
+        def site_logs(terms: Terms) -> Floats:
+            return np.log(model.classes(terms).total)
+
+        def evaluate(values: Floats) -> Point:
+            logs = site_logs(Terms(*values))
+            nudged = [site_logs(Terms(*(values + step))) for step in np.eye(len(values)) * _STEP]
+            pull = (_CENTRE - values) * _PRIOR_CURVATURE
+            value = float(logs.sum() - pull @ (_CENTRE - values) / 2)
+            return Point(values, value, (np.array(nudged) - logs) / _STEP, pull, _PRIOR_CURVATURE)
+
+        if start is None:
+            starts = (replace(Terms(), fraction=fraction) for fraction in STARTING_FRACTIONS)
+            start = max(starts, key=lambda terms: float(site_logs(terms).sum()))
+        best = maximise(evaluate, np.array(astuple(start)), _LOWER, _UPPER, tolerance=0.02)
+        ridge = np.diag(1 / (_UPPER - _LOWER) ** 2)
+        return Terms(*best.parameters.tolist()), np.linalg.inv(best.information + ridge)[
+            0, 0
+        ] ** 0.5

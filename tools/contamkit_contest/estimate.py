@@ -1,0 +1,223 @@
+"""From evidence at a panel's sites to everything that the result says. No files are touched."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from contamkit.arrays import Floats, Integers
+from contamkit.evidence import Evidence
+from contamkit.genotypes import MISSING
+from contamkit.intervals import short_span_warnings, with_interval
+from contamkit.panels import Panel
+from contamkit.read_groups import group_warnings
+from contamkit.results import Contamination, ResultWarning, Status
+from contamkit_contest import notices, populations
+from contamkit_contest.defaults import TRIM_FRACTION
+from contamkit_contest.homozygotes import CONFIDENT, Homozygotes, SelfCalls, Tally, call_own_reads
+from contamkit_contest.identity import concordance, is_swap
+from contamkit_contest.moments import (
+    LEAST_SITES,
+    HomozygousCounts,
+    MomentFit,
+    match_moments,
+    trimmed_fit,
+)
+from contamkit_contest.posterior import paper_posterior, suspected_errors
+from contamkit_contest.result import (
+    ContestDetails,
+    ContestGroup,
+    GenotypeSource,
+    PaperEstimate,
+    PopulationFit,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class KnownGenotypes:
+    source: GenotypeSource
+    sample: str
+    dosage: Integers
+    """ALT counts at the panel's sites, or MISSING."""
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    status: Status
+    details: ContestDetails
+    warnings: list[ResultWarning]
+    contamination: Contamination | None = None
+    sites_used: int = 0
+
+
+def estimate(
+    evidence: Evidence,
+    panel: Panel,
+    known: KnownGenotypes | None = None,
+    *,
+    named_populations: bool = False,
+    trim_fraction: float = TRIM_FRACTION,
+) -> Estimate:
+    """With `named_populations`, the contaminant is from one of `panel.populations`."""
+    details = ContestDetails(
+        genotype_source=known.source if known else "reads",
+        genotypes_sample=known.sample if known else None,
+        panel_sites=len(panel),
+    )
+    covered = np.add(*evidence.allele_counts(panel.ref, panel.alt)) > 0
+    if covered.sum() < LEAST_SITES:
+        return Estimate("insufficient_data", details, [notices.uncovered(int(covered.sum()))])
+    panel = panel[covered]
+    evidence = evidence.at(panel.sites)
+    tally = Tally.of(evidence, panel)
+    own_calls, warnings = None, []
+    if known is None:
+        own_calls = call_own_reads(tally, panel)
+        homozygotes, dosage = own_calls.homozygotes, 2 * tally.alt / tally.depth
+        share = float(own_calls.imbalance.imbalanced.mean())
+        regions = own_calls.imbalance.regions(panel.sites)
+        details = _with(details, imbalanced_share=share, imbalanced_regions=regions)
+        warnings.append(notices.no_genotypes(share))
+    else:
+        homozygotes = Homozygotes.from_dosage(known.dosage[covered])
+        dosage = np.where(known.dosage == MISSING, np.nan, known.dosage)[covered]
+    site_count = _site_count(homozygotes)
+    bases = int(tally.depth[homozygotes.site[homozygotes.certainty > 0.5]].sum())
+    details = _with(
+        details, homozygous_sites=site_count, bases=bases, mean_depth=bases / max(site_count, 1)
+    )
+    if site_count < LEAST_SITES:
+        notice = notices.few_homozygous_sites(site_count, details.genotype_source)
+        return Estimate("insufficient_data", details, [notice, *warnings])
+    frequencies = populations.candidates(panel, dosage, named_populations)
+    sample = _Sample(panel, tally, homozygotes, own_calls, trim_fraction)
+    found = _fit(sample, evidence, frequencies, named_populations, details)
+    return replace(found, warnings=found.warnings + warnings)
+
+
+def _with(details: ContestDetails, **fields: object) -> ContestDetails:
+    return details.model_copy(update=fields)
+
+
+def _site_count(homozygotes: Homozygotes) -> int:
+    return int(np.count_nonzero(homozygotes.certainty > 0.5))
+
+
+@dataclass(frozen=True, eq=False)
+class _Sample:
+    """The reads of the sample, or of one of its groups, at the person's homozygous sites."""
+
+    panel: Panel
+    tally: Tally
+    homozygotes: Homozygotes
+    own_calls: SelfCalls | None
+    trim_fraction: float
+
+    def counts(self, homozygotes: Homozygotes, frequency: Floats) -> HomozygousCounts:
+        return HomozygousCounts(
+            self.panel.sites[homozygotes.site],
+            homozygotes.other_reads(self.tally),
+            self.tally.depth[homozygotes.site],
+            homozygotes.other_frequency(frequency),
+            homozygotes.certainty,
+            self.tally.error,
+        )
+
+    def paper(self, frequency: Floats) -> PaperEstimate | None:
+        depth = self.tally.depth[self.homozygotes.site]
+        usable = (self.homozygotes.certainty > CONFIDENT) & (depth > 0)
+        if not usable.any():
+            return None
+        used = self.homozygotes[usable]
+        other = used.other_reads(self.tally)
+        suspect = suspected_errors(depth[usable] - other, other, self.trim_fraction)
+        used, counts = used[~suspect], self.tally.by_quality
+        ref, alt = np.split(counts.counts.take(used.site, axis=1), 2)
+        ref[:, used.is_alt], alt[:, used.is_alt] = alt[:, used.is_alt], ref[:, used.is_alt]
+        found = paper_posterior(ref, alt, counts.error_rates, used.other_frequency(frequency))
+        return PaperEstimate(
+            contamination=found, sites_used=len(used), sites_trimmed=int(suspect.sum())
+        )
+
+    def contamination(self, fit: MomentFit, added_variance: float) -> Contamination | None:
+        if self.own_calls is None or self.own_calls.imbalance.usable.all():
+            return fit.contamination(added_variance)
+        # A contaminant covers the genome evenly and a tumour does not, so the contaminant's share
+        # of the balanced regions is put as a share of all reads.
+        depth, usable = self.tally.depth, self.own_calls.imbalance.usable
+        depth = np.minimum(depth, 4 * max(np.median(depth), 1))
+        scale = float(depth[usable].mean() / depth.mean())
+        uncertainty = depth.var() / depth.mean() ** 2 * (1 / usable.sum() - 1 / len(depth))
+        found = fit.contamination(added_variance + uncertainty * fit.clipped**2)
+        if found is None:
+            return None
+        return with_interval(found.estimate * scale, found.ci_low * scale, found.ci_high * scale)
+
+
+def _fit(
+    sample: _Sample,
+    evidence: Evidence,
+    frequencies: dict[str, Floats],
+    named_populations: bool,
+    details: ContestDetails,
+) -> Estimate:
+    counts = sample.counts(sample.homozygotes, next(iter(frequencies.values())))
+    first, kept = trimmed_fit(counts)
+    used = sample.homozygotes[kept]
+    compared = populations.compare(first, used, frequencies, keep_first=not named_populations)
+    fit, frequency = compared.fits[compared.chosen], frequencies[compared.chosen]
+    calling_variance = 0.0
+    if sample.own_calls is not None:
+        nudged = replace(fit.counts, certainty=sample.own_calls.nudged_certainty[kept])
+        shift = match_moments(nudged, fit.background is not None).fraction - fit.fraction
+        calling_variance = shift**2
+    rows = {
+        name: PopulationFit(
+            name=name,
+            contamination=sample.contamination(compared.fits[name], calling_variance),
+            relative_fit=compared.relative_fit[name],
+            paper=sample.paper(values) if named_populations or name == compared.chosen else None,
+        )
+        for name, values in frequencies.items()
+    }
+    found, sites_used = rows[compared.chosen].contamination, _site_count(used)
+    details = _with(
+        details,
+        sites_trimmed=details.homozygous_sites - sites_used,
+        concordance=None if sample.own_calls else concordance(counts),
+        error_rate=sample.tally.error.rate,
+        background=fit.background,
+        population=compared.chosen,
+        populations=tuple(rows.values()),
+        paper=rows[compared.chosen].paper,
+    )
+    if found is None:
+        return Estimate("insufficient_data", details, [notices.uninformative(details)])
+    if sample.own_calls is None and is_swap(sample.counts(sample.homozygotes, frequency), found):
+        fits = tuple(row.model_copy(update={"contamination": None}) for row in rows.values())
+        details = _with(details, populations=fits)
+        return Estimate("not_applicable", details, [notices.swap(details)], None, sites_used)
+    whole = ContestGroup(name="", contamination=found, sites_used=sites_used, paper=details.paper)
+
+    def one_group(name: str, part: Evidence) -> ContestGroup:
+        if part is evidence:
+            return whole.model_copy(update={"name": name})
+        group = replace(sample, tally=Tally.of(part, sample.panel))
+        seen, own = used[group.tally.depth[used.site] > 0], None
+        if _site_count(seen) >= LEAST_SITES:
+            group_fit = match_moments(group.counts(seen, frequency), fit.background is not None)
+            own = group.contamination(group_fit, calling_variance)
+        paper = group.paper(frequency)
+        return ContestGroup(name=name, contamination=own, sites_used=_site_count(seen), paper=paper)
+
+    def groups(parts: Iterable[tuple[str, Evidence]]) -> tuple[ContestGroup, ...]:
+        return tuple(one_group(name, part) for name, part in parts)
+
+    details = _with(
+        details,
+        read_groups=groups(evidence.by_read_group()),
+        libraries=groups(evidence.by_library()),
+    )
+    warnings = notices.about_estimate(found, details) + short_span_warnings(fit.counts.sites)
+    warnings += group_warnings(details.read_groups)
+    return Estimate("ok", details, warnings, found, sites_used)

@@ -1,0 +1,141 @@
+"""The person's homozygous sites, from known genotypes, a matched normal or the sample itself."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from contamkit.arrays import Floats, Integers, Mask
+from contamkit.evidence import Evidence
+from contamkit.genotypes import MISSING
+from contamkit.mixture import QualityCounts
+from contamkit.panels import Panel
+from contamkit_contest.calling import AlleleModel, SiteClasses, Terms
+from contamkit_contest.imbalance import Imbalance, find_imbalance
+from contamkit_contest.moments import LEAST_SITES, ErrorRate
+
+CONFIDENT = 0.99
+_NEGLIGIBLE = 1e-3
+_MOST_THIRD_ALLELE_SHARE = 0.08
+_MISCALIBRATION_Z = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Tally:
+    """A sample's reads at each of a panel's sites."""
+
+    by_quality: QualityCounts
+    ref: Integers
+    alt: Integers
+    error: ErrorRate
+
+    @staticmethod
+    def of(evidence: Evidence, panel: Panel) -> "Tally":
+        counts = QualityCounts.of(evidence, panel.ref, panel.alt)
+        ref, alt = counts.allele_counts()
+        return Tally(counts, ref, alt, _error_rate(counts, ref + alt, evidence.has_qualities))
+
+    @property
+    def depth(self) -> Integers:
+        return self.ref + self.alt
+
+    def model(self, panel: Panel) -> AlleleModel:
+        return AlleleModel(self.ref, self.alt, panel.frequency, self.error.rate)
+
+
+def _error_rate(counts: QualityCounts, depth: Integers, has_qualities: bool) -> ErrorRate:
+    """What the qualities claim, unless third alleles, which no contaminant makes, refute it."""
+    ordinary = counts.other <= np.maximum(2, _MOST_THIRD_ALLELE_SHARE * (depth + counts.other))
+    third, reads = int(counts.other[ordinary].sum()), max(int(depth[ordinary].sum()), 1)
+    by_quality = counts.counts.sum(axis=1)
+    error = np.minimum(np.tile(counts.error_rates, 2), 0.75)
+    claimed = float(by_quality @ (error / (3 - 2 * error))) / max(float(by_quality.sum()), 1)
+    expected = 2 * claimed * reads
+    if has_qualities and abs(third - expected) <= _MISCALIBRATION_Z * math.sqrt(expected + 1):
+        return ErrorRate(min(max(claimed, 1e-7), 0.2))
+    return ErrorRate(min((third + 0.5) / (2 * reads), 0.2), (third + 0.5) / (2 * reads) ** 2)
+
+
+@dataclass(frozen=True, eq=False)
+class Homozygotes:
+    """A site that could be either homozygote is listed as both."""
+
+    site: Integers
+    """Ascending indices into the panel."""
+    is_alt: Mask
+    certainty: Floats
+
+    @staticmethod
+    def from_dosage(dosage: Integers) -> "Homozygotes":
+        site = np.flatnonzero((dosage == 0) | (dosage == 2))
+        return Homozygotes(site, dosage[site] == 2, np.ones(len(site)))
+
+    def __len__(self) -> int:
+        return len(self.site)
+
+    def __getitem__(self, chosen: Mask) -> "Homozygotes":
+        return Homozygotes(self.site[chosen], self.is_alt[chosen], self.certainty[chosen])
+
+    def other_frequency(self, alt_frequency: Floats) -> Floats:
+        return np.where(self.is_alt, 1 - alt_frequency[self.site], alt_frequency[self.site])
+
+    def other_reads(self, tally: Tally) -> Integers:
+        return np.where(self.is_alt, tally.ref[self.site], tally.alt[self.site])
+
+
+def call_normal(tally: Tally, panel: Panel) -> tuple[Integers, float | None]:
+    """The normal's confident ALT dosages, and its own contamination.
+
+    Calls weigh the frequency and the depth, so ten reads can be enough. They allow for the
+    normal's contaminant: dropping its sites would hide the same contaminant in the tumour.
+    """
+    dosage, covered = np.full(len(panel), MISSING), np.flatnonzero(tally.depth)
+    if len(covered) < LEAST_SITES:
+        return dosage, None
+    model = tally.model(panel)[covered]
+    terms, standard_error = model.fit()
+    classes = model.classes(terms)
+    genotypes = np.insert(classes.homozygous + classes.stray, 1, classes.heterozygous, axis=0)
+    is_artefact = classes.stray.sum(axis=0) + classes.odd > classes.total / 2
+    is_called = (genotypes.max(axis=0) > CONFIDENT * genotypes.sum(axis=0)) & ~is_artefact
+    dosage[covered[is_called]] = genotypes.argmax(axis=0)[is_called]
+    return dosage, terms.fraction if standard_error < max(0.05, terms.fraction / 3) else None
+
+
+@dataclass(frozen=True, eq=False)
+class SelfCalls:
+    """Homozygous sites that the sample's own reads show, outside allelic imbalance."""
+
+    homozygotes: Homozygotes
+    nudged_certainty: Floats
+    """Had the calls assumed a contamination one standard error away."""
+    imbalance: Imbalance
+
+
+def call_own_reads(tally: Tally, panel: Panel) -> SelfCalls:
+    """Each site counts by its chance of being homozygous. Every site must have reads.
+
+    A hard call would drop the sites with most contaminating reads, and so read low.
+    """
+    model = tally.model(panel)
+    imbalance, terms = find_imbalance(model)
+    usable = np.flatnonzero(imbalance.usable)
+    if len(usable) < LEAST_SITES:
+        return SelfCalls(Homozygotes.from_dosage(usable[:0]), np.zeros(0), imbalance)
+    model = model[usable]
+    terms, standard_error = model.fit(terms)
+    chances = _homozygous_chances(model.classes(terms))
+    nudged = _homozygous_chances(model.classes(_nudged(terms, standard_error)))
+    site, is_alt = np.nonzero(chances > _NEGLIGIBLE)
+    homozygotes = Homozygotes(usable[site], is_alt == 1, chances[site, is_alt])
+    return SelfCalls(homozygotes, np.maximum(nudged[site, is_alt], 1e-12), imbalance)
+
+
+def _nudged(terms: Terms, standard_error: float) -> Terms:
+    step = min(standard_error, 0.25)
+    return replace(terms, fraction=terms.fraction + (step if terms.fraction < 0.25 else -step))
+
+
+def _homozygous_chances(classes: SiteClasses) -> Floats:
+    """Shape (sites, 2)."""
+    return ((classes.homozygous + classes.stray) / classes.total).T

@@ -1,0 +1,98 @@
+"""The panel, and the person's genotypes at its sites, from files."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from contamkit.arrays import Integers
+from contamkit.contigs import is_autosome
+from contamkit.errors import UsageError
+from contamkit.genotypes import MISSING, Genotypes, read_genotypes
+from contamkit.large_panels import is_large_vcf, load_large_panel
+from contamkit.matching import check_contigs, panel_for
+from contamkit.panels import DEFAULT_PANEL, EVERY_POPULATION, Panel, load_panel
+from contamkit.panels.vcf_panel import frequency_keys
+from contamkit.panels.verifybamid import prefix_of
+from contamkit.reads import Reads
+from contamkit.sites import Sites
+from contamkit.vcf import is_vcf
+
+# gnomAD has hundreds of keys, for subsets and sexes.
+_MOST_KEYS_TRIED_UNASKED = 30
+
+
+class GenotypesFile:
+    """One column of a VCF, which is read once."""
+
+    def __init__(self, path: str | Path, sample: str | None, reads: Reads) -> None:
+        self._path, self._sample, self._reads = path, sample, reads
+        self._calls: Genotypes | None = None
+
+    def calls(self, within: Sites) -> Genotypes:
+        """Later requests must be within the sites of the first."""
+        if self._calls is None:
+            name, exact = self._sample or self._reads.sample, self._sample is not None
+            self._calls = read_genotypes(self._path, name, exact=exact, within=within)
+            check_contigs(self._reads, Path(self._path).name, self._calls.contig_lengths)
+        return self._calls
+
+    def called_part(self, panel: Panel) -> Panel:
+        index = panel.sites.find(self.calls(panel.sites).sites)
+        return panel[np.sort(index[index >= 0])]
+
+    def dosage(self, panel: Panel) -> Integers:
+        calls = self.calls(panel.sites)
+        if not self._lacks_alleles(panel):
+            return calls.dosage(panel.sites, panel.ref, panel.alt)
+        # A GATK table names no alleles, so the VCF's REF must be the reference's.
+        not_ref = (calls.bases != calls.ref[:, None]).sum(axis=1)
+        not_ref[(not_ref == 2) & (calls.bases[:, 0] != calls.bases[:, 1])] = MISSING
+        dosage: Integers = np.append(not_ref, MISSING)[calls.sites.find(panel.sites)]
+        return dosage
+
+    def _lacks_alleles(self, panel: Panel) -> bool:
+        return self._reads.own_panel is not None and panel.name == self._reads.own_panel.name
+
+
+def autosomal_panel(
+    reads: Reads,
+    source: str | Path | Panel | None,
+    population: str | None,
+    genotypes: GenotypesFile | None,
+    threads: int,
+) -> Panel:
+    """With the population asked for, or else with all that it has."""
+    if source is None and reads.own_panel is None:
+        panel_for(reads, None)
+        source = DEFAULT_PANEL
+    if source is None or isinstance(source, Panel):
+        panel = _with_population(panel_for(reads, source), population)
+    else:
+        wanted = [population] if population else _unasked_populations(source)
+        if is_large_vcf(source):
+            restrict = genotypes.called_part if genotypes else None
+            panel = load_large_panel(reads, source, threads, wanted, restrict)
+        else:
+            panel = load_panel(source, reads.build, populations=wanted)
+    # A contaminant's share of X and Y depends on both people's sex.
+    return panel[panel.sites.where_contig(is_autosome)]
+
+
+def _unasked_populations(source: str | Path) -> list[str]:
+    if prefix_of(str(source)) is None and Path(source).is_file() and is_vcf(source):
+        keys = [key for key in frequency_keys(source) if key != "AF"]
+        return keys if len(keys) <= _MOST_KEYS_TRIED_UNASKED else []
+    return [EVERY_POPULATION]
+
+
+def _with_population(panel: Panel, population: str | None) -> Panel:
+    centroids = panel.people.centroids() if panel.people else {}
+    present = {name: panel.frequency_at(centre) for name, centre in centroids.items()}
+    present.update(panel.populations)
+    if population is None or population == EVERY_POPULATION:
+        return replace(panel, populations=present)
+    if population not in present:
+        listed = ", ".join(present) or "none"
+        raise UsageError(f"{panel.name} has no population {population!r}. It has: {listed}.")
+    return replace(panel, populations={population: present[population]})

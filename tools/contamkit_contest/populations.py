@@ -1,0 +1,66 @@
+"""The frequencies that the contaminant may have, and which of them fit the reads best."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from contamkit.arrays import Floats
+from contamkit.panels import Panel
+from contamkit_contest.homozygotes import Homozygotes
+from contamkit_contest.moments import MomentFit, population_fit, simplest_fit
+
+WHOLE_PANEL = "ALL"
+OWN_ANCESTRY = "own_ancestry"
+
+_PCS = 4
+_LEAST_SITES_FOR_ANCESTRY = 200
+_GAIN_TO_PREFER = 3
+
+
+def candidates(panel: Panel, dosage: Floats, is_chosen_by_user: bool) -> dict[str, Floats]:
+    """ALT frequencies by name. `dosage` is the person's, and NaN where it is unknown.
+
+    Where a population has no frequency for a site, the whole panel's stands in.
+    """
+    named = {
+        name: np.where(np.isnan(frequency), panel.frequency, frequency)
+        for name, frequency in panel.populations.items()
+    }
+    if is_chosen_by_user and named:
+        return named
+    named.pop("AF", None)
+    found = {WHOLE_PANEL: named.pop(WHOLE_PANEL, panel.frequency), **named}
+    known = ~np.isnan(dosage)
+    if panel.loadings is not None and known.sum() >= _LEAST_SITES_FOR_ANCESTRY:
+        # Samples that are handled together often share an ancestry, which a panel need not name.
+        residual = dosage[known] - 2 * panel.frequency[known]
+        coordinates = np.linalg.lstsq(panel.loadings[known, :_PCS], residual)[0]
+        found[OWN_ANCESTRY] = panel.frequency_at(coordinates)
+    return found
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    fits: dict[str, MomentFit]
+    relative_fit: dict[str, float]
+    chosen: str
+
+
+def compare(
+    first: MomentFit, homozygotes: Homozygotes, frequencies: Mapping[str, Floats], keep_first: bool
+) -> Comparison:
+    """Fit every population at the sites of `first`, the fit of the first of them.
+
+    With `keep_first` another must fit clearly better: a clean sample favours one only by chance.
+    """
+    names = list(frequencies)
+    fits = {names[0]: first}
+    for name in names[1:]:
+        counts = replace(first.counts, frequency=homozygotes.other_frequency(frequencies[name]))
+        fits[name] = simplest_fit(counts)
+    values = {name: population_fit(fit, first) for name, fit in fits.items()}
+    best = max(names, key=values.__getitem__)
+    relative = {name: value - values[best] for name, value in values.items()}
+    is_close = keep_first and relative[names[0]] > -_GAIN_TO_PREFER
+    return Comparison(fits, relative, names[0] if is_close else best)
