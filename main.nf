@@ -12,24 +12,30 @@ workflow {
     }
     checkParameters()
 
-    def given = ['input', 'panel', 'x_panel', 'fasta', 'unique', 'targets', 'tools', 'threshold'].collectEntries { name -> [name, params[name]?.toString()] }
-    def job = channel.value(given + [read_in_place: isTrue(params.read_in_place)])
+    def given = ['input', 'panel', 'x_panel', 'fasta', 'unique', 'targets', 'tools', 'threshold', 'x_method', 'haplotypes', 'genetic_map', 'shards'].collectEntries { name -> [name, params[name]?.toString()] }
+    def job = channel.value(given + [read_in_place: isTrue(params.read_in_place), refine: isTrue(params.refine)])
     def truth = channel.value([:])
     if (isTrue(params.demo)) {
         def simulated = CONTAMKIT_SIMULATE([[id: 'demo'], params.seed.toString()]).cohort.map { _meta, folder -> folder }
-        job = simulated.map { folder -> given + [input: folder / 'samplesheet.csv', panel: folder / 'panel', fasta: folder / 'reference.fa'] }
+        job = simulated.map { folder -> given + demoSettings(folder) }
         truth = simulated.map { folder -> readTable(folder / 'truth.tsv').collectEntries { row -> [row.sample, row.alpha] } }
     }
 
     CONTAMKIT(job)
 
+    // Last of all, so that a failure here stops no task.
     CONTAMKIT.out.summary
         .combine(truth)
-        .subscribe { _meta, summary, fractions ->
+        .combine(CONTAMKIT.out.calls.mix(CONTAMKIT.out.outliers).count())
+        .subscribe { _meta, summary, fractions, _count ->
             def rows = readTable(summary)
             showSummary(rows, fractions)
             if (rows && rows.every { row -> row.verdict == 'failed' }) {
                 error('Every sample failed.')
+            }
+            def caught = rows.findAll { row -> !([row.verdict] + row.flags.tokenize(',')).disjoint(gateWords()) }
+            if (caught) {
+                error("--fail_on caught ${caught.collect { row -> row.sample }.take(10).join(', ')}.")
             }
         }
     channel
@@ -37,6 +43,20 @@ workflow {
         .map { process, tool, version -> "${process}\t${tool}\t${version}" }
         .unique()
         .collectFile(name: 'versions.tsv', storeDir: "${params.outdir}/pipeline_info", sort: true, newLine: true)
+}
+
+def demoSettings(folder) {
+    return [
+        input: folder / 'samplesheet.csv',
+        panel: folder / 'panel',
+        x_panel: folder / 'x_panel.vcf.gz',
+        fasta: folder / 'reference.fa',
+        tools: params.tools?.toString() ?: 'verifybamid2,contest,xcontam,mappability,cleancall',
+    ]
+}
+
+def gateWords() {
+    return params.fail_on?.toString()?.toLowerCase()?.tokenize(', ') ?: []
 }
 
 // Newer engines leave `--flag false` a string, which Groovy takes for true.
@@ -66,13 +86,18 @@ def checkParameters() {
         if (parameter.type == 'string' && value == 'true') {
             error("--${name} needs a value.")
         }
+        if (parameter.type == 'integer' && (!value.matches('\\d{1,9}') || value.toInteger() < parameter.minimum)) {
+            error("--${name} is '${value}'. Give a whole number from ${parameter.minimum}.")
+        }
+        def words = name == 'fail_on' ? gateWords() : [params[name]].findAll()
+        def choices = parameter['enum'] ?: parameter.examples
+        if (choices && !choices.containsAll(words)) {
+            error("--${name} is '${value}'. Choose from: ${choices.join(', ')}.")
+        }
     }
     def threshold = params.threshold.toString()
     if (!threshold.isNumber() || threshold.toDouble() <= 0 || threshold.toDouble() >= 1) {
         error("--threshold is '${threshold}'. Give a fraction, such as 0.03 for 3%.")
-    }
-    if (!(params.seed.toString() ==~ /\d+/)) {
-        error("--seed is '${params.seed}'. Give a whole number.")
     }
     if (isTrue(params.demo) == (params.input != null)) {
         error('Give either a samplesheet with --input, or -profile test for a simulated cohort. See --help.')
@@ -86,12 +111,12 @@ def readTable(path) {
 
 def showSummary(rows, truth) {
     if (truth) {
-        def table = [['sample', 'truth', 'estimate', 'ci_low', 'ci_high', 'verdict']] + rows.collect { row ->
-            [row.sample, truth[row.sample], row.contamination, row.ci_low, row.ci_high, row.verdict]
+        def table = [['sample', 'truth', 'estimate', 'ci_low', 'ci_high', 'verdict', 'source']] + rows.collect { row ->
+            [row.sample, truth[row.sample], row.contamination, row.ci_low, row.ci_high, row.verdict, row.source]
         }
         log.info(table.collect { cells -> cells.collect { cell -> cell.toString().padRight(18) }.join(' ').trim() }.join('\n'))
     }
     rows.findAll { row -> row.verdict == 'failed' }.each { row -> log.warn("${row.sample} failed in ${row.reason}") }
     def tally = rows.countBy { row -> row.verdict }.collect { verdict, count -> "${count} ${verdict}" }
-    log.info("${tally.join(', ') ?: 'No verdicts'}. See ${params.outdir}/summary.tsv")
+    log.info("${tally.join(', ') ?: 'No verdicts'}. See ${params.outdir}/report.html")
 }

@@ -22,6 +22,7 @@ _T_FOR_FEW_BLOCKS = {1: 12.7062, 2: 4.3027, 3: 3.1824}
 _NARROWEST = 1e-6
 _ROOT_TOLERANCE = 0.01
 _MOST_ROOT_STEPS = 30
+_FEWER_BLOCKS = (8, 4)
 _LINKAGE_Z = 2.5
 _SHORT_SPAN_BLOCKS = 5
 
@@ -67,19 +68,15 @@ def variance_inflation(scores: Floats, sites: Sites, information: float | None =
     independent = float(centred @ centred)
     if independent == 0:
         return 1.0
-    scales = [_block_variance(centred, genomic_blocks(sites, least)) for least in (100, 20, 8, 4)]
-    variance, freedom = scales[1]
-    # Sites that span little of the genome get short blocks, which linkage can outreach. Where
-    # they show linkage, the scale that shows the most is believed, with its few degrees of freedom.
-    if any(_exceeds_chance(found / independent, count) for found, count in scales):
-        return max(
-            1.0,
-            *(
-                found / (information or independent) * (t_quantile(count) / Z_95) ** 2
-                for found, count in scales[1:]
-            ),
-        )
-    return max(1.0, variance / (information or independent) * (t_quantile(freedom) / Z_95) ** 2)
+    scales = [_block_variance(centred, genomic_blocks(sites))]
+    # Sites that span little of the genome get short blocks, which linkage can outreach. Longer
+    # ones are believed, with their few degrees of freedom, where they vary more than by chance.
+    for least in _FEWER_BLOCKS:
+        variance, freedom = _block_variance(centred, genomic_blocks(sites, least))
+        if _exceeds_chance(variance / independent, freedom):
+            scales.append((variance, freedom))
+    widest = max(variance * (t_quantile(freedom) / Z_95) ** 2 for variance, freedom in scales)
+    return max(1.0, widest / (information or independent))
 
 
 def _exceeds_chance(ratio: float, freedom: int) -> bool:

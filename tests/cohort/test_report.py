@@ -4,24 +4,11 @@ import os
 
 import pytest
 
-from contamkit.results import AnyResult, Contamination, ResultWarning
 from tests.cohort.cohorts import summary_of
+from tests.cohort.results import interval, write_plan, write_result
 
-
-def write_result(folder, sample, interval, file_id=None):
-    numbers = interval and dict(zip(("ci_low", "estimate", "ci_high"), interval, strict=True))
-    result = AnyResult(
-        tool="verifybamid2",
-        sample=sample,
-        status="ok" if interval else "insufficient_data",
-        contamination=numbers and Contamination(**numbers),
-        warnings=() if interval else (ResultWarning(code="no_sites", message="No site."),),
-        details={},
-    )
-    folder.mkdir(exist_ok=True)
-    path = folder / f"{file_id or sample}.verifybamid2.json"
-    path.write_text(result.to_json())
-    return path
+CLEAN, DIRTY, VAGUE = (0, 0.002, 0.004), (0.09, 0.1, 0.11), (0, 0.1, 0.4)
+SCREEN = "mappability-screen"
 
 
 @pytest.fixture
@@ -35,7 +22,7 @@ def report(contamkit, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("interval", "options", "verdict"),
+    ("numbers", "options", "verdict"),
     [
         ((0, 0.01, 0.029), [], "pass"),
         ((0, 0.001, 0.03), [], "borderline"),
@@ -45,8 +32,74 @@ def report(contamkit, tmp_path):
         (None, [], "unknown"),
     ],
 )
-def test_the_verdict_follows_the_interval(report, tmp_path, interval, options, verdict):
-    assert report(write_result(tmp_path, "s", interval), *options)["s"]["verdict"] == verdict
+def test_the_verdict_follows_the_interval(report, tmp_path, numbers, options, verdict):
+    assert report(write_result(tmp_path, "s", numbers), *options)["s"]["verdict"] == verdict
+
+
+@pytest.mark.parametrize(
+    ("sheet", "estimates", "expected"),
+    [
+        ({}, {"verifybamid2": CLEAN, "xcontam": CLEAN}, "pass verifybamid2 NA"),
+        ({}, {"verifybamid2": CLEAN, "xcontam": DIRTY}, "pass verifybamid2 methods_disagree"),
+        ({}, {"verifybamid2": VAGUE, "xcontam": DIRTY}, "contaminated xcontam NA"),
+        ({}, {"verifybamid2": None, "xcontam": CLEAN}, "pass xcontam NA"),
+        # A woman's DNA is twice as loud on X.
+        (
+            {},
+            {"verifybamid2": DIRTY, "xcontam": (0.17, 0.18, 0.19)},
+            "contaminated verifybamid2 NA",
+        ),
+        ({"ancient": True}, {"verifybamid2": DIRTY, "xcontam": CLEAN}, "pass xcontam NA"),
+        ({"ancient": True}, {"verifybamid2": DIRTY}, "borderline verifybamid2 NA"),
+        ({"tumour": True}, {"verifybamid2": DIRTY, "contest": CLEAN}, "pass contest NA"),
+        ({"tumour": True}, {"verifybamid2": DIRTY}, "borderline verifybamid2 NA"),
+        ({"tumour": True}, {"verifybamid2": CLEAN}, "pass verifybamid2 NA"),
+        ({}, {SCREEN: CLEAN}, "unknown NA NA"),
+        ({}, {SCREEN: DIRTY}, f"contaminated {SCREEN} NA"),
+        ({}, {SCREEN: CLEAN, "verifybamid2": DIRTY}, "contaminated verifybamid2 NA"),
+    ],
+)
+def test_the_method_suits_the_sample(report, tmp_path, sheet, estimates, expected):
+    for tool, numbers in estimates.items():
+        details = {"basis": "male_fraction"} if tool == SCREEN else {}
+        write_result(tmp_path / "in", "s", numbers, tool=tool, **details)
+    write_plan(tmp_path / "in", {"sample": "s", **sheet})
+    row = report(tmp_path / "in")["s"]
+    assert f"{row['verdict']} {row['method']} {row['flags']}" == expected
+
+
+def test_flags(report, tmp_path):
+    folder = tmp_path / "in"
+    write_result(
+        folder, "swapped", (0.98, 0.99, 1), codes=["sample_swap"], freemix=interval(*CLEAN)
+    )
+    write_result(folder, "lane", DIRTY, codes=["bad_read_group"])
+    write_result(folder, "man", CLEAN, tool=SCREEN, inferred_sex="XY")
+    write_result(folder, "woman", None, tool="xcontam", codes=["not_haploid"])
+    write_result(
+        folder, "trace", CLEAN, tool=SCREEN, inferred_sex="XX", dosage={"male_dna_found": True}
+    )
+    sexes = {"man": "female", "woman": "male", "trace": "female"}
+    write_plan(folder, *({"sample": name, "sex": sex} for name, sex in sexes.items()))
+    rows = report(folder)
+    assert {name: row["flags"] for name, row in rows.items()} == {
+        "swapped": "swap",
+        "lane": "bad_read_group",
+        "man": "sex_mismatch",
+        "woman": "sex_mismatch",
+        "trace": "male_dna",
+    }
+    assert rows["swapped"]["contamination"] == "0.002"
+
+
+@pytest.mark.parametrize(
+    ("words", "status"), [("contaminated", 3), ("Borderline, swap", 0), ("dirty", 2), ("pass", 2)]
+)
+def test_the_gate_has_its_own_exit_status(contamkit, tmp_path, words, status):
+    result = write_result(tmp_path, "s", DIRTY)
+    outcome = contamkit("report", result, "--outdir", tmp_path / "out", "--fail-on", words)
+    assert outcome.status == status
+    assert (tmp_path / "out/report.html").exists() == (status != 2)
 
 
 def test_folders_and_files_mix_and_other_files_are_ignored(report, tmp_path):

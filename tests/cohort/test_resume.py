@@ -61,7 +61,7 @@ def test_only_what_changed_is_redone(tmp_path):
 
     contig = (tmp_path / "panel.bed").read_text().split()[0]
     (tmp_path / "unique.bed").write_text(f"{contig}\t0\t30000\n")
-    assert len(cohort.redone("--unique", tmp_path / "unique.bed")) == 4
+    assert len(cohort.redone("--unique", tmp_path / "unique.bed")) == 6
 
 
 def test_a_sample_that_breaks_loses_its_old_result_and_a_dropped_one_keeps_it(tmp_path):

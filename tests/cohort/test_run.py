@@ -1,12 +1,13 @@
 """`contamkit run` on real and on simulated reads."""
 
 import json
+import re
 import shutil
 
 import pysam
 import pytest
 
-from contamkit_cohort import methods
+from contamkit_prepare.simulate import Contaminant, GenomeSize, Sample, Tumour, simulate_cohort
 from tests.cohort.cohorts import (
     EXOME_PANEL,
     HOSTILE_NAMES,
@@ -127,31 +128,35 @@ def test_hostile_names_stay_text(contamkit, simulated, tmp_path, monkeypatch):
     assert sorted(path.name for path in tmp_path.iterdir()) == ["out", "s.csv"]
 
 
-def test_a_method_can_take_the_evidence_of_another_sample(
-    contamkit, simulated, tmp_path, monkeypatch
-):
-    on_the_normal = methods.Method(
-        "verifybamid2",
-        suits=lambda sample, _settings: sample.normal is not None,
-        inputs=lambda sample, settings: {
-            "--pileup": methods.ReadsOf(sample.normal),
-            "--panel": methods.Panel(settings.panel),
-        },
-    )
-    monkeypatch.setattr(methods, "METHODS", (on_the_normal,))
-    monkeypatch.setitem(methods.STEPS, "verifybamid2", on_the_normal)
-    folder, (clean, mixed) = simulated
-    (tmp_path / "cut.bam").write_bytes(mixed.read_bytes()[:100_000])
-    rows = [
-        {"sample": "t1", "bam": clean, "patient": "p1", "status": 1},
-        {"sample": "n1", "bam": mixed, "patient": "p1", "status": 0},
-        {"sample": "t2", "bam": clean, "patient": "p2", "status": 1},
-        {"sample": "n2", "bam": "cut.bam", "patient": "p2", "status": 0},
+def test_tumours_meet_their_normals_and_sources_reach_cleancall(contamkit, tmp_path):
+    samples = [
+        Sample("normal", 30, patient="p1"),
+        Sample("tumour", 30, patient="p1", tumour=Tumour(0.8)),
+        Sample("donor", 10, "male"),
+        Sample("taker", 10, contaminants=(Contaminant(0.15, source="donor"),)),
     ]
-    sheet = write_sheet(tmp_path / "s.csv", rows)
-    outcome = contamkit("run", "--input", sheet, "--panel", folder / "panel", "--outdir", tmp_path)
-    assert outcome.status == 0, outcome.stderr
-    summary = summary_of(tmp_path)
-    verdicts = [row["verdict"] for row in summary.values()]
-    assert verdicts == ["contaminated", "unknown", "failed", "failed"]
-    assert "needs the reads of 'n2'" in summary["t2"]["reason"]
+    cohort = simulate_cohort(samples, tmp_path, size=GenomeSize(2000, 100))
+    (tmp_path / "cut.bam").write_bytes(cohort.bam("donor").read_bytes()[:50_000])
+    rows = [
+        {"sample": "tumour", "bam": cohort.bam("tumour"), "patient": "p1", "status": 1},
+        {"sample": "normal", "bam": cohort.bam("normal"), "patient": "p1", "status": 0},
+        {"sample": "swapped", "bam": cohort.bam("normal"), "patient": "p2", "status": 1},
+        {"sample": "donor", "bam": cohort.bam("donor"), "patient": "p2"},
+        {"sample": "taker", "bam": cohort.bam("taker"), "patient": "p3", "status": 1},
+        {"sample": "cut", "bam": "cut.bam", "patient": "p3"},
+    ]
+    arguments = "--input", write_sheet(tmp_path / "s.csv", rows), "--panel", cohort.panel
+    arguments += "--outdir", tmp_path / "out", "--tools", "verifybamid2,contest,cleancall"
+    outcome = contamkit("run", *arguments, "--fail-on", "swap")
+    assert (outcome.status, "caught swapped (swap)" in outcome.stderr) == (3, True)
+    summary = summary_of(tmp_path / "out")
+    assert (summary["tumour"]["verdict"], summary["tumour"]["method"]) == ("pass", "contest")
+    assert summary["swapped"]["flags"] == "swap,duplicate"
+    assert (summary["taker"]["source"], summary["taker"]["flags"]) == ("donor", "contest_failed")
+    assert "reads of 'cut'" in (tmp_path / "out/samples/taker/taker.contest.error.txt").read_text()
+    called = json.loads((tmp_path / "out/cohort/cohort.cleancall.json").read_text())["details"]
+    assert [each["sample"] for each in called["samples"]] == list(summary)[:5]
+    assert called["samples"][4]["source"] == "donor"
+    assert called["samples"][4]["alpha"] == pytest.approx(0.15, abs=0.03)
+    again = contamkit("run", *arguments).stderr
+    assert re.search(r"Steps: 2 failed, \d+ reused, 1 skipped", again)

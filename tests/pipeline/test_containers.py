@@ -8,12 +8,12 @@ import subprocess
 import pytest
 
 from contamkit import __version__
+from contamkit_cohort.methods import TOOLS as METHODS
 from tests.cohort.cohorts import (
     EXOME_PANEL,
     ORIGINAL_ESTIMATES,
     exome_sheet,
     files_of,
-    read_tsv,
     run_command,
     summary_of,
     write_sheet,
@@ -89,6 +89,7 @@ def test_real_exome_mixtures_match_the_original(nextflow, data, tmp_path):
         for step, tool in {
             "plan": "cohort",
             "verifybamid2": "verifybamid2",
+            "sources": "cohort",
             "report": "cohort",
         }.items()
     }
@@ -109,10 +110,13 @@ def test_tasks_need_no_shared_file_system(nextflow, data, tmp_path):
         *("--input", write_sheet(tmp_path / "s.csv", rows), "--panel", calls),
         *("--fasta", data / "reference/20.fa.gz"),
         *("--unique", tmp_path / "unique.bed", "--targets", tmp_path / "unique.bed"),
+        *("--x-panel", data / "panels/hapmap-x/HapMapCEU.gz", "--tools", ",".join(METHODS)),
     ]
     (tmp_path / "cloud.config").write_text("process { stageInMode = 'copy'; scratch = true }")
 
-    run = nextflow.run(tmp_path, *PROFILE, "-c", "cloud.config", *arguments, environment=PODMAN)
+    parameters = ["--x_panel" if each == "--x-panel" else each for each in arguments]
+    options = "-c", "cloud.config", "--shards", 2
+    run = nextflow.run(tmp_path, *PROFILE, *options, *parameters, environment=PODMAN)
 
     launchers = [path.read_text() for path in tmp_path.glob("work/*/*/.command.run")]
     commands = [line for text in launchers for line in text.splitlines() if "podman run" in line]
@@ -121,5 +125,9 @@ def test_tasks_need_no_shared_file_system(nextflow, data, tmp_path):
     for file in ("mixture.bam", "mixture.bam.bai", "NA06984.cram", "NA06984.cram.crai"):
         assert sum(f"reads/{file}\n" in text for text in launchers) == 1
     run_command("run", *arguments, "--outdir", tmp_path / "local")
-    assert files_of(run.outdir, "samples/**/*") == files_of(tmp_path / "local", "samples/**/*")
-    assert [row["method"] for row in read_tsv(run.outdir / "summary.tsv")] == ["verifybamid2"] * 2
+    for pattern in ("samples/**/*", "cohort/*", "summary.tsv"):
+        assert files_of(run.outdir, pattern) == files_of(tmp_path / "local", pattern)
+    assert not list(run.outdir.rglob("*.error.txt"))
+    assert {task["container"] for task in run.tasks} == {
+        f"{REGISTRY}/contamkit-{tool}:{__version__}" for tool in TOOLS
+    }

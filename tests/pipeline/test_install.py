@@ -46,11 +46,20 @@ def test_make_demo_shows_estimates_beside_the_truth(clone):
     rows = summary_of(demo)
     assert list(rows) == list(truth)
     assert len(rows) >= 6
-    lines = {line.split()[0]: line for line in shown.splitlines() if line.strip()}
+    verdicts, _, rescue = shown.partition("rescued by cleancall")
+    lines = {line.split()[0]: line for line in verdicts.splitlines() if line.strip()}
     for name, row in rows.items():
         assert f"{truth[name]:.2%}" in lines[name]
         assert row["verdict"] not in ("failed", "unknown")
         assert row["verdict"] != ("pass" if truth[name] > 0.03 else "contaminated")
+    assert rows["mixed_neighbour"]["source"] == "clean_male"
+    assert (rows["tumour"]["method"], rows["ancient_male"]["method"]) == ("contest", "xcontam")
+    assert {name: row["flags"] for name, row in rows.items() if row["flags"] != "NA"} == {
+        "male_in_female": "male_dna",
+        "bad_lane": "bad_read_group",
+    }
+    _, _, before, after = rescue.split()[-4:]
+    assert int(after) < int(before) / 3
     assert call("git", "status", "--porcelain", cwd=folder) == ""
 
 
@@ -59,8 +68,8 @@ def test_make_demo_nextflow_gives_the_same_results(clone):
     folder, demo, _ = clone
     call("make", "demo-nextflow", "OUTDIR=results/another demo", cwd=folder)
     other = folder / "results/another demo"
-    assert files_of(other, "samples/**/*") == files_of(demo, "samples/**/*")
-    assert summary_of(other) == summary_of(demo)
+    for pattern in ("samples/**/*", "cohort/*", "multiqc/*", "summary.tsv", "report.html"):
+        assert files_of(other, pattern) == files_of(demo, pattern)
 
 
 def test_an_install_from_git_runs_the_demo_outside_the_checkout(clone, tmp_path):

@@ -13,40 +13,58 @@ import yaml
 
 from contamkit import __version__
 from contamkit_cohort import DEFAULT_THRESHOLD
-from contamkit_cohort.methods import STEPS
+from contamkit_cohort.gate import CHOICES
+from contamkit_cohort.methods import COHORT_STEPS, STEPS
 from tests.cohort.cohorts import read_tsv, write_sheet
 from tests.pipeline.paths import ENGINE, MODULES, ROOT, installed_tool
 
-OTHER_PIPELINE = """
-include { CONTAMKIT_SIMULATE } from './simulate/main'
-include { CONTAMKIT_PLAN } from './plan/main'
-include { CONTAMKIT_PILEUP } from './pileup/main'
-include { CONTAMKIT_VERIFYBAMID2 } from './verifybamid2/main'
-include { CONTAMKIT_REPORT } from './report/main'
-
+OTHER_WORKFLOW = """
 workflow {
+    def all = [id: 'all']
+    def none = [[], []]
     def cohort = CONTAMKIT_SIMULATE([[id: 'demo'], 1]).cohort.map { _meta, folder -> folder }
     def panel = cohort.map { folder -> ['panel', files("${folder}/panel.*")] }
-    def none = [[], []]
-    def sheet = cohort.map { folder -> [[id: 'all'], folder / 'samplesheet.csv', []] }
-    CONTAMKIT_PLAN(sheet, panel, none, [])
+    def x_panel = cohort.map { folder -> ['x_panel.vcf.gz', folder / 'x_panel.vcf.gz'] }
+    CONTAMKIT_PLAN(cohort.map { folder -> [all, folder / 'samplesheet.csv', []] }, panel, none, [])
+    CONTAMKIT_MAPPABILITYSCORE(cohort.map { folder -> [all, folder / 'reference.fa', 1, 1] })
+    CONTAMKIT_MAPPABILITYMERGE(CONTAMKIT_MAPPABILITYSCORE.out.shard)
+    def unique = CONTAMKIT_MAPPABILITYMERGE.out.unique.map { _meta, bed -> bed }
+
     def bam = cohort.map { folder -> folder / 'bams/mixed_neighbour.bam' }
     def alignment = bam.map { path -> [[id: "it's mine"], path, [], [], []] }
-    CONTAMKIT_PILEUP(alignment, [[], [], []], panel, none, [], [])
-    def reads = CONTAMKIT_PILEUP.out.evidence.map { meta, path -> [meta, path, [], []] }
-    CONTAMKIT_VERIFYBAMID2(reads, panel, [])
-    CONTAMKIT_REPORT(CONTAMKIT_VERIFYBAMID2.out.json.map { meta, result -> [meta, result, []] }, [])
+    CONTAMKIT_PILEUP(alignment, [[], [], []], panel, x_panel, unique, [])
+    def reads = CONTAMKIT_PILEUP.out.evidence
+    CONTAMKIT_VERIFYBAMID2(reads.map { meta, path -> [meta, path, [], []] }, panel, [])
+    CONTAMKIT_CONTEST(reads.map { meta, path -> [meta, path, [], [], []] }, panel, [])
+    CONTAMKIT_XCONTAM(reads.map { meta, path -> [meta, path, []] }, x_panel, [], 'joint')
+    def screened = reads.map { meta, path -> [meta, path, [], [], []] }
+    CONTAMKIT_MAPPABILITYSCREEN(screened, none, x_panel, unique, [])
+    CONTAMKIT_MAPPABILITYOUTLIERS(CONTAMKIT_MAPPABILITYSCREEN.out.json)
+
+    def result = CONTAMKIT_VERIFYBAMID2.out.json
+    def both = result.join(reads).map { meta, json, path -> [all, json, [], [meta.id], [path]] }
+    CONTAMKIT_SOURCES(both, panel, [])
+    CONTAMKIT_REPORT(result.map { meta, json -> [meta, json, []] }, [])
+    CONTAMKIT_CLEANCALLREGIONS([all, 1], panel)
+    def sheet = CONTAMKIT_REPORT.out.calling_sheet.join(reads)
+    def calling = sheet.map { meta, csv, path -> [all, csv, [meta.id], [path], []] }
+    CONTAMKIT_CLEANCALL(calling, panel, [false, [], []])
+    def piece = CONTAMKIT_CLEANCALL.out.json.join(CONTAMKIT_CLEANCALL.out.vcf)
+    CONTAMKIT_CLEANCALLGATHER(piece.map { meta, json, vcf -> [meta, [json, vcf]] })
     CONTAMKIT_REPORT.out.summary.subscribe { _meta, summary -> summary.copyTo('summary.tsv') }
 }
 """
 
 
 def test_every_module_works_when_copied_into_another_pipeline(nextflow, tmp_path):
+    includes = ""
     for module in MODULES:
-        assert f"'./{module.name}/main'" in OTHER_PIPELINE
+        includes += f"include {{ CONTAMKIT_{module.name.upper()} }} from './{module.name}/main'\n"
         shutil.copytree(module, tmp_path / module.name)
-    (tmp_path / "other.nf").write_text(OTHER_PIPELINE)
-    nextflow.run(tmp_path, script=tmp_path / "other.nf", parser="v2")
+    (tmp_path / "other.nf").write_text(includes + OTHER_WORKFLOW)
+    run = nextflow.run(tmp_path, script=tmp_path / "other.nf", parser="v2")
+    ran = re.findall(r"Submitted process > CONTAMKIT_(\w+)", run.log)
+    assert sorted(ran) == sorted(module.name.upper() for module in MODULES)
     [row] = read_tsv(tmp_path / "summary.tsv")
     assert (row["sample"], row["verdict"]) == ("mixed_neighbour", "contaminated")
 
@@ -110,12 +128,15 @@ def test_the_schema_describes_exactly_the_parameters(nextflow, tmp_path):
     }
     settings = settings_of(nextflow, tmp_path, "podman")
     assert {key: value for key, value in settings.items() if key.startswith("params.")} == described
+    assert schema["$defs"]["analysis"]["properties"]["fail_on"]["examples"] == list(CHOICES)
     assert float(settings["params.threshold"]) == DEFAULT_THRESHOLD
     assert settings["manifest.version"] == f"'{__version__}'"
 
 
 def test_each_step_has_a_module_and_each_module_an_image_and_an_environment():
-    assert {step.replace("-", "_") for step in STEPS} <= {module.name for module in MODULES}
+    assert {step.replace("-", "") for step in (*STEPS, *COHORT_STEPS)} <= {
+        module.name for module in MODULES
+    }
     for module in MODULES:
         [(tool, version)] = re.findall(r'"contamkit-(\w+):(.+)"', (module / "main.nf").read_text())
         assert (ROOT / "containers" / tool / "Dockerfile").is_file()
@@ -129,8 +150,7 @@ def test_nf_core_lint_passes(nextflow, data, tmp_path):
     nf_core = installed_tool("nf-core", "nf-core")
     repository = tmp_path / "nf-core/modules"
     for module in MODULES:
-        name = module.name.replace("_", "")
-        shutil.copytree(module, repository / "modules/nf-core/contamkit" / name)
+        shutil.copytree(module, repository / "modules/nf-core/contamkit" / module.name)
     for schema in data.glob("nf-core/*.json"):
         shutil.copyfile(schema, repository / "modules" / schema.name)
     (repository / "tests/config").mkdir(parents=True)

@@ -48,13 +48,14 @@ def test_it_equals_the_local_runner_and_resumes(nextflow, cohort, tmp_path, pars
     assert not list(tmp_path.rglob("pwned"))
     assert "cut failed in pileup" in run.log
     steps = Counter(task["step"] for task in run.tasks)
-    assert steps == {"plan": 1, "pileup": 3, "verifybamid2": 4, "report": 1}
+    assert steps == {"plan": 1, "pileup": 3, "verifybamid2": 4, "sources": 1, "report": 1}
     # An error names a file by the path that its runner gave it.
     expected, found = (files_of(folder, "samples/**/*") for folder in (local, run.outdir))
     for files in (expected, found):
         assert b"truncated" in files.pop("samples/cut/cut.pileup.error.txt")
     assert found == expected
-    assert (run.outdir / "plan.json").read_bytes() == (local / "plan.json").read_bytes()
+    for name in ("plan.json", "cohort/cohort.sources.json"):
+        assert (run.outdir / name).read_bytes() == (local / name).read_bytes()
     expected, found = summary_of(local), summary_of(run.outdir)
     for rows in (expected, found):
         assert "truncated" in rows["cut"].pop("reason")
@@ -91,6 +92,15 @@ def test_the_run_fails_when_every_sample_does(nextflow, simulated, tmp_path):
     assert re.search("cut failed in pileup: .*truncated", run.log)
 
 
+def test_the_gate_fails_the_run_after_everything_is_written(nextflow, simulated, tmp_path):
+    folder, _, mixed = simulated
+    sheet = write_sheet(tmp_path / "s.csv", [{"sample": "dirty", "bam": mixed}])
+    arguments = "--input", sheet, "--panel", folder / "panel", "--fail_on", "swap,contaminated"
+    run = nextflow.run(tmp_path, *arguments, status=1)
+    assert "--fail_on caught dirty" in run.log
+    assert summary_of(run.outdir)["dirty"]["verdict"] == "contaminated"
+
+
 def test_a_killed_task_is_retried_with_more_memory_then_named(nextflow, simulated, tmp_path):
     folder, clean, _ = simulated
     names = ["greedy", "doomed"]
@@ -117,6 +127,7 @@ def test_a_killed_task_is_retried_with_more_memory_then_named(nextflow, simulate
     [
         (["--input", "s.csv", "--threshold", "3"], 1, "Give a fraction"),
         (["--input", "gone.csv", "--xpanel", "x"], 1, "(?s)--xpanel is not a.*no such file"),
+        (["--input", "s.csv", "--fail_on", "dirty"], 1, "Choose from: contaminated"),
         (["--help"], 0, "--read_in_place +Read alignments"),
     ],
 )

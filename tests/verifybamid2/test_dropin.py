@@ -1,9 +1,7 @@
 """The original's command lines, and its files."""
 
 import csv
-import json
 import os
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -15,6 +13,7 @@ from contamkit.panels import load_panel
 from contamkit_prepare.simulate import Contaminant, GenomeSize, Sample, simulate_cohort
 from contamkit_verifybamid2.dropin.cli import main
 from tests.support.mixtures import draw_genotypes, random_panel, write_vcf
+from tests.support.multiqc import run_multiqc
 
 FLAT_CASES = [
     "result",
@@ -146,12 +145,7 @@ def test_a_panel_is_built_beside_a_vcf(tmp_path):
 
 
 def test_real_multiqc_reads_our_selfsm(cohort, result_of, tmp_path):
-    multiqc = os.environ.get("CONTAMKIT_MULTIQC") or shutil.which("multiqc")
-    if not multiqc:
-        pytest.skip("needs MultiQC, on the PATH or in CONTAMKIT_MULTIQC")
     result = result_of("verifybamid2", "--bam", cohort.bam("mixed"), "--panel", cohort.panel)
-    command = [multiqc, "--no-version-check", "--no-ai", "--strict", "-m", "verifybamid", "."]
-    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
-    parsed = json.loads((tmp_path / "multiqc_data/multiqc_data.json").read_text())
+    parsed = run_multiqc(tmp_path)
     (table,) = parsed["report_general_stats_data"].values()
     assert table["mixed"]["FREEMIX"] == pytest.approx(result["contamination"]["estimate"], rel=1e-5)

@@ -1,8 +1,7 @@
-"""The cohort's commands: run, demo, plan and report."""
+"""The cohort's commands: run, demo, plan, sources and report."""
 
-from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Argument, Option
 
@@ -11,7 +10,7 @@ from contamkit.cli import new_app
 from contamkit_cohort import DEFAULT_THRESHOLD
 
 if TYPE_CHECKING:
-    from contamkit_cohort.summary import SummaryRow
+    from contamkit_cohort.result import CohortResult
 
 Sheet = Annotated[
     Path, Option("--input", metavar="SHEET", help="The samplesheet: CSV, TSV or .xlsx.")
@@ -28,10 +27,22 @@ Tools = Annotated[
 Threshold = Annotated[
     float, Option("--threshold", help="The fraction above which a sample is contaminated.")
 ]
+FailOn = Annotated[
+    str | None,
+    Option(
+        "--fail-on",
+        metavar="LIST",
+        help="Exit with 3 if any sample has one of these verdicts or flags, such as contaminated.",
+    ),
+]
+Results = Annotated[
+    list[Path], Argument(metavar="RESULTS...", help="Result files, or folders to search for them.")
+]
 
 run_app = new_app()
 demo_app = new_app()
 plan_app = new_app()
+sources_app = new_app()
 report_app = new_app()
 
 
@@ -46,6 +57,14 @@ def run(
     targets: Targets = None,
     tools: Tools = None,
     threshold: Threshold = DEFAULT_THRESHOLD,
+    fail_on: FailOn = None,
+    x_method: Annotated[
+        Literal["two-consensus", "one-consensus", "joint"] | None,
+        Option(help="xcontam's --method. joint suits low depth."),
+    ] = None,
+    refine: Annotated[bool, Option("--refine", help="cleancall's --refine.")] = False,
+    haplotypes: Annotated[Path | None, Option(help="cleancall's --haplotypes.")] = None,
+    genetic_map: Annotated[Path | None, Option(help="cleancall's --genetic-map.")] = None,
     threads: options.Threads = None,
     quiet: options.Quiet = False,
 ) -> None:
@@ -54,15 +73,20 @@ def run(
     Run it again to resume: only steps whose inputs or settings have changed are redone.
     """
     from contamkit import terminal
+    from contamkit_cohort.gate import Gate
     from contamkit_cohort.local import run_cohort
     from contamkit_cohort.methods import Settings
-    from contamkit_cohort.summary import show_summary
+    from contamkit_cohort.report.files import show_summary
 
     terminal.set_quiet(quiet)
-    settings = Settings(panel, x_panel, fasta, unique, targets, tools)
-    rows = run_cohort(sheet, outdir, settings, threshold=threshold, threads=threads)
-    show_summary(rows, outdir)
-    _name_failures(rows)
+    gate = Gate(fail_on)
+    settings = Settings(
+        panel, x_panel, fasta, unique, targets, tools, x_method, refine, haplotypes, genetic_map
+    )
+    result = run_cohort(sheet, outdir, settings, threshold=threshold, threads=threads)
+    show_summary(result, outdir)
+    _name_failures(result)
+    gate.check(result)
 
 
 @demo_app.command()
@@ -108,32 +132,69 @@ def plan(
     sys.stdout.buffer.flush()
 
 
-@report_app.command()
-def report(
-    results: Annotated[
-        list[Path],
-        Argument(metavar="RESULTS...", help="Result files, or folders to search for them."),
-    ],
-    outdir: Outdir,
-    threshold: Threshold = DEFAULT_THRESHOLD,
+@sources_app.command()
+def sources(
+    results: Results,
+    out: options.Out,
+    panel: options.Panel = None,
+    sheet: Annotated[
+        Path | None,
+        Option("--input", metavar="SHEET", help="The samplesheet, if it names pileups."),
+    ] = None,
+    unique: options.Unique = None,
+    threads: options.Threads = None,
     quiet: options.Quiet = False,
 ) -> None:
-    """Write a cohort's summary from any set of results."""
+    """Find who contaminated whom, and which samples are the same person.
+
+    Each sample's evidence file must lie beside its results.
+    """
     from contamkit import terminal
-    from contamkit_cohort.findings import gather
-    from contamkit_cohort.summary import show_summary, write_report
+    from contamkit_cohort.sources.api import find_sources
 
     terminal.set_quiet(quiet)
-    show_summary(write_report(gather(results), outdir, threshold), outdir)
+    result = find_sources(results, panel, out=out, sheet=sheet, unique=unique, threads=threads)
+    rows = [
+        [each.sample, each.source or each.finding, each.reason] for each in result.details.findings
+    ]
+    terminal.show_table(["sample", "source", "reason"], rows)
+    for duplicate in result.details.duplicates:
+        terminal.note(f"{' and '.join(duplicate.samples)} are the same person")
+    terminal.show_warnings(result)
 
 
-def _name_failures(rows: Sequence["SummaryRow"]) -> None:
+@report_app.command()
+def report(
+    results: Results,
+    outdir: Outdir,
+    threshold: Threshold = DEFAULT_THRESHOLD,
+    fail_on: FailOn = None,
+    calling_sheet: Annotated[
+        Path | None,
+        Option(help="Also write a samplesheet for cleancall, with each fraction and source."),
+    ] = None,
+    quiet: options.Quiet = False,
+) -> None:
+    """Write a cohort's verdicts and report from any set of results."""
+    from contamkit import terminal
+    from contamkit_cohort.gate import Gate
+    from contamkit_cohort.report.files import report_cohort, show_summary
+
+    terminal.set_quiet(quiet)
+    gate = Gate(fail_on)
+    result = report_cohort(results, outdir, threshold=threshold, calling_sheet=calling_sheet)
+    show_summary(result, outdir)
+    gate.check(result)
+
+
+def _name_failures(result: "CohortResult") -> None:
     """Failed samples are errors, so --quiet does not hide them. The run fails if all did."""
     import sys
 
     from contamkit.errors import ContamkitError
     from contamkit.terminal import printable
 
+    rows = result.details.samples
     failed = [row for row in rows if row.verdict == "failed"]
     for row in failed:
         print(printable(f"{row.sample} failed in {row.reason}"), file=sys.stderr)

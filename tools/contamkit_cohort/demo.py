@@ -1,39 +1,73 @@
-"""Simulates a small cohort, runs it, and shows the estimates beside the truth."""
+"""Simulates a small cohort, runs every tool on it, and shows the results beside the truth."""
 
 import csv
+import io
+import subprocess
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from contamkit import terminal
 from contamkit.errors import ContamkitError
-from contamkit.text import open_text
-from contamkit_cohort.commands import Commands, reason_in
+from contamkit.text import read_text
+from contamkit_cohort.calling_sheet import CALLING_SHEET, calling_sheet_text
+from contamkit_cohort.commands import contamkit_command, reason_in
+from contamkit_cohort.findings import gather
 from contamkit_cohort.local import run_cohort
-from contamkit_cohort.methods import Settings
-from contamkit_cohort.summary import SUMMARY_FILE, SummaryRow
+from contamkit_cohort.methods import TOOLS, Settings
+from contamkit_cohort.plan import cohort_prefix
+from contamkit_cohort.report.files import show_summary
+from contamkit_cohort.result import CohortResult
 
 SIMULATED_FOLDER = "simulated"
 
 
-def run_demo(outdir: Path, *, seed: int, threads: int | None) -> list[SummaryRow]:
-    simulated = outdir / SIMULATED_FOLDER
-    terminal.note(f"Simulating a cohort in {simulated}")
-    options = ["--preset=demo", f"--outdir={simulated}", f"--seed={seed}", "--quiet"]
-    if log := Commands().run(["simulate", "cohort", *options]):
-        raise ContamkitError(reason_in(log))
-    settings = Settings(panel=str(simulated / "panel"), fasta=simulated / "reference.fa")
-    rows = run_cohort(simulated / "samplesheet.csv", outdir, settings, threads=threads)
-    truth = _true_fractions(simulated / "truth.tsv")
+def run_demo(outdir: Path, *, seed: int, threads: int | None) -> CohortResult:
+    simulated = outdir.absolute() / SIMULATED_FOLDER
+    terminal.note(f"Simulating a cohort in {outdir / SIMULATED_FOLDER}")
+    _run("simulate", "cohort", "--preset=demo", f"--outdir={simulated}", f"--seed={seed}")
+    settings = Settings(
+        panel=str(simulated / "panel"),
+        x_panel=str(simulated / "x_panel.vcf.gz"),
+        fasta=simulated / "reference.fa",
+        tools=",".join(TOOLS),
+    )
+    result = run_cohort(simulated / "samplesheet.csv", outdir, settings, threads=threads)
+    truth = {
+        row["sample"]: float(row["alpha"]) for row in _rows(read_text(simulated / "truth.tsv"))
+    }
+    show_summary(result, outdir, truth)
+    _show_rescue(outdir, simulated, result)
+    return result
+
+
+def _show_rescue(outdir: Path, simulated: Path, result: CohortResult) -> None:
+    """Count the genotype errors with cleancall's correction, and without it."""
+    with TemporaryDirectory(prefix="contamkit-") as scratch:
+        sheet, plain = Path(scratch) / CALLING_SHEET, Path(scratch) / "plain"
+        sheet.write_text(calling_sheet_text(gather([outdir]), result, sheet.parent))
+        options = f"--input={sheet}", f"--panel={simulated / 'panel'}", f"--out={plain}"
+        _run("cleancall", *options, "--alpha-scale=0")
+        calls = (f"{prefix}.vcf.gz" for prefix in (plain, cohort_prefix(outdir.absolute())))
+        truth = f"--truth={simulated / 'genotypes.vcf.gz'}"
+        counts = _rows(_run("cleancall", "compare", "--by-sample", truth, *calls))
+    before, after = counts[: len(counts) // 2], counts[len(counts) // 2 :]
+    sourced = {row.sample for row in result.details.samples if row.source}
     terminal.show_table(
-        ["sample", "truth", "estimate (95% interval)", "verdict"],
+        ["rescued by cleancall", "genotypes", "errors before", "errors after"],
         [
-            [r.sample, f"{truth[r.sample]:.2%}", terminal.describe(r.contamination), r.verdict]
-            for r in rows
+            [new["sample"], new["compared"], old["errors"], new["errors"]]
+            for old, new in zip(before, after, strict=True)
+            if new["sample"] in sourced
         ],
     )
-    terminal.note(f"See {outdir / SUMMARY_FILE}")
-    return rows
 
 
-def _true_fractions(path: Path) -> dict[str, float]:
-    with open_text(path) as text:
-        return {row["sample"]: float(row["alpha"]) for row in csv.DictReader(text, delimiter="\t")}
+def _run(*arguments: str) -> str:
+    done = subprocess.run(contamkit_command(arguments), capture_output=True, text=True)
+    if done.returncode:
+        raise ContamkitError(reason_in(done.stderr))
+    return done.stdout
+
+
+def _rows(table: str) -> list[dict[str, str]]:
+    return list(csv.DictReader(io.StringIO(table), delimiter="\t"))

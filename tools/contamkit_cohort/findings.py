@@ -8,14 +8,18 @@ from pathlib import Path
 
 from contamkit.errors import InputError
 from contamkit.results import AnyResult
+from contamkit.samplesheet import locate
 from contamkit.text import read_text, require_file
 from contamkit_cohort.commands import reason_in
-from contamkit_cohort.methods import PILEUP, STEPS, PlannedSample
-from contamkit_cohort.plan import PLAN_FILE, SAMPLES_FOLDER, Plan, sample_prefix
+from contamkit_cohort.methods import COHORT_STEPS, PILEUP, SOURCES, STEPS, PlannedSample
+from contamkit_cohort.plan import PLAN_FILE, SAMPLES_FOLDER, Plan, cohort_prefix, sample_prefix
+from contamkit_cohort.sources.result import SourcesResult
 
 _OUTCOME_FILE = re.compile(
     rf"(?P<id>[^.].*)\.(?P<step>{'|'.join(STEPS)})\.(?P<kind>json|error\.txt)", re.DOTALL
 )
+_SOURCES_FILE = re.compile(rf"[^.].*\.{SOURCES}\.json", re.DOTALL)
+_NOT_OF_A_SAMPLE = (*COHORT_STEPS, "cohort", "panel")
 _NO_TRACE = "it left no result. The run was stopped, or the task was killed: see the run's log."
 
 
@@ -27,18 +31,54 @@ class Findings:
     results: dict[str, AnyResult] = field(default_factory=dict)
     failures: dict[str, str] = field(default_factory=dict)
     """The reason for each step that failed."""
+    prefix: Path | None = None
+    """The start of the names of its files."""
+
+    @property
+    def is_lost(self) -> bool:
+        """Whether everything that was tried on it failed."""
+        return bool(self.failures) and not self.results.keys() - {PILEUP}
+
+    def reads_file(self, sheet: Path | None) -> str:
+        """Its pileup, if the sheet is given and names one; else ID.evidence beside its results."""
+        if sheet and self.planned and self.planned.pileup:
+            return locate(self.planned.pileup, sheet)
+        return f"{self.prefix}.evidence"
 
 
-def gather(paths: Sequence[Path]) -> list[Findings]:
+@dataclass(frozen=True)
+class Gathered:
+    samples: list[Findings]
     """Planned samples in the order of their sheet, then any others by name."""
-    files = [file for path in paths for file in _files_in(path)]
-    plans = [Plan.read(file) for file in files if file.name == PLAN_FILE]
-    planned = {sample.id: sample for plan in plans for sample in plan.samples}
-    cohort = {sample.sample: Findings(sample.sample, sample) for sample in planned.values()}
-    names = {sample.id: sample.sample for sample in planned.values()}
+    searches: list[SourcesResult]
+    lacks_search: bool
+    """Whether a search for sources was planned and left no result."""
+
+
+def gather(paths: Sequence[Path]) -> Gathered:
+    files = list(dict.fromkeys(file for path in paths for file in _files_in(path)))
+    plans = {file: Plan.read(file) for file in files if file.name == PLAN_FILE}
+    searches = [file for file in files if _SOURCES_FILE.fullmatch(file.name)]
+    samples = _samples([file for file in files if file not in (*plans, *searches)], plans)
+    if not samples:
+        raise InputError(f"no contamkit result in {', '.join(map(str, paths))}.")
+    planned_searches = sum(SOURCES in plan.cohort_steps for plan in plans.values())
+    return Gathered(
+        samples, list(map(SourcesResult.read, searches)), len(searches) < planned_searches
+    )
+
+
+def _samples(files: list[Path], plans: dict[Path, Plan]) -> list[Findings]:
+    cohort, names = {}, {}
+    for file, plan in plans.items():
+        for sample in plan.samples:
+            cohort[sample.sample] = Findings(
+                sample.sample, sample, prefix=file.with_name(sample.id)
+            )
+            names[sample.id] = sample.sample
     sources: dict[tuple[str, str], Path] = {}
     failures = []
-    for file in _without_superseded([file for file in files if file.name != PLAN_FILE]):
+    for file in _without_superseded(files):
         parts = _OUTCOME_FILE.fullmatch(file.name)
         if parts and parts["kind"] != "json":
             failures.append((parts["id"], parts["step"], reason_in(read_text(file))))
@@ -50,9 +90,12 @@ def gather(paths: Sequence[Path]) -> list[Findings]:
                 raise
             failures.append((parts["id"], parts["step"], str(error)))
             continue
+        if result.tool in _NOT_OF_A_SAMPLE:
+            continue
+        findings = cohort.setdefault(result.sample, Findings(result.sample))
         if parts:
             names.setdefault(parts["id"], result.sample)
-        findings = cohort.setdefault(result.sample, Findings(result.sample))
+            findings.prefix = file.with_name(parts["id"])
         source = sources.setdefault((result.sample, result.tool), file)
         if findings.results.setdefault(result.tool, result) != result:
             raise InputError(
@@ -65,8 +108,6 @@ def gather(paths: Sequence[Path]) -> list[Findings]:
         findings = cohort.setdefault(name, Findings(name))
         if step == PILEUP or step not in findings.results:
             findings.failures[step] = reason
-    if not cohort:
-        raise InputError(f"no contamkit result in {', '.join(map(str, paths))}.")
     for findings in cohort.values():
         _settle(findings)
     return sorted(cohort.values(), key=lambda each: "" if each.planned else each.sample)
@@ -74,12 +115,15 @@ def gather(paths: Sequence[Path]) -> list[Findings]:
 
 def _settle(findings: Findings) -> None:
     """Count a planned step without a trace as failed. A failed pileup is the only cause named."""
+    # In one order, however the files were found.
+    findings.results = dict(sorted(findings.results.items()))
     for step in findings.planned.steps if findings.planned else ():
         if step not in findings.results:
             findings.failures.setdefault(step, _NO_TRACE)
     if PILEUP in findings.failures and findings.planned:
         findings.failures = {PILEUP: findings.failures[PILEUP]}
         findings.results.clear()
+    findings.failures = dict(sorted(findings.failures.items()))
 
 
 def _files_in(path: Path) -> Iterator[Path]:
@@ -97,13 +141,19 @@ def _files_in(path: Path) -> Iterator[Path]:
             yield from (
                 folder / name
                 for name in sorted(names)
-                if name == PLAN_FILE or _OUTCOME_FILE.fullmatch(name)
+                if name == PLAN_FILE
+                or _OUTCOME_FILE.fullmatch(name)
+                or _SOURCES_FILE.fullmatch(name)
             )
 
 
 def _planned_files(folder: Path) -> Iterator[Path]:
     yield folder / PLAN_FILE
-    for sample in Plan.read(folder / PLAN_FILE).samples:
+    plan = Plan.read(folder / PLAN_FILE)
+    search = Path(f"{cohort_prefix(folder)}.{SOURCES}.json")
+    if SOURCES in plan.cohort_steps and search.is_file():
+        yield search
+    for sample in plan.samples:
         for step in sample.steps:
             for kind in ("json", "error.txt"):
                 file = Path(f"{sample_prefix(folder, sample.id)}.{step}.{kind}")

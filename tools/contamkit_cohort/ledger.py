@@ -16,7 +16,6 @@ from pydantic import ValidationError
 
 from contamkit.errors import InputError
 from contamkit.results import Record
-from contamkit_cohort.plan import sample_prefix
 from contamkit_cohort.tasks import Task, content_digest
 
 STATE_FOLDER = ".contamkit"
@@ -62,7 +61,7 @@ class Ledger:
 
     def is_done(self, task: Task) -> bool:
         receipt = self._read(task)
-        folder = self._folder(task)
+        folder = task.prefix.parent
         return receipt.fingerprint == task.fingerprint and all(
             (folder / name).is_file() and content_digest(folder / name) == digest
             for name, digest in receipt.digests.items()
@@ -73,10 +72,10 @@ class Ledger:
         digests = {file.name: content_digest(file) for file in sorted(made.glob("[!.]*"))}
         earlier = self._read(task).digests
         self._write(task, _Receipt(digests=earlier | digests))
-        folder = self._folder(task)
+        folder = task.prefix.parent
         folder.mkdir(parents=True, exist_ok=True)
         # Named too, since Nextflow may have written them, or the receipts may have been deleted.
-        outcomes = [f"{task.sample.id}.{task.step}.{suffix}" for suffix in ("json", "error.txt")]
+        outcomes = [f"{task.prefix.name}.{task.step}.{suffix}" for suffix in ("json", "error.txt")]
         for name in [*outcomes, *earlier]:
             (folder / Path(name).name).unlink(missing_ok=True)
         for name in sorted(digests, key=lambda name: name.endswith(".json")):
@@ -84,11 +83,8 @@ class Ledger:
         fingerprint = task.fingerprint if succeeded else None
         self._write(task, _Receipt(fingerprint=fingerprint, digests=digests))
 
-    def _folder(self, task: Task) -> Path:
-        return sample_prefix(self._outdir, task.sample.id).parent
-
     def _receipt_path(self, task: Task) -> Path:
-        return self._state / f"{task.sample.id}.{task.step}.receipt"
+        return self._state / f"{task.prefix.name}.{task.step}.receipt"
 
     def _read(self, task: Task) -> _Receipt:
         with suppress(FileNotFoundError, ValidationError):

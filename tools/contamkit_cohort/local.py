@@ -1,25 +1,30 @@
 """Runs a cohort on this machine: samples in parallel, and nothing twice."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Literal
 
 from contamkit import terminal
+from contamkit.errors import ContamkitError
 from contamkit.outputs import Outputs
 from contamkit.parallel import thread_count
-from contamkit_cohort import DEFAULT_THRESHOLD
-from contamkit_cohort.commands import Commands, error_log
+from contamkit.text import read_text
+from contamkit_cohort import DEFAULT_THRESHOLD, cohort_tasks
+from contamkit_cohort.commands import Commands, error_log, reason_in
 from contamkit_cohort.findings import gather
 from contamkit_cohort.ledger import Ledger
-from contamkit_cohort.methods import PILEUP, PlannedSample, Settings
-from contamkit_cohort.plan import PLAN_FILE, make_plan
-from contamkit_cohort.summary import SUMMARY_FILE, SummaryRow, check_threshold, write_report
+from contamkit_cohort.methods import CLEANCALL, OUTLIERS, PILEUP, SCORE, SCREEN, SOURCES, Settings
+from contamkit_cohort.plan import PLAN_FILE, cohort_prefix, make_plan
+from contamkit_cohort.report.files import MULTIQC_FOLDER, write_report
+from contamkit_cohort.result import CohortResult
+from contamkit_cohort.summary import check_threshold
 from contamkit_cohort.tasks import Task, TaskMaker
 
 Outcome = Literal["done", "reused", "failed", "skipped"]
-Step = tuple[PlannedSample, str]
 
 
 def run_cohort(
@@ -29,62 +34,84 @@ def run_cohort(
     *,
     threshold: float = DEFAULT_THRESHOLD,
     threads: int | None = None,
-) -> list[SummaryRow]:
+) -> CohortResult:
     """Run every step that the folder does not already hold, and write the report."""
     check_threshold(threshold)
     plan = make_plan(sheet, settings)
-    steps = [(sample, step) for sample in plan.samples for step in sample.steps]
     ledger = Ledger(outdir)
     with ledger.locked():
-        for name in (PLAN_FILE, SUMMARY_FILE):
-            for leftover in outdir.glob(f".partial-*-{name}"):
-                leftover.unlink()
+        for leftover in (*outdir.glob(".partial-*"), *outdir.glob(f"{MULTIQC_FOLDER}/.partial-*")):
+            leftover.unlink()
         with Outputs() as outputs:
             outputs.write_text(outdir / PLAN_FILE, plan.to_json())
-        runner = _Runner(TaskMaker(plan, sheet, settings, outdir), ledger, thread_count(threads))
+        runner = _Runner(ledger, thread_count(threads))
+        maker = TaskMaker(plan, sheet, settings, outdir)
+        if SCORE in plan.cohort_steps:
+            runner.require("Scoring the reference", cohort_tasks.score(maker))
+            unique = Path(f"{cohort_prefix(outdir)}.unique.bed")
+            maker = replace(maker, settings=replace(settings, unique=unique))
+        steps = [(sample, step) for sample in plan.samples for step in sample.steps]
         # All alignments first, since a method may need the evidence of another sample.
-        outcomes = runner.run("Reading alignments", [step for step in steps if step[1] == PILEUP])
-        outcomes += runner.run("Estimating", [step for step in steps if step[1] != PILEUP])
-        terminal.note("Steps: " + ", ".join(f"{n} {kind}" for kind, n in sorted(outcomes.items())))
-        return write_report(gather([outdir]), outdir, threshold)
+        for description, is_pileup in (("Reading alignments", True), ("Estimating", False)):
+            chosen = [step for step in steps if (step[1] == PILEUP) == is_pileup]
+            runner.run(description, [partial(maker.task, *step) for step in chosen])
+        if SOURCES in plan.cohort_steps:
+            runner.run("Finding sources", [partial(cohort_tasks.sources, maker)])
+        gathered = gather([outdir])
+        result = write_report(gathered, outdir, threshold)
+        screened = [each for each in gathered.samples if SCREEN in each.results]
+        if OUTLIERS in plan.cohort_steps and screened:
+            runner.require("Finding outliers", cohort_tasks.outliers(maker, screened))
+        if CLEANCALL in plan.cohort_steps and not all(each.is_lost for each in gathered.samples):
+            with ledger.scratch() as folder:
+                task = cohort_tasks.cleancall(maker, gathered, result, folder)
+                runner.require("Calling genotypes", task)
+        counts = sorted(runner.outcomes.items())
+        terminal.note("Steps: " + ", ".join(f"{count} {kind}" for kind, count in counts))
+        return result
 
 
 class _Runner:
-    def __init__(self, maker: TaskMaker, ledger: Ledger, threads: int) -> None:
-        self._maker = maker
+    def __init__(self, ledger: Ledger, threads: int) -> None:
         self._ledger = ledger
         self._threads = threads
         self._commands = Commands()
+        self.outcomes: Counter[Outcome] = Counter()
 
-    def run(self, description: str, steps: Sequence[Step]) -> Counter[Outcome]:
-        outcomes: Counter[Outcome] = Counter()
-        threads_each = max(1, self._threads // max(1, len(steps)))
+    def run(self, description: str, tasks: Sequence[Callable[[], Task]]) -> None:
+        """Each task is made on a worker, since its fingerprint means reading files."""
+        threads_each = max(1, self._threads // max(1, len(tasks)))
         with (
-            terminal.progress(description, len(steps)) as advance,
+            terminal.progress(description, len(tasks)) as advance,
             ThreadPoolExecutor(self._threads) as pool,
         ):
             try:
-                futures = [pool.submit(self._run_step, *step, threads_each) for step in steps]
+                futures = [pool.submit(self._run_task, task, threads_each) for task in tasks]
                 for future in as_completed(futures):
-                    outcomes[future.result()] += 1
+                    self.outcomes[future.result()] += 1
                     advance(1)
             except BaseException:
                 self._commands.stop()
                 pool.shutdown(cancel_futures=True)
                 raise
-        return outcomes
 
-    def _run_step(self, sample: PlannedSample, step: str, threads: int) -> Outcome:
-        task = self._maker.task(sample, step)
+    def require(self, description: str, task: Task) -> None:
+        """Run a step without which the run has not done what was asked."""
+        self.run(description, [lambda: task])
+        if (error := Path(f"{task.prefix}.{task.step}.error.txt")).exists():
+            raise ContamkitError(f"{task.step} failed: {reason_in(read_text(error))}")
+
+    def _run_task(self, make: Callable[[], Task], threads: int) -> Outcome:
+        task = make()
         if self._ledger.is_done(task):
             return "reused"
         with self._ledger.scratch() as folder:
-            outcome = self._execute(task, folder / sample.id, threads)
+            outcome = self._execute(task, folder / task.prefix.name, threads)
             self._ledger.commit(task, folder, succeeded=outcome == "done")
         return outcome
 
     def _execute(self, task: Task, prefix: Path, threads: int) -> Outcome:
-        if task.lacks == task.sample.sample:
+        if task.lacks and task.lacks == task.sample:
             return "skipped"
         log: str | None
         if task.lacks:

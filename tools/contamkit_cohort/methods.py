@@ -7,7 +7,13 @@ from pathlib import Path
 from contamkit.errors import UsageError
 from contamkit.samplesheet import Sample
 
-PILEUP = "pileup"
+PILEUP, VERIFYBAMID2, CONTEST, XCONTAM = "pileup", "verifybamid2", "contest", "xcontam"
+SCREEN, SCORE, OUTLIERS = "mappability-screen", "mappability-score", "mappability-outliers"
+SOURCES, CLEANCALL = "sources", "cleancall"
+
+COHORT_STEPS = (SCORE, SOURCES, OUTLIERS, CLEANCALL)
+"""Those that run once for all samples, in their order."""
+TOOLS = (VERIFYBAMID2, CONTEST, XCONTAM, "mappability", CLEANCALL)
 
 
 @dataclass(frozen=True)
@@ -20,12 +26,31 @@ class Settings:
     unique: Path | None = None
     targets: Path | None = None
     tools: str | None = None
-    """Names of methods, separated by commas. Without it, every method that suits runs."""
+    """Names of methods, separated by commas. Without it, every method that suits runs, except
+    the two that take long: cleancall, and the scoring of a reference."""
+    x_method: str | None = None
+    refine: bool = False
+    haplotypes: Path | None = None
+    genetic_map: Path | None = None
+
+    def named_tools(self) -> list[str]:
+        if self.tools is None:
+            return []
+        names = self.tools.casefold().replace(",", " ").split()
+        unknown = [name for name in names if name not in TOOLS]
+        if unknown or not names:
+            named = ", ".join(map(repr, unknown)) or "nothing"
+            raise UsageError(f"--tools names {named}. Choose from: {', '.join(TOOLS)}.")
+        return names
+
+    @property
+    def scores_reference(self) -> bool:
+        return self.unique is None and "mappability" in self.named_tools()
 
 
 class PlannedSample(Sample):
     normal: str | None = None
-    """For a tumour, the id of the first normal sample of its patient."""
+    """For a tumour without genotypes, the id of the first normal sample of its patient."""
     steps: tuple[str, ...] = ()
     """What runs for the sample. Each step writes ID.STEP.json, or else ID.STEP.error.txt."""
 
@@ -59,8 +84,8 @@ class ReadsOf:
     id: str | None
 
 
-Inputs = Mapping[str, InSheet | Panel | ReadsOf | Path | None]
-"""A command's files by flag. A flag whose file is None is left out."""
+Inputs = Mapping[str, InSheet | Panel | ReadsOf | Path | str | None]
+"""A command's files and words, by flag. A flag whose value is None is left out."""
 
 
 @dataclass(frozen=True)
@@ -93,12 +118,13 @@ READ_ALIGNMENT = Method(
     },
 )
 
-# The summary shows the first of these that gave an estimate.
 METHODS = (
     Method(
-        "verifybamid2",
-        # Some pileups carry their own frequencies.
-        suits=lambda sample, settings: bool(settings.panel or sample.pileup),
+        VERIFYBAMID2,
+        # GATK's tables carry their own frequencies.
+        suits=lambda sample, settings: bool(
+            settings.panel or (sample.pileup and not settings.x_panel)
+        ),
         inputs=lambda sample, settings: {
             "--pileup": ReadsOf(sample.id),
             "--panel": Panel(settings.panel),
@@ -106,18 +132,47 @@ METHODS = (
             "--unique": settings.unique,
         },
     ),
+    Method(
+        CONTEST,
+        suits=lambda sample, settings: bool(
+            (sample.genotypes or sample.tumour) and (settings.panel or sample.pileup)
+        ),
+        inputs=lambda sample, settings: {
+            "--pileup": ReadsOf(sample.id),
+            "--panel": Panel(settings.panel),
+            "--genotypes": InSheet(sample.genotypes),
+            "--normal": ReadsOf(sample.normal),
+            "--unique": settings.unique,
+        },
+    ),
+    Method(
+        XCONTAM,
+        suits=lambda sample, settings: bool(settings.x_panel) and sample.sex != "female",
+        inputs=lambda sample, settings: {
+            "--pileup": ReadsOf(sample.id),
+            "--panel": Panel(settings.x_panel),
+            "--method": settings.x_method,
+            "--unique": settings.unique,
+        },
+    ),
+    Method(
+        "mappability screen",
+        suits=lambda _sample, settings: bool(settings.unique) or settings.scores_reference,
+        inputs=lambda sample, settings: {
+            "--pileup": ReadsOf(sample.id),
+            "--panel": Panel(settings.panel),
+            "--x-panel": Panel(settings.x_panel),
+            "--genotypes": InSheet(sample.genotypes),
+            "--sex": sample.sex,
+            "--unique": settings.unique,
+            "--targets": settings.targets,
+        },
+    ),
 )
 
 STEPS = {method.step: method for method in (READ_ALIGNMENT, *METHODS)}
 
 
-def chosen_methods(tools: str | None) -> list[Method]:
-    if tools is None:
-        return list(METHODS)
-    known = [method.name for method in METHODS]
-    names = tools.casefold().replace(",", " ").split()
-    unknown = [name for name in names if name not in known]
-    if unknown or not names:
-        named = ", ".join(map(repr, unknown)) or "nothing"
-        raise UsageError(f"--tools names {named}. Choose from: {', '.join(known)}.")
-    return [method for method in METHODS if method.name in names]
+def chosen_methods(settings: Settings) -> list[Method]:
+    names = settings.named_tools()
+    return [method for method in METHODS if method.name in names or not names]

@@ -1,37 +1,16 @@
-"""One row and one verdict for each sample: summary.tsv."""
+"""One row for each sample: its verdict, source and flags."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
-from pathlib import Path
-from typing import Literal
+from typing import get_args
 
-from contamkit import terminal
 from contamkit.errors import UsageError
-from contamkit.outputs import Outputs, format_table
-from contamkit.results import Contamination
-from contamkit_cohort.findings import Findings
-from contamkit_cohort.methods import PILEUP, STEPS
-
-Verdict = Literal["pass", "contaminated", "borderline", "unknown", "failed"]
-
-SUMMARY_FILE = "summary.tsv"
-_COLUMNS = (
-    *("sample", "verdict", "contamination", "ci_low", "ci_high"),
-    *("method", "source", "flags", "reason"),
-)
-_MOST_ROWS_SHOWN = 50
-
-
-@dataclass(frozen=True)
-class SummaryRow:
-    sample: str
-    verdict: Verdict
-    reason: str
-    contamination: Contamination | None = None
-    method: str | None = None
-    source: str | None = None
-    flags: tuple[str, ...] = ()
+from contamkit.results import Provenance, ResultWarning
+from contamkit_cohort.findings import Findings, Gathered
+from contamkit_cohort.flags import flags_of, inferred_sex
+from contamkit_cohort.result import CohortDetails, CohortResult, SummaryRow, Verdict
+from contamkit_cohort.sources.result import SourceFinding
+from contamkit_cohort.verdicts import rule
 
 
 def check_threshold(threshold: float) -> None:
@@ -39,56 +18,64 @@ def check_threshold(threshold: float) -> None:
         raise UsageError(f"--threshold is {threshold:g}. Give a fraction, such as 0.03 for 3%.")
 
 
-def judge(contamination: Contamination, threshold: float) -> tuple[Verdict, str]:
-    if contamination.ci_high < threshold:
-        return "pass", f"the interval is below {threshold:g}"
-    if contamination.ci_low > threshold:
-        return "contaminated", f"the interval is above {threshold:g}"
-    return "borderline", f"the interval holds {threshold:g}"
-
-
-def summarise(findings: Findings, threshold: float) -> SummaryRow:
-    steps = dict.fromkeys([*STEPS, *sorted(findings.results)])
-    results = [findings.results[s] for s in steps if s in findings.results and s != PILEUP]
-    flags = tuple(f"{step}_failed" for step in findings.failures)
-    for result in results:
-        if result.contamination:
-            verdict, reason = judge(result.contamination, threshold)
-            source = findings.planned.source if findings.planned else None
-            return SummaryRow(
-                findings.sample, verdict, reason, result.contamination, result.tool, source, flags
-            )
-    if findings.failures:
-        reasons = [f"{step}: {reason}" for step, reason in findings.failures.items()]
-        return SummaryRow(findings.sample, "failed", " ".join(reasons), flags=flags)
-    reasons = [f"{each.tool}: {warning.message}" for each in results for warning in each.warnings]
-    return SummaryRow(findings.sample, "unknown", " ".join(reasons) or "no method gave an estimate")
-
-
-def write_report(cohort: Sequence[Findings], outdir: Path, threshold: float) -> list[SummaryRow]:
+def summarise(gathered: Gathered, threshold: float) -> CohortResult:
     check_threshold(threshold)
-    rows = [summarise(findings, threshold) for findings in cohort]
-    with Outputs() as outputs:
-        outputs.write_text(outdir / SUMMARY_FILE, format_table(_COLUMNS, map(_cells, rows)))
-    return rows
-
-
-def _cells(row: SummaryRow) -> list[object]:
-    found = row.contamination
-    numbers = (found.estimate, found.ci_low, found.ci_high) if found else (None, None, None)
-    flags = ",".join(row.flags) or None
-    return [row.sample, row.verdict, *numbers, row.method, row.source, flags, row.reason]
-
-
-def show_summary(rows: Sequence[SummaryRow], outdir: Path) -> None:
-    if len(rows) <= _MOST_ROWS_SHOWN:
-        terminal.show_table(
-            ["sample", "verdict", "contamination (95% interval)", "method"],
-            [
-                [row.sample, row.verdict, terminal.describe(row.contamination), row.method or "-"]
-                for row in rows
-            ],
-        )
+    by_name = {findings.sample: findings for findings in gathered.samples}
+    traced: dict[str, SourceFinding] = {}
+    twins: dict[str, list[Findings]] = defaultdict(list)
+    warnings: list[ResultWarning] = []
+    for search in gathered.searches:
+        traced.update((finding.sample, finding) for finding in search.details.findings)
+        for one, other in (duplicate.samples for duplicate in search.details.duplicates):
+            twins[one].append(by_name.get(other) or Findings(other))
+            twins[other].append(by_name.get(one) or Findings(one))
+        warnings += search.warnings
+    if gathered.lacks_search:
+        message = "The search for sources and duplicates left no result. See the run's log."
+        warnings.append(ResultWarning(code="sources_failed", message=message))
+    rows = [
+        _row(each, threshold, traced.get(each.sample), twins[each.sample])
+        for each in gathered.samples
+    ]
     counts = Counter(row.verdict for row in rows)
-    tally = ", ".join(f"{count} {verdict}" for verdict, count in counts.most_common())
-    terminal.note(f"{tally}. See {outdir / SUMMARY_FILE}")
+    return CohortResult(
+        sample="cohort",
+        status="ok",
+        warnings=tuple(warnings),
+        details=CohortDetails(
+            threshold=threshold,
+            counts={verdict: counts[verdict] for verdict in get_args(Verdict)},
+            samples=tuple(rows),
+        ),
+        provenance=Provenance(parameters={"threshold": threshold}),
+    )
+
+
+def _row(
+    findings: Findings, threshold: float, traced: SourceFinding | None, twins: Sequence[Findings]
+) -> SummaryRow:
+    ruling = rule(findings, threshold)
+    flagged = list(flags_of(findings, twins, ruling.opinion))
+    stated = findings.planned.source if findings.planned else None
+    notes = [f"The sheet names {stated} as the source."] if stated else []
+    if traced:
+        notes.append(f"Source: {traced.reason}.")
+        if traced.finding == "ambiguous":
+            flagged.append(("source_ambiguous", notes[-1]))
+    return SummaryRow(
+        sample=findings.sample,
+        verdict=ruling.verdict,
+        reason=ruling.reason,
+        contamination=ruling.opinion.contamination if ruling.opinion else None,
+        method=ruling.opinion.tool if ruling.opinion else None,
+        source=stated or (traced.source if traced else None),
+        flags=tuple(dict(flagged)),
+        notes=tuple(dict.fromkeys([*notes, *(note for _, note in flagged)])),
+        estimates={
+            tool: result.contamination
+            for tool, result in findings.results.items()
+            if result.contamination
+        },
+        inferred_sex=inferred_sex(findings),
+        duplicates=tuple(twin.sample for twin in twins),
+    )

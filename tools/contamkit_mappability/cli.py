@@ -166,6 +166,7 @@ def outliers(
     out: Annotated[
         str, Option("--out", metavar="PREFIX", help="Write PREFIX.mappability-outliers.tsv.")
     ],
+    threads: Annotated[int, Option(min=1, help="Has no effect: one is enough.")] = 1,
     quiet: options.Quiet = False,
 ) -> None:
     """Find the samples whose CY or F stands out from their cohort's."""

@@ -11,6 +11,10 @@ process CONTAMKIT_REPORT {
 
     output:
     tuple val(meta), path("summary.tsv"), emit: summary
+    tuple val(meta), path("cohort.json"), emit: json
+    tuple val(meta), path("report.html"), emit: html
+    tuple val(meta), path("multiqc/*_mqc.json"), emit: multiqc
+    tuple val(meta), path("calling.csv"), emit: calling_sheet
     tuple val(meta), path("plan.json"), emit: plan, optional: true
     tuple val("${task.process}"), val('contamkit'), eval("contamkit --version | sed 's/contamkit //'"), topic: versions, emit: versions_contamkit
 
@@ -22,12 +26,13 @@ process CONTAMKIT_REPORT {
     def threshold_option = threshold ? "--threshold ${threshold as Double}" : ''
     def keep_plan = plan ? 'cp results/plan.json .' : ''
     """
-    contamkit report results --outdir . ${threshold_option} --quiet ${args}
+    contamkit report results --outdir . ${threshold_option} --calling-sheet calling.csv --quiet ${args}
     ${keep_plan}
     """
 
     stub:
     """
-    touch summary.tsv
+    mkdir multiqc
+    touch summary.tsv cohort.json report.html multiqc/contamkit_mqc.json calling.csv
     """
 }

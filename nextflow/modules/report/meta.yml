@@ -17,7 +17,7 @@ input:
       description: Groovy map with the `id` that names the task and its files
   - results:
       type: file
-      description: Results and error files of the samples
+      description: Results and error files of the samples, and the sources module's result
       pattern: '*.{json,error.txt}'
       ontologies: []
   - plan:
@@ -46,6 +46,42 @@ output:
         type: file
         description: The plan that the summary follows
         pattern: plan.json
+        ontologies: []
+  json:
+  - - meta:
+        type: map
+        description: Groovy map with the `id` that names the task and its files
+    - cohort.json:
+        type: file
+        description: The verdicts, for programs
+        pattern: cohort.json
+        ontologies: []
+  html:
+  - - meta:
+        type: map
+        description: Groovy map with the `id` that names the task and its files
+    - report.html:
+        type: file
+        description: The report
+        pattern: report.html
+        ontologies: []
+  multiqc:
+  - - meta:
+        type: map
+        description: Groovy map with the `id` that names the task and its files
+    - multiqc/*_mqc.json:
+        type: file
+        description: Content for MultiQC
+        pattern: '*_mqc.json'
+        ontologies: []
+  calling_sheet:
+  - - meta:
+        type: map
+        description: Groovy map with the `id` that names the task and its files
+    - calling.csv:
+        type: file
+        description: A sheet for the cleancall module
+        pattern: calling.csv
         ontologies: []
   versions_contamkit:
   - - ${task.process}:

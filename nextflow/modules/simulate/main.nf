@@ -28,7 +28,8 @@ process CONTAMKIT_SIMULATE {
     printf '1\\t99\\t100\\tA\\tG\\n' > panel.bed
     printf '1:100\\t1\\n' > panel.mu
     printf '0\\t0\\n' > panel.UD
-    printf 'sample,bam\\nstub,stub.bam\\n' > samplesheet.csv
+    printf 'sample,bam,patient,status\\nnormal,stub.bam,p,0\\ntumour,stub.bam,p,1\\n' > samplesheet.csv
+    echo '##fileformat=VCFv4.2' | gzip > x_panel.vcf.gz
     touch reference.fa stub.bam truth.tsv
     """
 }

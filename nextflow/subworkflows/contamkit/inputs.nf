@@ -67,8 +67,10 @@ def locateJob(given) {
         x_panel: panelInput(given.x_panel),
         unique: optionalFile(given.unique),
         targets: optionalFile(given.targets),
+        refinement: [given.refine ?: false, optionalFile(given.haplotypes), optionalFile(given.genetic_map)],
+        shards: (given.shards ?: 1).toString().toInteger(),
     ]
-    def files = [job.input, job.reference[1], job.unique, job.targets] + job.panel[1] + job.x_panel[1]
+    def files = [job.input, job.reference[1], job.unique, job.targets] + job.panel[1] + job.x_panel[1] + job.refinement.drop(1)
     return job + [problems: faults(files).join('\n')]
 }
 
@@ -103,5 +105,9 @@ def locateCohort(plan_file, job) {
     }
     def lines = (plan.problems + unreadable).sort { problem -> problem.row }.collect { problem -> "\n  row ${problem.row}: ${problem.message}" }
     def count = lines.size() == 1 ? '1 problem' : "${lines.size()} problems"
-    return [samples: samples, problems: lines ? "${job.input.toUriString()}: ${count}; nothing was run.${lines.join('')}" : '']
+    def problems = lines ? "${job.input.toUriString()}: ${count}; nothing was run.${lines.join('')}" : ''
+    if ('mappability-score' in plan.cohort_steps && !job.reference[1]) {
+        problems = 'mappability needs --unique, or --fasta to find the unique regions in.'
+    }
+    return [samples: samples, steps: plan.cohort_steps, problems: problems]
 }

@@ -1,17 +1,27 @@
-// The whole job: a samplesheet in; each sample's results and the cohort's summary out.
-// `contamkit plan` decides what runs for each sample, as it does for `contamkit run`.
+// The whole job: a samplesheet in; each sample's results and the cohort's report out.
+// `contamkit plan` decides what runs, as it does for `contamkit run`.
 
-include { CONTAMKIT_PILEUP       } from '../../modules/pileup/main'
-include { CONTAMKIT_PLAN         } from '../../modules/plan/main'
-include { CONTAMKIT_REPORT       } from '../../modules/report/main'
-include { CONTAMKIT_VERIFYBAMID2 } from '../../modules/verifybamid2/main'
-include { locateCohort           } from './inputs'
-include { locateJob              } from './inputs'
+include { CONTAMKIT_CLEANCALL           } from '../../modules/cleancall/main'
+include { CONTAMKIT_CLEANCALLGATHER     } from '../../modules/cleancallgather/main'
+include { CONTAMKIT_CLEANCALLREGIONS    } from '../../modules/cleancallregions/main'
+include { CONTAMKIT_CONTEST             } from '../../modules/contest/main'
+include { CONTAMKIT_MAPPABILITYMERGE    } from '../../modules/mappabilitymerge/main'
+include { CONTAMKIT_MAPPABILITYOUTLIERS } from '../../modules/mappabilityoutliers/main'
+include { CONTAMKIT_MAPPABILITYSCORE    } from '../../modules/mappabilityscore/main'
+include { CONTAMKIT_MAPPABILITYSCREEN   } from '../../modules/mappabilityscreen/main'
+include { CONTAMKIT_PILEUP              } from '../../modules/pileup/main'
+include { CONTAMKIT_PLAN                } from '../../modules/plan/main'
+include { CONTAMKIT_REPORT              } from '../../modules/report/main'
+include { CONTAMKIT_SOURCES             } from '../../modules/sources/main'
+include { CONTAMKIT_VERIFYBAMID2        } from '../../modules/verifybamid2/main'
+include { CONTAMKIT_XCONTAM             } from '../../modules/xcontam/main'
+include { locateCohort                  } from './inputs'
+include { locateJob                     } from './inputs'
 
 workflow CONTAMKIT {
     take:
-    // A value channel of one map, with the pipeline's parameters as its keys: input, and any of
-    // panel, x_panel, fasta, unique, targets, tools, threshold and read_in_place.
+    // A value channel of one map, whose keys are the pipeline's parameters: input, and any of those
+    // that say what to run, shards and read_in_place.
     settings
 
     main:
@@ -22,14 +32,25 @@ workflow CONTAMKIT {
     def reference = job.map { given -> given.reference }
     def panel = job.map { given -> given.panel }
     def x_panel = job.map { given -> given.x_panel }
-    def unique = job.map { given -> given.unique }
     def targets = job.map { given -> given.targets }
 
-    CONTAMKIT_PLAN(job.map { given -> [cohort, given.input, given.tools ?: []] }, panel, x_panel, unique)
-    def samples = CONTAMKIT_PLAN.out.plan
+    CONTAMKIT_PLAN(job.map { given -> [cohort, given.input, given.tools ?: []] }, panel, x_panel, job.map { given -> given.unique })
+    def plan = CONTAMKIT_PLAN.out.plan
         .combine(job)
-        .map { _meta, plan, given -> locateCohort(plan, given) }
-        .flatMap { found -> found.problems ? error(found.problems) : found.samples }
+        .map { _meta, planned, given -> given + locateCohort(planned, given) }
+        .map { found -> found.problems ? error(found.problems) : found }
+    def samples = plan.flatMap { found -> found.samples }
+
+    CONTAMKIT_MAPPABILITYSCORE(
+        plan.filter { found -> 'mappability-score' in found.steps }.flatMap { found -> (1..found.shards).collect { shard -> [cohort, found.reference[1], shard, found.shards] } }
+    )
+    CONTAMKIT_MAPPABILITYMERGE(together(CONTAMKIT_MAPPABILITYSCORE.out.shard).filter { _meta, shards -> shards })
+    def unique = plan
+        .filter { found -> !found.steps.contains('mappability-score') }
+        .map { found -> [cohort, found.unique] }
+        .mix(CONTAMKIT_MAPPABILITYMERGE.out.unique)
+        .first()
+        .map { _meta, bed -> bed }
 
     // The only process that is given an alignment.
     CONTAMKIT_PILEUP(
@@ -42,7 +63,6 @@ workflow CONTAMKIT {
         unique,
         targets,
     )
-    def outcomes = CONTAMKIT_PILEUP.out.json.mix(CONTAMKIT_PILEUP.out.error)
 
     // Each sample whose reads are in hand, with its evidence file or its pileup from the sheet.
     def reads = samples
@@ -52,30 +72,100 @@ workflow CONTAMKIT {
         .mix(samples.filter { sample -> sample.pileup }.map { sample -> [sample, sample.files.pileup] })
 
     CONTAMKIT_VERIFYBAMID2(
-        reads
-            .filter { sample, _pileup -> 'verifybamid2' in sample.steps }
-            .map { sample, pileup -> [sample.meta, pileup, sample.files.genotypes, sample.sample] },
+        plannedFor(reads, 'verifybamid2').map { sample, pileup -> [sample.meta, pileup, sample.files.genotypes, sample.sample] },
         panel,
         unique,
     )
-    outcomes = outcomes.mix(CONTAMKIT_VERIFYBAMID2.out.json, CONTAMKIT_VERIFYBAMID2.out.error)
+    CONTAMKIT_CONTEST(
+        plannedFor(reads, 'contest')
+            .map { sample, pileup -> [sample.normal ?: '', sample, pileup] }
+            .combine(reads.map { sample, pileup -> [sample.id, pileup] }.mix(channel.of(['', []])), by: 0)
+            .map { _id, sample, pileup, normal -> [sample.meta, pileup, sample.files.genotypes, normal, sample.sample] },
+        panel,
+        unique,
+    )
+    CONTAMKIT_XCONTAM(
+        plannedFor(reads, 'xcontam').map { sample, pileup -> [sample.meta, pileup, sample.sample] },
+        x_panel,
+        unique,
+        job.map { given -> given.x_method ?: [] },
+    )
+    CONTAMKIT_MAPPABILITYSCREEN(
+        plannedFor(reads, 'mappability-screen').map { sample, pileup -> [sample.meta, pileup, sample.files.genotypes, sample.sex ?: [], sample.sample] },
+        panel,
+        x_panel,
+        unique,
+        targets,
+    )
+    def outcomes = CONTAMKIT_PILEUP.out.json
+        .mix(CONTAMKIT_PILEUP.out.error)
+        .mix(CONTAMKIT_VERIFYBAMID2.out.json, CONTAMKIT_VERIFYBAMID2.out.error)
+        .mix(CONTAMKIT_CONTEST.out.json, CONTAMKIT_CONTEST.out.error)
+        .mix(CONTAMKIT_XCONTAM.out.json, CONTAMKIT_XCONTAM.out.error)
+        .mix(CONTAMKIT_MAPPABILITYSCREEN.out.json, CONTAMKIT_MAPPABILITYSCREEN.out.error)
 
+    def all_reads = reads
+        .toSortedList { first, second -> first[0].row <=> second[0].row }
+        .filter { pairs -> pairs }
+        .map { pairs -> [cohort, pairs.collect { pair -> pair[0].id }, pairs.collect { pair -> pair[1] }] }
+    CONTAMKIT_SOURCES(
+        wanted(plan, 'sources').join(together(outcomes)).join(CONTAMKIT_PLAN.out.plan).join(all_reads),
+        panel,
+        unique,
+    )
     CONTAMKIT_REPORT(
-        outcomes
-            .map { _meta, outcome -> outcome }
-            .toSortedList { first, second -> first.name <=> second.name }
-            .map { files -> [cohort, files] }
-            .join(CONTAMKIT_PLAN.out.plan),
+        together(outcomes.mix(CONTAMKIT_SOURCES.out.json)).join(CONTAMKIT_PLAN.out.plan),
         job.map { given -> given.threshold ?: [] },
     )
+
+    // These wait for the report, so that their failure cannot cost the verdicts.
+    def reported = CONTAMKIT_REPORT.out.summary.map { meta, _summary -> [meta] }
+    CONTAMKIT_MAPPABILITYOUTLIERS(reported.join(together(CONTAMKIT_MAPPABILITYSCREEN.out.json)).filter { _meta, screens -> screens })
+    CONTAMKIT_CLEANCALLREGIONS(wanted(plan, 'cleancall').join(reported).combine(job.map { given -> given.shards }), panel)
+    CONTAMKIT_CLEANCALL(
+        CONTAMKIT_REPORT.out.calling_sheet
+            .join(all_reads)
+            .join(CONTAMKIT_CLEANCALLREGIONS.out.regions)
+            .flatMap { _meta, sheet, ids, pileups, regions ->
+                regions.readLines().withIndex().collect { region, number -> [[id: "region${number + 1}"], sheet, ids, pileups, region] }
+            },
+        panel,
+        job.map { given -> given.refinement },
+    )
+    CONTAMKIT_CLEANCALLGATHER(together(CONTAMKIT_CLEANCALL.out.json.mix(CONTAMKIT_CLEANCALL.out.vcf)).filter { _meta, pieces -> pieces })
 
     // Assigned here, since the strict parser of 25.04 loses an assignment under `emit`.
     evidence = CONTAMKIT_PILEUP.out.evidence
     results = outcomes
     summary = CONTAMKIT_REPORT.out.summary
+    report = CONTAMKIT_REPORT.out.html
+    multiqc = CONTAMKIT_REPORT.out.multiqc
+    outliers = CONTAMKIT_MAPPABILITYOUTLIERS.out.table
+    calls = CONTAMKIT_CLEANCALLGATHER.out.vcf
 
     emit:
     evidence // [meta, evidence file]
     results // [meta, JSON result or error file]
     summary // [meta, summary.tsv]
+    report // [meta, report.html]
+    multiqc // [meta, files for MultiQC]
+    outliers // [meta, the screens' outliers]
+    calls // [meta, cleancall's VCF]
+}
+
+def plannedFor(reads, step) {
+    return reads.filter { sample, _pileup -> step in sample.steps }
+}
+
+// The cohort's meta, if the plan has this step for it.
+def wanted(plan, step) {
+    return plan.filter { found -> step in found.steps }.map { _found -> [[id: 'cohort']] }
+}
+
+// One item for the cohort, in an order that lets -resume recognise it.
+def together(outputs) {
+    return outputs
+        .map { _meta, output -> output }
+        .toSortedList { first, second -> first.name <=> second.name }
+        .map { all -> [[id: 'cohort'], all] }
 }

@@ -1,0 +1,40 @@
+process CONTAMKIT_MAPPABILITYMERGE {
+    tag "${meta.id}"
+    label 'process_medium'
+
+    conda "${moduleDir}/environment.yml"
+    container "contamkit-mappability:0.1.0"
+
+    input:
+    tuple val(meta), path(shards, stageAs: 'shards/*')
+
+    output:
+    tuple val(meta), path("${prefix}.mappability-score.json", glob: false), emit: json
+    tuple val(meta), path("${prefix}.unique.bed", glob: false), emit: unique
+    tuple val(meta), path("${prefix}.mappability.bedgraph.gz", glob: false), emit: bedgraph
+    tuple val(meta), path("${prefix}.mappability.bw", glob: false), emit: bigwig
+    tuple val("${task.process}"), val('contamkit'), eval("contamkit --version | sed 's/contamkit //'"), topic: versions, emit: versions_contamkit
+
+    when:
+    task.ext.when == null || task.ext.when
+
+    script:
+    def args = task.ext.args ?: ''
+    prefix = task.ext.prefix ?: "${meta.id}"
+    def options = [
+        '--out': prefix,
+    ].findAll { _flag, value -> value }
+        .collect { flag, value -> "${flag}='" + value.toString().replace("'", "'\\''") + "'" }
+        .join(' ')
+    """
+    contamkit mappability merge shards/* ${options} --quiet ${args}
+    """
+
+    stub:
+    prefix = task.ext.prefix ?: "${meta.id}"
+    def quoted = "'./" + prefix.toString().replace("'", "'\\''") + "'"
+    """
+    mkdir -p "\$(dirname ${quoted})"
+    touch ${quoted}.mappability-score.json ${quoted}.unique.bed ${quoted}.mappability.bedgraph.gz ${quoted}.mappability.bw
+    """
+}

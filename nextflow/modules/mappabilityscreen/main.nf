@@ -1,0 +1,51 @@
+process CONTAMKIT_MAPPABILITYSCREEN {
+    tag "${meta.id}"
+    label 'process_single'
+
+    conda "${moduleDir}/environment.yml"
+    container "contamkit-mappability:0.1.0"
+
+    input:
+    tuple val(meta), path(pileup, stageAs: 'reads/*'), path(genotypes, stageAs: 'genotypes/*'), val(sex), val(sample)
+    tuple val(panel), path(panel_files, stageAs: 'panel/*')
+    tuple val(x_panel), path(x_panel_files, stageAs: 'x_panel/*')
+    path unique, stageAs: 'unique/*'
+    path targets, stageAs: 'targets/*'
+
+    output:
+    tuple val(meta), path("${prefix}.mappability-screen.json", glob: false), emit: json, optional: true
+    tuple val(meta), path("${prefix}.mappability-screen.error.txt", glob: false), emit: error, optional: true
+    tuple val("${task.process}"), val('contamkit'), eval("contamkit --version | sed 's/contamkit //'"), topic: versions, emit: versions_contamkit
+
+    when:
+    task.ext.when == null || task.ext.when
+
+    script:
+    def args = task.ext.args ?: ''
+    def args2 = task.ext.args2 ?: ''
+    prefix = task.ext.prefix ?: "${meta.id}"
+    def options = [
+        '--pileup': pileup,
+        '--panel': panel_files ? "panel/${panel}" : panel,
+        '--x-panel': x_panel_files ? "x_panel/${x_panel}" : x_panel,
+        '--genotypes': genotypes,
+        '--sex': sex,
+        '--unique': unique,
+        '--targets': targets,
+        '--sample': sample,
+        '--out': prefix,
+    ].findAll { _flag, value -> value }
+        .collect { flag, value -> "${flag}='" + value.toString().replace("'", "'\\''") + "'" }
+        .join(' ')
+    """
+    contamkit mappability screen ${options} --threads ${task.cpus} --quiet ${args} ${args2}
+    """
+
+    stub:
+    prefix = task.ext.prefix ?: "${meta.id}"
+    def quoted = "'./" + prefix.toString().replace("'", "'\\''") + "'"
+    """
+    mkdir -p "\$(dirname ${quoted})"
+    touch ${quoted}.mappability-screen.json
+    """
+}

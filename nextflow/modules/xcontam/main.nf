@@ -1,0 +1,50 @@
+process CONTAMKIT_XCONTAM {
+    tag "${meta.id}"
+    label 'process_single'
+
+    conda "${moduleDir}/environment.yml"
+    container "contamkit-xcontam:0.1.0"
+
+    input:
+    tuple val(meta), path(pileup, stageAs: 'reads/*'), val(sample)
+    tuple val(panel), path(panel_files, stageAs: 'panel/*')
+    path unique, stageAs: 'unique/*'
+    val method
+
+    output:
+    tuple val(meta), path("${prefix}.xcontam.json", glob: false), emit: json, optional: true
+    tuple val(meta), path("${prefix}.contaminationX.txt", glob: false), emit: contaminationx, optional: true
+    tuple val(meta), path("${prefix}.nuclear_contamination.txt", glob: false), emit: eager_table, optional: true
+    tuple val(meta), path("${prefix}.nuclear_contamination_mqc.json", glob: false), emit: eager_multiqc, optional: true
+    tuple val(meta), path("${prefix}.xcontam.error.txt", glob: false), emit: error, optional: true
+    tuple val("${task.process}"), val('contamkit'), eval("contamkit --version | sed 's/contamkit //'"), topic: versions, emit: versions_contamkit
+
+    when:
+    task.ext.when == null || task.ext.when
+
+    script:
+    def args = task.ext.args ?: ''
+    def args2 = task.ext.args2 ?: ''
+    prefix = task.ext.prefix ?: "${meta.id}"
+    def options = [
+        '--pileup': pileup,
+        '--panel': panel_files ? "panel/${panel}" : panel,
+        '--method': method,
+        '--unique': unique,
+        '--sample': sample,
+        '--out': prefix,
+    ].findAll { _flag, value -> value }
+        .collect { flag, value -> "${flag}='" + value.toString().replace("'", "'\\''") + "'" }
+        .join(' ')
+    """
+    contamkit xcontam ${options} --threads ${task.cpus} --quiet ${args} ${args2}
+    """
+
+    stub:
+    prefix = task.ext.prefix ?: "${meta.id}"
+    def quoted = "'./" + prefix.toString().replace("'", "'\\''") + "'"
+    """
+    mkdir -p "\$(dirname ${quoted})"
+    touch ${quoted}.xcontam.json ${quoted}.contaminationX.txt ${quoted}.nuclear_contamination.txt ${quoted}.nuclear_contamination_mqc.json
+    """
+}

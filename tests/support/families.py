@@ -1,0 +1,37 @@
+"""Cohorts of unrelated people and kin, as the search for sources sees them."""
+
+import numpy as np
+
+from contamkit_cohort.sources.pairs import Profile
+from contamkit_cohort.sources.search import Cohort
+from tests.support.mixtures import draw_evidence
+
+
+class Plate:
+    """People are pairs of haplotypes. The search is told each fraction to within 15%."""
+
+    def __init__(self, random, panel, depth):
+        self.random, self.panel, self.depth = random, panel, depth
+        self.profiles = []
+
+    def person(self, frequency=None):
+        chances = self.panel.frequency if frequency is None else frequency
+        return self.random.random((2, len(self.panel))) < chances
+
+    def child(self, mother, father):
+        picks = self.random.random((2, len(self.panel))) < 0.5
+        return np.stack([np.where(picks[0], *mother), np.where(picks[1], *father)])
+
+    def add(self, name, own, contaminant=None, alpha=0.0):
+        share = (1 - alpha) * own.mean(axis=0) + (alpha and alpha * contaminant.mean(axis=0))
+        evidence = draw_evidence(self.random, self.panel, share, self.depth, sample=name)
+        told = alpha * self.random.uniform(0.85, 1.15)
+        self.profiles.append(Profile.of(evidence, self.panel, told, np.zeros(0), np.zeros(0)))
+        return own
+
+    def search(self):
+        """The findings by sample, and the pairs of duplicates."""
+        cohort = Cohort(self.profiles, self.panel)
+        pairs = [duplicate.samples for duplicate in cohort.duplicates()]
+        mixed = [number for number, profile in enumerate(self.profiles) if profile.alpha]
+        return {finding.sample: finding for finding in cohort.sources(mixed, pairs)}, pairs

@@ -1,0 +1,172 @@
+"""The report's figures, as coordinates for its template to draw."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from contamkit_cohort.findings import Findings
+from contamkit_cohort.methods import SCREEN, VERIFYBAMID2
+from contamkit_cohort.result import SummaryRow
+
+Point = tuple[float, float]
+Sample = tuple[SummaryRow, Findings]
+
+_LEFT, _RIGHT, _TOP, _BOTTOM = 56, 464, 14, 300
+_LABEL_ROOM = (34, 11)
+_WELL = re.compile(r"([A-P])0*([1-9]|1\d|2[0-4])")
+_WELL_PITCH = 28
+
+
+@dataclass(frozen=True)
+class Mark:
+    at: Point
+    title: str
+    verdict: str = ""
+    towards: Point | None = None
+
+
+@dataclass
+class Scatter:
+    x_title: str
+    y_title: str
+    x_ticks: list[tuple[float, str]]
+    y_ticks: list[tuple[float, str]]
+    landmarks: list[Mark]
+    """Those with a `verdict` of "named" have room for their title."""
+    marks: list[Mark]
+
+
+@dataclass
+class Plate:
+    name: str
+    rows: str
+    columns: int
+    wells: list[Mark] = field(default_factory=list)
+    arrows: list[Mark] = field(default_factory=list)
+
+
+def interval_position(fraction: float) -> float:
+    """A percentage of the bar's width. The square root gives room to the small fractions."""
+    return round(100 * math.sqrt(min(fraction, 0.5) / 0.5), 1)
+
+
+def histogram_path(findings: Findings) -> str | None:
+    """Bars in a box of 200 by 60. The square root keeps homozygotes from hiding the rest."""
+    result = findings.results.get(VERIFYBAMID2)
+    counts = result.details.get("allele_fraction_histogram") if result else None
+    if not counts or not max(counts):
+        return None
+    width = 200 / len(counts)
+    return "".join(
+        f"M{number * width:g} 60v{-60 * math.sqrt(count / max(counts)):.0f}h{width - 1:g}V60z"
+        for number, count in enumerate(counts)
+    )
+
+
+class _Axis:
+    def __init__(self, values: Sequence[float], start: float, end: float) -> None:
+        margin = (max(values) - min(values)) * 0.08 or 1
+        self._low, self._high = min(values) - margin, max(values) + margin
+        self._start, self._end = start, end
+
+    def place(self, value: float) -> float:
+        share = (value - self._low) / (self._high - self._low)
+        return round(self._start + share * (self._end - self._start), 1)
+
+    def ticks(self) -> list[tuple[float, str]]:
+        rough = (self._high - self._low) / 6
+        unit = 10.0 ** math.floor(math.log10(rough))
+        step = next(unit * times for times in (1, 2, 5, 10) if unit * times >= rough)
+        counts = range(math.ceil(self._low / step), math.floor(self._high / step) + 1)
+        return [(self.place(count * step), f"{count * step:g}") for count in counts]
+
+
+def _scatter(titles: tuple[str, str], landmarks: Mapping[str, Point], marks: list[Mark]) -> Scatter:
+    points = [*landmarks.values(), *(at for mark in marks for at in (mark.at, mark.towards) if at)]
+    xs, ys = zip(*points, strict=True)
+    across, up = _Axis(xs, _LEFT, _RIGHT), _Axis(ys, _BOTTOM, _TOP)
+
+    def place(point: Point) -> Point:
+        return across.place(point[0]), up.place(point[1])
+
+    placed: list[Mark] = []
+    for name, point in landmarks.items():
+        at = place(point)
+        is_crowded = any(
+            other.verdict
+            and all(abs(a - b) < room for a, b, room in zip(at, other.at, _LABEL_ROOM, strict=True))
+            for other in placed
+        )
+        placed.append(Mark(at, name, "" if is_crowded else "named"))
+    # Clean samples first, so that the others are drawn on top.
+    in_order = sorted(marks, key=lambda mark: mark.verdict != "pass")
+    drawn = [
+        Mark(place(m.at), m.title, m.verdict, m.towards and place(m.towards)) for m in in_order
+    ]
+    return Scatter(*titles, across.ticks(), up.ticks(), placed, drawn)
+
+
+def ancestry(samples: Sequence[Sample]) -> Scatter | None:
+    """Of the samples that share the commonest panel: coordinates on two panels do not compare."""
+    fitted = [
+        (row, result)
+        for row, findings in samples
+        if (result := findings.results.get(VERIFYBAMID2))
+        and len((result.details.get("intended") or {}).get("coordinates", ())) > 1
+    ]
+    if not fitted:
+        return None
+    panels = [str(result.provenance.inputs.get("panel")) for _, result in fitted]
+    commonest = Counter(panels).most_common(1)[0][0]
+    marks, populations = [], {}
+    for (row, result), panel in zip(fitted, panels, strict=True):
+        if panel == commonest:
+            own, other = result.details["intended"], result.details["contaminant"]
+            title, towards = f"{row.sample}: nearest {own['nearest_population'] or 'unknown'}", None
+            if row.verdict in ("contaminated", "borderline"):
+                title += f"; contaminant nearest {other['nearest_population'] or 'unknown'}"
+                towards = other["coordinates"][0], other["coordinates"][1]
+            marks.append(Mark(tuple(own["coordinates"][:2]), title, row.verdict, towards))
+            for population in result.details["reference_populations"]:
+                populations[population["name"]] = tuple(population["coordinates"][:2])
+    return _scatter(("PC1", "PC2"), populations, marks)
+
+
+def dosage(samples: Sequence[Sample]) -> Scatter | None:
+    marks = []
+    for row, findings in samples:
+        screen = findings.results.get(SCREEN)
+        copies = (screen and screen.details.get("dosage")) or {}
+        if copies.get("x") and copies.get("y"):
+            x, y = copies["x"]["estimate"], copies["y"]["estimate"]
+            marks.append(Mark((x, y), f"{row.sample}: X {x:.2f}, Y {y:.2f}", row.verdict))
+    expected = {"XX": (2.0, 0.0), "XY": (1.0, 1.0)}
+    return _scatter(("Copies of X", "Copies of Y"), expected, marks) if marks else None
+
+
+def plates(samples: Sequence[Sample]) -> list[Plate]:
+    """96 wells, or 384 where a well needs it. An arrow runs from a source to what it reached."""
+    found: dict[str, Plate] = {}
+    places: dict[str, tuple[str, Point]] = {}
+    for row, findings in samples:
+        planned = findings.planned
+        well = planned and _WELL.fullmatch((planned.well or "").upper().replace(" ", ""))
+        if planned and planned.plate and well:
+            plate = found.setdefault(planned.plate, Plate(planned.plate, "ABCDEFGH", 12))
+            if well[1] > "H" or int(well[2]) > 12:
+                plate.rows, plate.columns = "ABCDEFGHIJKLMNOP", 24
+            at = (int(well[2]) + 0.5) * _WELL_PITCH, (ord(well[1]) - ord("A") + 1.5) * _WELL_PITCH
+            source = f", from {row.source}" if row.source else ""
+            plate.wells.append(
+                Mark(at, f"{well[0]} {row.sample}: {row.verdict}{source}", row.verdict)
+            )
+            places[row.sample] = plate.name, at
+    for row, _ in samples:
+        start, end = places.get(row.source or ""), places.get(row.sample)
+        if start and end and start[0] == end[0] and start[1] != end[1]:
+            found[end[0]].arrows.append(
+                Mark(start[1], f"{row.source} to {row.sample}", towards=end[1])
+            )
+    return list(found.values())

@@ -1,0 +1,89 @@
+"""Writes a cohort's files together, and shows its summary."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from contamkit import terminal
+from contamkit.outputs import Outputs, format_table
+from contamkit_cohort import DEFAULT_THRESHOLD
+from contamkit_cohort.calling_sheet import calling_sheet_text
+from contamkit_cohort.findings import Gathered, gather
+from contamkit_cohort.report.multiqc import multiqc_files
+from contamkit_cohort.report.page import render_page
+from contamkit_cohort.result import CohortResult, SummaryRow
+from contamkit_cohort.summary import summarise
+
+PAGE_FILE = "report.html"
+MULTIQC_FOLDER = "multiqc"
+
+_COLUMNS = (
+    *("sample", "verdict", "contamination", "ci_low", "ci_high"),
+    *("method", "source", "flags", "reason"),
+)
+_MOST_ROWS_SHOWN = 50
+
+
+def report_cohort(
+    results: Sequence[Path],
+    outdir: Path,
+    *,
+    threshold: float = DEFAULT_THRESHOLD,
+    calling_sheet: Path | None = None,
+) -> CohortResult:
+    """Write summary.tsv, cohort.json, report.html and multiqc/ from result files and folders."""
+    gathered = gather(results)
+    result = write_report(gathered, outdir, threshold)
+    if calling_sheet is not None:
+        with Outputs() as outputs:
+            text = calling_sheet_text(gathered, result, calling_sheet.parent)
+            outputs.write_text(calling_sheet, text)
+    return result
+
+
+def write_report(gathered: Gathered, outdir: Path, threshold: float) -> CohortResult:
+    result = summarise(gathered, threshold)
+    with Outputs() as outputs:
+        for name, text in multiqc_files(result.details).items():
+            outputs.write_text(outdir / MULTIQC_FOLDER / name, text)
+        outputs.write_text(outdir / PAGE_FILE, render_page(result, gathered.samples))
+        table = format_table(_COLUMNS, map(_cells, result.details.samples))
+        outputs.write_text(outdir / "summary.tsv", table)
+        outputs.write_text(outdir / "cohort.json", result.to_json())
+    return result
+
+
+def _cells(row: SummaryRow) -> list[object]:
+    found = row.contamination
+    numbers = (found.estimate, found.ci_low, found.ci_high) if found else (None, None, None)
+    flags = ",".join(row.flags) or None
+    return [row.sample, row.verdict, *numbers, row.method, row.source, flags, row.reason]
+
+
+def show_summary(result: CohortResult, outdir: Path, truth: dict[str, float] | None = None) -> None:
+    rows = result.details.samples
+    if len(rows) <= _MOST_ROWS_SHOWN:
+        terminal.show_table(
+            [
+                "sample",
+                *["truth"] * bool(truth),
+                "estimate (95% interval)",
+                "verdict",
+                "method",
+                "notes",
+            ],
+            [
+                [
+                    row.sample,
+                    *([f"{truth[row.sample]:.2%}"] if truth else []),
+                    terminal.describe(row.contamination),
+                    row.verdict,
+                    row.method or "-",
+                    ", ".join([*([f"from {row.source}"] if row.source else []), *row.flags]),
+                ]
+                for row in rows
+            ],
+        )
+    terminal.show_warnings(result)
+    counts = result.details.counts
+    tally = ", ".join(f"{count} {verdict}" for verdict, count in counts.items() if count)
+    terminal.note(f"{tally}. See {outdir / PAGE_FILE}")

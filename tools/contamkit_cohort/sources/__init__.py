@@ -1,0 +1,1 @@
+"""Who contaminated whom, and which samples are the same person."""
