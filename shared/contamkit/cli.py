@@ -1,5 +1,6 @@
 """The `contamkit` command, and the one place where errors become messages and exit statuses."""
 
+import gc
 import os
 import signal
 import sys
@@ -42,6 +43,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if argv is None else argv)
     if arguments[:1] == ["--debug"]:
         arguments = [*arguments[1:], "--debug"]
+    # Start-up makes many objects and frees none: the default would search them again and again.
+    gc.set_threshold(100_000)
     commands = installed("contamkit.commands")
     name = arguments[0] if arguments else None
     if name in commands:

@@ -44,7 +44,7 @@ class Reads:
         self._fasta = fasta
         self.alignment: AlignmentFile | None = None
         if self.kind == "alignment":
-            # pysam is loaded only by those who read an alignment.
+            # The readers are loaded only by those who have an alignment.
             from contamkit import alignment
 
             index_name = None if index is None else str(index)

@@ -1,5 +1,6 @@
 """Tables of numbers and single words, as in panels, BED files and count tables."""
 
+import io
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -56,6 +57,19 @@ class Table:
             text = self.columns[column][broken[0]]
             raise self.error(broken[0], f"{name} must be a whole number, not {text!r}.")
         return values.astype(np.int64)
+
+
+def read_plain_numbers(path: str | Path, column: int | None = None) -> Floats | None:
+    """A file's finite numbers as a matrix, or one column of them, several times faster than
+    through a Table. None if anything is amiss: `read_table` then mends it or names it."""
+    text = read_text(path)
+    if not text.strip() or "#" in text:
+        return None
+    try:
+        values = np.loadtxt(io.StringIO(text), usecols=column, ndmin=2)
+    except ValueError:
+        return None
+    return values if np.isfinite(values).all() else None
 
 
 def is_number(text: str) -> bool:

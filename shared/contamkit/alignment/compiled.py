@@ -83,6 +83,9 @@ class HtslibReader:
     ) -> None:
         self._alignment, self._htslib, self._libdeflate = alignment, htslib, libdeflate
         self._path, self._index = map(os.fsencode, alignment.indexed)
+        if not alignment.is_cram:
+            # Our parser refuses a damaged index, which could crash htslib's.
+            read_landmarks(alignment.indexed[1], len(alignment.contig_lengths), set())
         self._closing = closing
         self._idle: SimpleQueue[tuple[int, int, int, int]] = SimpleQueue()
 

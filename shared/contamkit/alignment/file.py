@@ -3,22 +3,24 @@
 import os
 import shutil
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack
 from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING
 from urllib.parse import urlsplit
 
-import pysam
-from pysam.utils import SamtoolsError
-
+from contamkit.alignment.header import Header, read_bam_header
 from contamkit.builds import build_of
 from contamkit.errors import InputError
 from contamkit.evidence import NO_READ_GROUP, ReadGroup
-from contamkit.reference import Reference
 from contamkit.terminal import note
-from contamkit.text import is_url, require_file
+from contamkit.text import first_bytes, is_url, require_file
+
+if TYPE_CHECKING:
+    import pysam
+
+    from contamkit.reference import Reference
 
 # How the container that closes a CRAM ends, in versions 2.1 and 3.
 _CRAM_ENDS = (bytes.fromhex("06060100010001 00"), bytes.fromhex("01000100ee63014b"))
@@ -30,7 +32,7 @@ class AlignmentFile:
     """Holds no open file, so that a cohort's worth can exist at once."""
 
     def __init__(
-        self, source: str, index: str | None = None, reference: Reference | None = None
+        self, source: str, index: str | None = None, reference: "Reference | None" = None
     ) -> None:
         self.source = source
         self.reference = reference
@@ -38,34 +40,41 @@ class AlignmentFile:
         self.label = source.partition("?")[0] if self.is_remote else source
         """The name for messages, without a URL's query, which may be a secret."""
         self._given_index = index
-        _configure_htslib()
+        start = b"" if self.is_remote else first_bytes(source, 4)
+        self.is_cram, self._is_sam = start == b"CRAM", start[:1] == b"@"
         try:
-            with self._opened_for_header() as opened:
-                self.is_cram, self._is_sam = opened.is_cram, opened.is_sam
-                self.contig_lengths = dict(zip(opened.references, opened.lengths, strict=True))
-                header = str(opened.header)
+            header = read_bam_header(source) if start == b"BAM\1" else self._header_by_htslib()
         except (OSError, ValueError) as error:
-            raise self._unreadable(error) from error
+            if self.is_remote and "EOF" not in str(error):
+                cause = "cannot be opened. Check the URL and its access."
+                raise InputError(cause, self.label) from error
+            raise self.damaged("its header or its end-of-file block cannot be read") from error
+        if not header.contig_lengths:
+            raise InputError("has no contigs in its header. Align the reads first.", self.label)
         if self.is_cram:
             self._check_cram()
-        self._read_groups_from(header)
+        groups = header.read_group_tags()
+        if len(groups) > _MOST_READ_GROUPS:
+            raise InputError(f"has over {_MOST_READ_GROUPS} read groups.", self.label)
+        declared = (ReadGroup(name, tags.get("LB") or name) for name, tags in groups.items())
+        self.contig_lengths, self.read_groups = header.contig_lengths, (*declared, NO_READ_GROUP)
+        self.samples = list(dict.fromkeys(tags["SM"] for tags in groups.values() if tags.get("SM")))
 
-    @contextmanager
-    def _opened_for_header(self) -> Iterator[pysam.AlignmentFile]:
-        if self.is_remote:
-            with pysam.AlignmentFile(self.source, index_filename=self._fetched_index) as opened:
-                yield opened
-            return
-        # Given a path, htslib would also load the index, and a damaged one can crash it.
-        with Path(self.source).open("rb") as raw, pysam.AlignmentFile(raw.fileno()) as opened:
-            yield opened
+    def _header_by_htslib(self) -> Header:
+        import pysam
 
-    def _unreadable(self, error: Exception) -> InputError:
-        if "no sequences defined" in str(error):
-            return InputError("has no contigs in its header. Align the reads first.", self.label)
-        if self.is_remote and "EOF" not in str(error):
-            return InputError("cannot be opened. Check the URL and its access.", self.label)
-        return self.damaged("its header or its end-of-file block cannot be read")
+        _configure_htslib()
+        with ExitStack() as stack:
+            index = self._fetched_index if self.is_remote else None
+            # Given a path, htslib would also load the index, and a damaged one can crash it.
+            raw = None if self.is_remote else stack.enter_context(Path(self.source).open("rb"))
+            file = raw.fileno() if raw else self.source
+            opened = stack.enter_context(
+                pysam.AlignmentFile(file, index_filename=index, check_sq=False)
+            )
+            self.is_cram = opened.is_cram
+            lengths = dict(zip(opened.references, opened.lengths, strict=True))
+            return Header(str(opened.header), lengths)
 
     def damaged(self, sign: str) -> InputError:
         remedy = "Copy or index it again"
@@ -81,18 +90,6 @@ class AlignmentFile:
                 raw.seek(-8, os.SEEK_END)
                 if raw.read() not in _CRAM_ENDS:
                     raise self.damaged("its end-of-file container is missing")
-
-    def _read_groups_from(self, header: str) -> None:
-        groups: dict[str, dict[str, str]] = {}
-        for line in header.split("\n"):
-            if line.startswith("@RG\t"):
-                tags = {field[:2]: field[3:] for field in line.rstrip("\r").split("\t")[1:]}
-                groups.setdefault(tags.get("ID", ""), tags)
-        if len(groups) > _MOST_READ_GROUPS:
-            raise InputError(f"has over {_MOST_READ_GROUPS} read groups.", self.label)
-        declared = (ReadGroup(name, tags.get("LB") or name) for name, tags in groups.items())
-        self.read_groups = (*declared, NO_READ_GROUP)
-        self.samples = list(dict.fromkeys(tags["SM"] for tags in groups.values() if tags.get("SM")))
 
     def require_reference_for(self, contigs: list[str]) -> None:
         """Refuse a FASTA that is not this alignment's, before htslib looks for another."""
@@ -129,6 +126,9 @@ class AlignmentFile:
     @cached_property
     def _fetched_index(self) -> str:
         """htslib would save a remote index in the current folder, and trust it next time."""
+        import pysam
+
+        _configure_htslib()
         local = Path(self._scratch.name) / "index"
         for candidate in self._index_candidates():
             try:
@@ -157,6 +157,10 @@ class AlignmentFile:
             return self._index_in_scratch()
 
     def _index_in_scratch(self) -> tuple[str, str]:
+        import pysam
+        from pysam.utils import SamtoolsError
+
+        _configure_htslib()
         folder, source = Path(self._scratch.name), str(Path(self.source).absolute())
         index, kind = str(folder / "index"), [] if self.is_cram else ["-c"]
         if not self._is_sam:
@@ -175,8 +179,11 @@ class AlignmentFile:
             raise self.damaged("it can be neither indexed nor sorted") from error
         return copy, index
 
-    def open(self) -> pysam.AlignmentFile:
+    def open(self) -> "pysam.AlignmentFile":
         """The indexed file in pysam."""
+        import pysam
+
+        _configure_htslib()
         path, index = self.indexed
         reference = str(self.reference.path) if self.reference and self.is_cram else None
         try:
@@ -186,6 +193,8 @@ class AlignmentFile:
 
 
 def _configure_htslib() -> None:
+    import pysam
+
     pysam.set_verbosity(0)
     pysam.set_encoding_error_handler("replace")
     # Left alone, htslib would download a CRAM's reference by its checksum.

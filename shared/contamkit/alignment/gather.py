@@ -14,7 +14,6 @@ from contamkit.alignment import native
 from contamkit.alignment.batch import Batch
 from contamkit.alignment.compiled import BamReader, CannotSkipError, HtslibReader
 from contamkit.alignment.file import AlignmentFile
-from contamkit.alignment.pysam_reader import PysamReader
 from contamkit.arrays import Integers
 from contamkit.contigs import canonical, spellings
 from contamkit.errors import UsageError
@@ -135,12 +134,13 @@ def _choose_reader(
     choice = os.environ.get("CONTAMKIT_READER") or "auto"
     if choice not in READERS:
         raise UsageError(f"CONTAMKIT_READER must be one of {', '.join(READERS)}, not {choice!r}.")
-    libdeflate = native.libdeflate()
-    if choice == "pysam" or libdeflate is None:
+    libdeflate, needs_htslib = native.libdeflate(), alignment.is_cram or alignment.is_remote
+    htslib = native.htslib() if needs_htslib else None
+    if choice == "pysam" or libdeflate is None or (needs_htslib and htslib is None):
+        from contamkit.alignment.pysam_reader import PysamReader
+
         return PysamReader(alignment)
-    if alignment.is_cram or alignment.is_remote:
-        if (htslib := native.htslib()) is None:
-            return PysamReader(alignment)
+    if htslib is not None:
         return HtslibReader(alignment, htslib, libdeflate, stack)
     is_large = (
         sum(len(batch.starts) for batch in batches) >= _LEAST_INTERVALS_TO_SKIP

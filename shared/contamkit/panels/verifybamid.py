@@ -11,10 +11,12 @@ from contamkit.builds import build_in_name
 from contamkit.errors import InputError
 from contamkit.panels.panel import Panel, ReferencePeople, snp_rows
 from contamkit.sites import Sites
-from contamkit.tables import Table, read_table
+from contamkit.tables import Table, read_plain_numbers, read_table
 from contamkit.text import numbered_lines
 
 SUFFIXES = (".UD", ".mu", ".bed", ".V", ".pop")
+# Single-precision arithmetic can leave a mean a little over 2.
+_MOST_DOSAGE = 2.001
 
 
 @dataclass(frozen=True)
@@ -59,8 +61,9 @@ def prefix_of(source: str) -> str | None:
 
 def read_pc_panel(files: PanelFiles, name: str) -> Panel:
     markers = read_table(files.markers, "contig, start, position, REF and ALT", 5, ragged=True)
-    means = read_table(files.means, "a label and the mean dosage", 2, ragged=True)
-    loadings = read_table(files.loadings, "one number for each PC", 1)
+    means, loadings = _read_means(files.means), read_plain_numbers(files.loadings)
+    if loadings is None:
+        loadings = _matrix(read_table(files.loadings, "one number for each PC", 1), 0)
     if not len(markers) == len(means) == len(loadings) or not len(markers):
         raise InputError(
             f"the panel's files must have one row for each marker, but {files.markers.name} has"
@@ -70,22 +73,29 @@ def read_pc_panel(files: PanelFiles, name: str) -> Panel:
         )
     ref, alt = _first_allele(markers.columns[3]), _first_allele(markers.columns[4])
     usable = snp_rows(ref, alt)
-    sites, first = Sites.from_names(
-        [markers.columns[0][row] for row in usable.tolist()],
-        markers.integers(2, "the position", low=1)[usable],
-    )
+    contigs = markers.columns[0]
+    if len(usable) < len(markers):
+        contigs = [contigs[row] for row in usable.tolist()]
+    sites, first = Sites.from_names(contigs, markers.integers(2, "the position", low=1)[usable])
     rows = usable[first]
-    matrix = _matrix(loadings, 0)[rows]
     return Panel(
         name,
         sites,
         ref[rows],
         alt[rows],
-        frequency=np.minimum(means.numbers(1, "the mean dosage", 0, 2.001)[rows] / 2, 1),
-        loadings=matrix,
-        people=_read_people(files, matrix.shape[1]),
+        frequency=np.minimum(means[rows] / 2, 1),
+        loadings=loadings[rows],
+        people=_read_people(files, loadings.shape[1]),
         build=build_in_name(name),
     )
+
+
+def _read_means(path: Path) -> Floats:
+    means = read_plain_numbers(path, column=1)
+    if means is not None and means.min() >= 0 and means.max() <= _MOST_DOSAGE:
+        return means[:, 0]
+    table = read_table(path, "a label and the mean dosage", 2, ragged=True)
+    return table.numbers(1, "the mean dosage", 0, _MOST_DOSAGE)
 
 
 def _first_allele(column: Sequence[str]) -> Bytes:
