@@ -8,6 +8,7 @@ import pytest
 from scipy import stats
 
 from contamkit.pileups.evidence_file import write_evidence
+from contamkit_cohort.sources import pairs
 from contamkit_cohort.sources.pairs import SAME, Person, source_ratios
 from tests.cohort.results import write_result
 from tests.support.families import Plate
@@ -19,7 +20,8 @@ def plate_of(sites, depth, seed=1, **options):
     return Plate(random, random_panel(random, sites, **options), depth)
 
 
-def test_the_ratio_is_the_papers_paired_likelihood():
+def test_the_ratio_is_the_papers_paired_likelihood(monkeypatch):
+    monkeypatch.setattr(pairs, "_BONDS", [pairs.STRANGER])
     plate = plate_of(400, 15)
     first, second = plate.person(), plate.person()
     plate.add("one", first, second, 0.2)

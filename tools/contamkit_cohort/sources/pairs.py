@@ -20,7 +20,9 @@ from contamkit.panels import Panel
 STRANGER = (1.0, 0.0, 0.0)
 SAME = (0.002, 0.0, 0.998)
 KIN = ((0.002, 0.998, 0.0), (0.25, 0.5, 0.25))
+SECOND_DEGREE = (0.5, 0.5, 0.0)
 
+_BONDS = [STRANGER, SECOND_DEGREE, *KIN]
 _MOST_DEPTH = 200
 _LEAST_FREQUENCY = 0.01
 _LEAST_ERROR = 3e-4
@@ -113,7 +115,7 @@ def sameness(one: Person, other: Person) -> Floats:
     """At each site, the log ratio of one person to the likeliest bond between two."""
     frequency = (one.frequency + other.frequency) / 2
     reads = one.given_own[:, None] * other.given_own
-    logs = _by_bond(reads, frequency, _inheritance(frequency), [SAME, STRANGER, *KIN])
+    logs = _by_bond(reads, frequency, _inheritance(frequency), [SAME, *_BONDS])
     ratios: Floats = logs[0] - logs[1 + np.argmax(logs[1:].sum(axis=1))]
     return ratios
 
@@ -137,7 +139,7 @@ def source_ratios(sample: Person, candidate: Person) -> SourceRatios:
     def likeliest(own_reads: list[Floats]) -> Floats:
         logs = np.vstack(
             [
-                _by_bond(reads * back, sample.frequency, inheritance, [STRANGER, *KIN])
+                _by_bond(reads * back, sample.frequency, inheritance, _BONDS)
                 for reads, back in product(own_reads, backs)
             ]
         )
