@@ -4,6 +4,7 @@ Sites are stored in chunks, so that reading a region costs no more than the regi
 """
 
 import json
+import struct
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -12,6 +13,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+import deflate
 import numpy as np
 
 from contamkit import __version__
@@ -27,6 +29,7 @@ FORMAT_VERSION = 1
 _HEADER = "header.json"
 _SITES_A_CHUNK = 4096
 _SITE_BYTES = 16
+_LOCAL_HEADER = struct.Struct("<26xHH")  # ends with the lengths of the name and the extra field
 
 
 def write_evidence(evidence: Evidence, path: str | Path) -> None:
@@ -87,6 +90,8 @@ def _opened(path: str | Path) -> Iterator[tuple[zipfile.ZipFile, dict[str, Any]]
     except (
         zipfile.BadZipFile,
         zlib.error,
+        deflate.DeflateError,
+        struct.error,
         EOFError,
         OSError,
         RuntimeError,
@@ -110,13 +115,14 @@ def read_evidence(path: str | Path, within: Sites | None = None) -> Evidence:
         records = np.empty((sum(sizes) // OBSERVATION.itemsize, OBSERVATION.itemsize), np.uint8)
         tables, filled = [np.zeros((2, 0), np.int64)], 0
         for _, count, name in chunks:
-            content = archive.read(name)
+            content = _inflate(archive, name)
             steps, depth = np.frombuffer(content, "<i8", 2 * count).reshape(2, count)
             planes = np.frombuffer(content, np.uint8, offset=_SITE_BYTES * count)
             if steps.min() < 1 or depth.min() < 0:
                 raise ValueError("its sites are out of order")
             total = int(depth.sum())
-            records[filled : filled + total] = planes.reshape(OBSERVATION.itemsize, total).T
+            for field, plane in enumerate(planes.reshape(OBSERVATION.itemsize, total)):
+                records[filled : filled + total, field] = plane
             tables.append(np.stack([np.cumsum(steps), depth]))
             filled += total
         position, depth = np.hstack(tables)
@@ -140,6 +146,19 @@ def read_evidence(path: str | Path, within: Sites | None = None) -> Evidence:
         )
         _check_ranges(evidence)
         return evidence
+
+
+def _inflate(archive: zipfile.ZipFile, name: str) -> bytes | bytearray:
+    """`archive.read`, through libdeflate, which is several times faster."""
+    member = archive.getinfo(name)
+    if member.compress_type != zipfile.ZIP_DEFLATED or archive.fp is None:
+        return archive.read(name)
+    archive.fp.seek(member.header_offset)
+    archive.fp.read(sum(_LOCAL_HEADER.unpack(archive.fp.read(_LOCAL_HEADER.size))))
+    content = deflate.deflate_decompress(archive.fp.read(member.compress_size), member.file_size)
+    if deflate.crc32(content) != member.CRC:
+        raise ValueError(f"{name} fails its checksum")
+    return content
 
 
 def _check_ranges(evidence: Evidence) -> None:
