@@ -13,7 +13,6 @@ temporary space.
 import argparse
 import os
 import sys
-from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -21,7 +20,7 @@ import numpy as np
 
 from contamkit.pileups.evidence_file import write_evidence
 from contamkit_cleancall import cleancall, compare_calls
-from tests.benchmarks.bench_mappability import measure
+from tests.benchmarks.measure import apart, measure
 from tests.support.haplotypes import CHR20, CHR20_MAP, real_people, write_linked_cohort
 from tests.support.mixtures import draw_mixture, random_panel, write_vcf
 
@@ -44,6 +43,11 @@ def error_rate(out, truth, samples=slice(None)):
     return wrong / sum(row.compared + row.uncalled for row in rows)
 
 
+def without_columns(sheet, count):
+    """The last two are alpha and source."""
+    sheet.write_text("\n".join(line.rsplit(",", count)[0] for line in sheet.read_text().split()))
+
+
 def exome(folder, arguments):
     people, out = real_people(data(CHR20)), folder / "calls"
 
@@ -51,8 +55,7 @@ def exome(folder, arguments):
         """Of the 20 samples that have `alpha`, and of the 20 clean ones. Alpha is estimated."""
         random = np.random.default_rng(arguments.seed)
         cohort = write_linked_cohort(folder, people, random, [alpha] * 20 + [0] * 20, 60)
-        rows = (line.rsplit(",", 2)[0] for line in cohort.sheet.read_text().splitlines())
-        cohort.sheet.write_text("\n".join(rows))
+        without_columns(cohort.sheet, 2)
         cleancall(cohort.sheet, panel=cohort.panel, out=out, threads=arguments.threads, **options)
         return [error_rate(out, cohort.truth, half) for half in (slice(20), slice(20, None))]
 
@@ -73,20 +76,33 @@ def refine(folder, arguments):
 
     def run(label, cohort, *options):
         measure(label, command(cohort.sheet, cohort.panel, out, arguments.threads, *options))
-        print(f"{'':<44}{error_rate(out, cohort.truth):8.3%} wrong or uncalled", flush=True)
+        print(f"{'':<52}{error_rate(out, cohort.truth):10.3%} wrong or uncalled", flush=True)
 
-    for alpha, sources in ((0.15, "partners"), (0.15, "outsiders"), (0, "partners")):
-        random = np.random.default_rng(arguments.seed)
-        cohort = write_linked_cohort(folder, people, random, [alpha] * 40, 5, sources=sources)
-        cohort_only = ["--refine", "--genetic-map", data(CHR20_MAP), "--ignore-sources"]
-        copying = ["--haplotypes", cohort.haplotypes, *cohort_only]
-        print(f"alpha {alpha:.0%}" + f", from {sources}" * bool(alpha))
-        run("  unrefined", cohort, "--ignore-sources")
-        run("  refined", cohort, *copying)
-        run("  refined from the cohort alone", cohort, *cohort_only)
-        if alpha and sources == "partners":
-            run("  refined, with the source known", cohort, *copying[:-1])
-            run("  refined, with contamination ignored", cohort, *copying, "--alpha-scale", 0)
+    def drawn(alpha, sources):
+        random, qualities = np.random.default_rng(arguments.seed), arguments.qualities
+        return write_linked_cohort(
+            folder, people, random, [alpha] * 40, 5, sources=sources, qualities=qualities
+        )
+
+    def copying(cohort):
+        return "--refine", "--genetic-map", data(CHR20_MAP), "--haplotypes", cohort.haplotypes
+
+    cohort = drawn(0.15, "partners")
+    if arguments.variations:
+        run("15% in pairs, source given", cohort, *copying(cohort))
+    without_columns(cohort.sheet, 1)
+    run("15% in pairs", cohort, *copying(cohort))
+    if arguments.variations:
+        run("15% in pairs, --ignore-sources", cohort, *copying(cohort), "--ignore-sources")
+        run("15% in pairs, contamination ignored", cohort, *copying(cohort), "--alpha-scale", 0)
+        run("15% in pairs, without --haplotypes", cohort, *copying(cohort)[:3])
+        run("15% in pairs, unrefined", cohort)
+    for label, alpha, sources in (
+        ("15% from outsiders", 0.15, "outsiders"),
+        ("clean", 0, "partners"),
+    ):
+        cohort = drawn(alpha, sources)
+        run(label, cohort, *copying(cohort))
 
 
 def write_large_cohort(folder, depth):
@@ -103,10 +119,7 @@ def write_large_cohort(folder, depth):
 
 
 def scale(folder, arguments):
-    # In a process of its own, since a child's peak of memory starts from its parent's.
-    writer = get_context("spawn").Process(target=write_large_cohort, args=(folder, arguments.depth))
-    writer.start()
-    writer.join()
+    apart(write_large_cohort, folder, arguments.depth)
     for samples, sites in ((1000, 100_000), (500, 100_000), (1000, 25_000)):
         inputs = folder / f"{samples}.csv", folder / f"{sites}.vcf"
         label = f"{samples:,} samples by {sites:,} sites at {arguments.depth}x"
@@ -122,6 +135,8 @@ def main():
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--depth", type=int, default=30, help="of scale")
     parser.add_argument("--megabase", type=int, choices=(1, 2, 3), default=1, help="of refine")
+    parser.add_argument("--qualities", type=int, nargs="+", default=[30], help="of refine's bases")
+    parser.add_argument("--variations", action="store_true", help="refine in five more ways")
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
     if unknown := set(arguments.cases) - set(cases):

@@ -13,6 +13,7 @@ from tests.support.mixtures import draw_evidence, write_vcf
 CHR20 = "genotypes/chr20-1-4Mb.300.phased.vcf.gz"
 CHR20_MAP = "genotypes/chr20.b37.gmap.gz"
 CHRX = "genotypes/chrX.26.phased.vcf.gz"
+HAPLOID_X_SPAN = (5_000_001, 154_900_001)
 
 
 @dataclass(frozen=True)

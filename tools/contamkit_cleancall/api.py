@@ -99,7 +99,8 @@ def cleancall(
         raise UsageError(f"--refine needs --haplotypes, or {LEAST_SAMPLES_TO_REFINE} samples.")
     results, distances = read_alpha_results(alpha_from), read_genetic_map(genetic_map)
     work = _plan(cohort, panel or (None if reference else haplotypes), reference, region, refine)
-    refiner = Refiner(_haplotypes(cohort, haplotypes, work), distances, seed) if refine else None
+    copied = _haplotypes(cohort, haplotypes, work)
+    refiner = Refiner(copied, distances, seed, not ignore_sources) if refine else None
     with TemporaryDirectory(prefix="contamkit-") as scratch, Outputs() as outputs:
         cohort.index_text(None if work.panel is None else work.panel.sites, Path(scratch))
         common = cache(lambda: common_snps(cohort, work.sites_for_alpha()))

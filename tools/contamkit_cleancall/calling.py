@@ -31,6 +31,7 @@ class Refiner:
     haplotypes: Haplotypes | None
     genetic_map: GeneticMap
     seed: int
+    find_sources: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -174,6 +175,7 @@ class Caller:
             refiner.genetic_map.centimorgans(self.contig, positions),
             (refiner.seed, int(positions[0])),
             self.cohort.threads,
+            refiner.find_sources,
         )
         # Without one read in the window, a call would be the population's and not the sample's.
         refined[:, (calls.genotypes[rows] == model.NO_CALL).all(axis=0)] = np.nan

@@ -18,11 +18,13 @@ from contamkit.parallel import ordered_map
 from contamkit_cleancall.mixing import NOBODY, OUTSIDER, Mixing
 from contamkit_cleancall.model import chances_of
 
-BURN_IN_ROUNDS, AVERAGED_ROUNDS = 6, 14
+BURN_IN_ROUNDS, AVERAGED_ROUNDS = 6, 24
 MOST_COPIED = 400
 """The haplotypes that one person may copy from, however many there are."""
 
-_LEAST_MISCOPY = 1e-4
+# Both are above Li and Stephens's, for gene conversion and for errors in the reference's phase.
+_EFFECTIVE_SIZE, _LEAST_MISCOPY = 40_000, 5e-4
+_LEAST_LOG_RATIO = 3.0
 _LEAST_PRODUCT = 1e-150
 
 
@@ -41,6 +43,11 @@ class _Person:
     links: dict["_Person", Floats] = field(default_factory=dict)
     """The table that is shared with each neighbour, of shape (own, neighbour's, sites)."""
     messages: dict["_Person", Floats] = field(default_factory=dict)
+
+    def link(self, contaminant: "_Person", table: Floats) -> None:
+        """Two who contaminate each other share the product of their tables."""
+        table = table * self.links.get(contaminant, 1.0)
+        self.links[contaminant], contaminant.links[self] = table, table.swapaxes(0, 1)
 
     def listen(self) -> None:
         self.likelihood = np.ones_like(self.prior) * self.alone
@@ -89,18 +96,22 @@ def refine(
     centimorgans: Floats,
     seed: tuple[int, ...],
     threads: int = 1,
+    find_sources: bool = True,
 ) -> Floats:
     """The genotypes' posteriors, of shape (sites, samples, 3).
 
     `tables` are as `fit_sites` takes them, and `frequency` is that of ALT. `reference` has the
     shape (sites, haplotypes), and may have no haplotypes.
     """
-    samples, families = _people(tables, frequency, mixing, np.random.default_rng(seed))
+    people = _people(tables, frequency, mixing, np.random.default_rng(seed))
+    samples, families = people[: len(tables)], _families(people)
     owner = np.repeat(np.arange(-1, len(samples)), [reference.shape[1], *mixing.ploidy])
-    switch = switch_chances(centimorgans, len(owner))
+    switch = switch_chances(centimorgans, len(owner), _EFFECTIVE_SIZE)
     miscopy = max(miscopy_rate(len(owner)), _LEAST_MISCOPY)
     total = np.zeros((len(frequency), len(samples), 3), np.float32)
     for number in range(BURN_IN_ROUNDS + AVERAGED_ROUNDS):
+        if find_sources and number == BURN_IN_ROUNDS - 1:
+            families = _families([*samples, *_identify(people[len(samples) :], samples)])
         alleles = np.hstack([reference, np.vstack([each.haplotypes for each in samples]).T])
         pool = _Pool(alleles, owner, Matcher(alleles), switch, miscopy)
         for _ in ordered_map(partial(_update, pool, (*seed, number)), families, threads):
@@ -122,37 +133,61 @@ def _update(pool: _Pool, seed: tuple[int, ...], family: list[_Person]) -> None:
 
 def _people(
     tables: Floats, frequency: Floats, mixing: Mixing, random: np.random.Generator
-) -> tuple[list[_Person], list[list[_Person]]]:
-    """The samples' own people; and everyone, in families that share no reads with each other."""
+) -> list[_Person]:
+    """The samples' own people, then the unknown contaminants."""
 
     def new_person(sample: int, ploidy: int) -> _Person:
         prior = _genotype_prior(frequency, ploidy)
         haplotypes = np.zeros((ploidy, len(frequency)), np.uint8)
         return _Person(sample, haplotypes, prior, np.ones_like(prior))
 
-    samples = [new_person(*each) for each in enumerate(mixing.ploidy.tolist())]
-    family_of: dict[int, list[_Person]] = {}
-    families = []
-    for sample in mixing.order[::-1].tolist():
-        person, source = samples[sample], int(mixing.source[sample])
+    people = [new_person(*each) for each in enumerate(mixing.ploidy.tolist())]
+    for sample, source in enumerate(mixing.source.tolist()):
         table = chances_of(tables[sample])
-        if source < 0:
-            families.append(list[_Person]())
-        family_of[sample] = family = families[-1] if source < 0 else family_of[source]
-        family.append(person)
         if source == NOBODY:
-            person.alone = table[:, 0]
+            people[sample].alone = table[:, 0]
             continue
-        other = new_person(sample, mixing.outsider_ploidy) if source < 0 else samples[source]
-        person.links[other], other.links[person] = table, table.swapaxes(0, 1)
         if source == OUTSIDER:
-            family.append(other)
-    for family in families:
-        for person in [*family[::-1], *family]:
-            person.listen()
-        for person in family:
-            _draw_unphased(person, random)
-    return samples, families
+            people.append(new_person(sample, mixing.outsider_ploidy))
+        people[sample].link(people[-1 if source == OUTSIDER else source], table)
+    for person in [*people[::-1], *people]:
+        person.listen()
+    for person in people:
+        _draw_unphased(person, random)
+    return people
+
+
+def _families(people: list[_Person]) -> list[list[_Person]]:
+    """The groups that no link joins, which can therefore be updated at once."""
+    families, seen = [], set[_Person]()
+    for first in people:
+        if first not in seen:
+            families.append([first])
+            seen.add(first)
+            for person in families[-1]:
+                families[-1] += [each for each in person.links if each not in seen]
+                seen.update(person.links)
+    return families
+
+
+def _identify(outsiders: list[_Person], samples: list[_Person]) -> list[_Person]:
+    """Replace each outsider by the sample, if any, that foretells the stray reads better than
+    copying does. Linkage lets this be told from far fewer reads. Returns those who remain."""
+    posteriors = np.array([each.posterior().ravel() for each in samples], np.float32)
+    remaining = []
+    for outsider in outsiders:
+        host = samples[outsider.sample]
+        gain = outsider.likelihood / (outsider.prior * outsider.likelihood).sum(axis=0)
+        closeness = posteriors @ np.log(gain).ravel().astype(np.float32)
+        closeness[host.sample] = -np.inf
+        source = samples[int(closeness.argmax())]
+        log_ratio = np.log((source.posterior() * gain).sum(axis=0)).sum()
+        if source is host or log_ratio < _LEAST_LOG_RATIO:
+            remaining.append(outsider)
+        else:
+            del host.messages[outsider]
+            host.link(source, host.links.pop(outsider))
+    return remaining
 
 
 def _draw_unphased(person: _Person, random: np.random.Generator) -> None:

@@ -1,7 +1,8 @@
 """Each sample's source: as stated, or found by the likelihood of the pair, as the paper suggests.
 
 A sample is taken for the source only if its genotypes explain the stray reads far better than
-the population's frequencies do. That is just when using them improves the calls.
+the population's frequencies do, and do so all along the sites. A wrong source harms more than
+the right one helps, and a stranger can share haplotypes for a long stretch.
 """
 
 import math
@@ -25,6 +26,7 @@ LEAST_ALPHA = 0.01
 # Runs of sites are cheap to read, and no stranger shares haplotypes in all of them.
 _RUNS, _SITES_A_RUN = 8, 384
 _LEAST_LOG_RATIO = 20.0
+_BLOCKS, _LEAST_STANDARD_ERRORS = 16, 7.0
 _CANDIDATES = 3
 
 
@@ -48,10 +50,16 @@ def find_sources(tables: Sequence[Floats], frequency: Floats, wanted: Sequence[i
         ranked = np.argsort(-row, kind="stable")[: _CANDIDATES + 1]
         ranked = ranked[ranked != sample]
         ratios = np.maximum((own[ranked] * foreign[sample]).sum(axis=1), np.finfo(np.float32).tiny)
-        log_ratios = np.log(ratios, dtype=float).sum(axis=1)
-        is_clear = log_ratios.max() > _LEAST_LOG_RATIO + math.log(len(tables))
-        found.append(int(ranked[log_ratios.argmax()]) if is_clear else OUTSIDER)
+        log_ratios = np.log(ratios, dtype=float)
+        best = int(log_ratios.sum(axis=1).argmax())
+        found.append(int(ranked[best]) if _is_clear(log_ratios[best]) else OUTSIDER)
     return found
+
+
+def _is_clear(log_ratios: Floats) -> bool:
+    blocks = np.array([part.sum() for part in np.array_split(log_ratios, _BLOCKS)])
+    error = math.sqrt(_BLOCKS) * blocks.std(ddof=1)
+    return bool(blocks.sum() > max(_LEAST_LOG_RATIO, _LEAST_STANDARD_ERRORS * error))
 
 
 def choose_sources(
