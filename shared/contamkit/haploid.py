@@ -12,17 +12,23 @@ FLANK = 4
 
 _PROBES = 1500
 _LEAST_PROBE_GAP = 500
+PROBE_STEP = 100
+"""Between the positions of one probe. They cost one seek, but seldom share a short read."""
+_MOST_POSITIONS_A_PROBE, _GAP_FOR_A_POSITION = 16, 5000
 
 
 def dosage_probes(contig_lengths: Mapping[str, int]) -> Sites:
-    """Evenly spaced positions on X and on the numbered contigs. Their depths tell the sex."""
+    """Evenly spaced probes on X and on the numbered contigs. Their depths tell the sex."""
     parts = []
     for is_wanted in (str.isdecimal, "X".__eq__):
         lengths = {
             name: size for name, size in contig_lengths.items() if is_wanted(canonical(name))
         }
         gap = max(sum(lengths.values()) // _PROBES, _LEAST_PROBE_GAP)
-        parts += [Sites.on(name, np.arange(gap // 2, size, gap)) for name, size in lengths.items()]
+        count = min(max(gap // _GAP_FOR_A_POSITION, 1), _MOST_POSITIONS_A_PROBE)
+        for name, size in lengths.items():
+            positions = np.arange(gap // 2, size, gap)[:, None] + np.arange(count) * PROBE_STEP
+            parts.append(Sites.on(name, positions[positions <= size]))
     return Sites.union(parts)
 
 

@@ -8,6 +8,7 @@ from typing import get_args
 from contamkit.errors import InputError, UsageError
 from contamkit.evidence import FAR_FROM_END, Evidence
 from contamkit.haploid import dosage_probes, sites_to_read
+from contamkit.haplotypes import Haplotypes, read_genetic_map, read_haplotypes
 from contamkit.matching import check_alleles, check_build, in_unique, panel_for
 from contamkit.outputs import Outputs, check_prefix
 from contamkit.panels import Panel
@@ -19,6 +20,7 @@ from contamkit_xcontam import legacy_files
 from contamkit_xcontam.angsd import angsd_figures
 from contamkit_xcontam.cli import MIN_BASEQ, MIN_MAPQ
 from contamkit_xcontam.damage import PARAMETERS
+from contamkit_xcontam.haplotype import LEAST_PEOPLE, Linkage
 from contamkit_xcontam.judgement import judge
 from contamkit_xcontam.methods import Estimate, Estimator
 from contamkit_xcontam.ploidy import x_dosage
@@ -45,10 +47,12 @@ class _Candidate:
 
 def xcontam(
     reads: Reads,
-    panels: str | Path | Panel | Sequence[str | Path | Panel],
+    panels: str | Path | Panel | Sequence[str | Path | Panel] = (),
     *,
     out: str | Path | None = None,
     method: Method = "two-consensus",
+    haplotypes: str | Path | Haplotypes | None = None,
+    genetic_map: str | Path | None = None,
     contig: str = "X",
     span: tuple[int, int] | None = None,
     unique: str | Path | None = None,
@@ -69,6 +73,9 @@ def xcontam(
     """
     _check_settings(reads, out, method, trim, min_depth, max_depth)
     sources = [panels] if isinstance(panels, str | Path | Panel) else list(panels)
+    linkage = _linkage(reads, method, haplotypes, genetic_map, contig)
+    if not sources and linkage is not None:
+        sources = [linkage.haplotypes.panel]
     if not sources:
         raise UsageError("give --panel, such as hapmap-ceu or a VCF with frequencies on X.")
     candidates = [
@@ -87,7 +94,7 @@ def xcontam(
 
     def estimator_for(candidate: _Candidate, bases: Evidence) -> Estimator:
         return Estimator(
-            Windows.around(candidate.snps, candidate.whole, bases), min_depth, max_depth
+            Windows.around(candidate.snps, candidate.whole, bases), min_depth, max_depth, linkage
         )
 
     for candidate in candidates:
@@ -146,7 +153,11 @@ def xcontam(
                 "seed": seed,
             },
             inputs=input_names(
-                reads=reads.source, panel=[each.whole.name for each in candidates], unique=unique
+                reads=reads.source,
+                panel=[each.whole.name for each in candidates],
+                unique=unique,
+                haplotypes=linkage and linkage.haplotypes.panel.name,
+                genetic_map=genetic_map,
             ),
         ),
     )
@@ -177,6 +188,32 @@ def _check_settings(
         raise InputError(
             "is a GATK table, which lacks the SNPs' flanks. Give the BAM.", reads.label
         )
+
+
+def _linkage(
+    reads: Reads,
+    method: Method,
+    haplotypes: str | Path | Haplotypes | None,
+    genetic_map: str | Path | None,
+    contig: str,
+) -> Linkage | None:
+    if method != "haplotype":
+        if haplotypes is not None or genetic_map is not None:
+            raise UsageError("--haplotypes and --genetic-map are for --method haplotype.")
+        return None
+    if haplotypes is None:
+        raise UsageError("--method haplotype needs --haplotypes, a phased VCF.")
+    distances = read_genetic_map(genetic_map)
+    if not isinstance(haplotypes, Haplotypes):
+        haplotypes = read_haplotypes(haplotypes, contig=contig)
+    if not haplotypes.panel.sites.on_contig(contig).any():
+        raise InputError(f"has no phased SNP on {contig}.", haplotypes.panel.name)
+    if len(haplotypes.people) < LEAST_PEOPLE:
+        raise InputError(
+            f"has fewer than {LEAST_PEOPLE} people to copy from.", haplotypes.panel.name
+        )
+    check_build(reads, haplotypes.panel)
+    return Linkage(haplotypes, distances)
 
 
 def _candidate(
@@ -216,6 +253,7 @@ def _panel_estimate(candidate: _Candidate, found: Estimate, is_haploid: bool) ->
         sites_used=found.sites,
         contamination=found.contamination if is_haploid else None,
         consensus=found.consensus,
+        copying=found.copying,
     )
 
 

@@ -1,6 +1,7 @@
 """The flags of `contamkit xcontam`."""
 
 import re
+from pathlib import Path
 from typing import Annotated, Literal
 
 from typer import Option
@@ -23,9 +24,18 @@ def xcontam(
     pileup: options.Pileup = None,
     panel: options.Panels = None,
     method: Annotated[
-        Literal["two-consensus", "one-consensus", "joint"],
-        Option(help="joint also uses SNPs with two reads, and models damage."),
+        Literal["two-consensus", "one-consensus", "joint", "haplotype"],
+        Option(
+            help="joint also uses SNPs with two reads, and models damage. haplotype uses single"
+            " reads too."
+        ),
     ] = "two-consensus",
+    haplotypes: Annotated[
+        Path | None, Option(help="A phased VCF, for --method haplotype. The default --panel too.")
+    ] = None,
+    genetic_map: Annotated[
+        Path | None, Option(help="For --method haplotype. Default: 1 cM a megabase.")
+    ] = None,
     contig: Annotated[str, Option(help="The haploid contig.")] = "X",
     span: Annotated[
         str | None,
@@ -45,7 +55,9 @@ def xcontam(
     min_frequency: Annotated[
         float, Option(min=0, max=0.5, help="Least frequency of a SNP's rarer allele.")
     ] = 0.05,
-    min_depth: Annotated[int | None, Option(min=1, help="Default: 3, or for joint 1.")] = None,
+    min_depth: Annotated[
+        int | None, Option(min=1, help="Default: 3; for joint and haplotype, 1.")
+    ] = None,
     max_depth: Annotated[
         int | None, Option(min=2, max=200, help="Default: 20, or for joint more in a deep sample.")
     ] = None,
@@ -71,6 +83,8 @@ def xcontam(
         panel or (),
         out=out,
         method=method,
+        haplotypes=haplotypes,
+        genetic_map=genetic_map,
         contig=contig,
         span=None if span is None else _parse_span(span),
         unique=unique,

@@ -8,6 +8,7 @@ proportions set by `sharing`: the chance that two contaminant reads are from the
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -55,18 +56,29 @@ class JointLikelihood:
             self._last = fraction, scale, np.exp(np.maximum(logs - scale, -500)), slopes
         return self._last[1:]
 
+    @cached_property
+    def _kinds(self) -> Floats:
+        """Shape (kind, pool, sites): each pool's chance from one haplotype, two, or many."""
+        f, q = self._frequency, 1 - self._frequency
+        none, whole = np.zeros_like(f), np.ones_like(f)
+        return np.array([[q, none, f, none], [q * q, 2 * f * q, f * f, none], [none] * 3 + [whole]])
+
+    def _pool_chances(self, sharing: float) -> Floats:
+        apart = 1 - sharing
+        return np.tensordot([sharing**2, 2 * sharing * apart, apart**2], self._kinds, 1)
+
+    def given_own(self, fraction: float, sharing: float) -> tuple[Floats, Floats]:
+        """Each site's log scale, and its reads' scaled likelihood for each allele of his own."""
+        scale, reads, _ = self._reads(fraction)
+        return scale, np.einsum("ops,ps->os", reads, self._pool_chances(sharing))
+
     def __call__(self, parameters: Floats) -> Point:
         fraction, sharing = parameters[:2]
         f, q = self._frequency, 1 - self._frequency
         own_alt = own_frequency(parameters, f)
         own = np.stack([1 - own_alt, own_alt])
-        none, whole = np.zeros_like(f), np.ones_like(f)
-        kinds = np.array(
-            [[q, none, f, none], [q * q, 2 * f * q, f * f, none], [none] * 3 + [whole]]
-        )
-        apart = 1 - sharing
-        pools = np.tensordot([sharing**2, 2 * sharing * apart, apart**2], kinds, 1)
-        pool_slopes = np.tensordot([2 * sharing, 2 * (apart - sharing), -2 * apart], kinds, 1)
+        apart, pools = 1 - sharing, self._pool_chances(sharing)
+        pool_slopes = np.tensordot([2 * sharing, 2 * (apart - sharing), -2 * apart], self._kinds, 1)
         scale, reads, read_slopes = self._reads(fraction)
         given_own = np.einsum("ops,ps->os", reads, pools)
         total = np.einsum("os,os->s", given_own, own)

@@ -14,7 +14,7 @@ def judge(
     found: Estimate, estimator: Estimator, method: Method, dosage: Dosage | None, is_haploid: bool
 ) -> tuple[Status, list[ResultWarning]]:
     """`is_haploid` is the user's word, which switches off the check of sex."""
-    mixture = estimator.joint.contamination
+    mixture = found.contamination if found.copying else estimator.joint.contamination
     if not is_haploid and (sign := diploid_sign(mixture, dosage)):
         message = (
             f"The sample seems to be female, or else diploid on this contig: {sign}. If it is a"
@@ -46,6 +46,8 @@ def _too_little(found: Estimate, estimator: Estimator, method: Method) -> Result
     message = f"No SNP has {least} to {most} reads at itself and all its flanks."
     if not estimator.snp_depth.any():
         message = "No usable read covers any SNP of the panel."
+    elif method == "haplotype":
+        message = "No covered SNP is in --haplotypes with the same alleles."
     elif method == "joint":
         message = "No SNP has two reads."
     elif estimator.joint.contamination is not None:

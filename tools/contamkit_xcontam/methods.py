@@ -5,14 +5,18 @@ from functools import cached_property
 
 import numpy as np
 
+from contamkit.errors import UsageError
+from contamkit.evidence import Evidence
 from contamkit.haploid import FLANK
 from contamkit.intervals import Z_95, genomic_blocks, likelihood_interval, t_quantile, with_interval
+from contamkit.panels import Panel
 from contamkit.results import Contamination
 from contamkit_xcontam.calibration import true_range
 from contamkit_xcontam.consensus import ConsensusData, ConsensusLikelihood, jackknife_error
 from contamkit_xcontam.damage import Damage, fit_damage
+from contamkit_xcontam.haplotype import Linkage, fit_haplotype
 from contamkit_xcontam.joint import MOST_FRACTION, JointFit, fit_joint, own_frequency
-from contamkit_xcontam.result import ConsensusFit, Method
+from contamkit_xcontam.result import ConsensusFit, CopyingFit, Method
 from contamkit_xcontam.selection import Windows
 
 PAPER_DEPTHS = (3, 20)
@@ -24,14 +28,20 @@ class Estimate:
     contamination: Contamination | None
     sites: int
     consensus: ConsensusFit | None = None
+    copying: CopyingFit | None = None
 
 
 class Estimator:
     """Depth limits of None mean each method's own."""
 
     def __init__(
-        self, windows: Windows, min_depth: int | None = None, max_depth: int | None = None
+        self,
+        windows: Windows,
+        min_depth: int | None = None,
+        max_depth: int | None = None,
+        linkage: Linkage | None = None,
     ) -> None:
+        self._linkage = linkage
         self.windows, self._min_depth, self._max_depth = windows, min_depth, max_depth
         self.snp_depth = windows.depth()[:, FLANK]
 
@@ -53,10 +63,18 @@ class Estimator:
     @cached_property
     def joint(self) -> JointFit:
         """Every method needs it: it tells a woman from a man, and the individual's ancestry."""
+        return fit_joint(*self._every_read(), self.damage)
+
+    def _every_read(self) -> tuple[Evidence, Panel]:
         used = (self.snp_depth >= (self._min_depth or 1)) & (self.snp_depth <= self.most_depth)
-        return fit_joint(self.windows.at_snps(used), self.windows.snps[used], self.damage)
+        return self.windows.at_snps(used), self.windows.snps[used]
 
     def estimate(self, method: Method) -> Estimate:
+        if method == "haplotype":
+            if self._linkage is None:
+                raise UsageError("--method haplotype needs --haplotypes, a phased VCF.")
+            fit = fit_haplotype(*self._every_read(), self.damage, self._linkage)
+            return Estimate(fit.contamination, fit.sites, copying=fit.copying)
         if method == "joint":
             return Estimate(self.joint.contamination, self.joint.sites)
         return self._consensus(two_consensus=method == "two-consensus")

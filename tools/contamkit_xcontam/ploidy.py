@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from contamkit.arrays import Integers
+from contamkit.arrays import Floats
 from contamkit.evidence import Evidence
+from contamkit.haploid import PROBE_STEP
 from contamkit.results import Contamination
 
 _LEAST_PROBES_COVERED = 15
@@ -29,7 +30,10 @@ class Dosage:
 def x_dosage(probes: Evidence) -> Dosage | None:
     """None where the reads do not cover both widely enough."""
     on_x = probes.sites.on_contig("X")
-    depths = probes.depth[on_x], probes.depth[~on_x]
+    starts = np.flatnonzero(np.diff(probes.sites.position, prepend=-PROBE_STEP) != PROBE_STEP)
+    sizes = np.diff(starts, append=len(on_x))
+    depth = np.diff(probes.offsets[np.append(starts, len(on_x))]) / sizes
+    depths = depth[on_x[starts]], depth[~on_x[starts]]
     if min(map(np.count_nonzero, depths)) < _LEAST_PROBES_COVERED:
         return None
     (x, x_variance), (autosomes, autosome_variance) = map(_mean_depth, depths)
@@ -37,7 +41,7 @@ def x_dosage(probes: Evidence) -> Dosage | None:
     return Dosage(ratio, ratio / spread, ratio * spread)
 
 
-def _mean_depth(depth: Integers) -> tuple[float, float]:
+def _mean_depth(depth: Floats) -> tuple[float, float]:
     """The mean, and the variance of its logarithm. Collapsed repeats are capped."""
     capped = np.minimum(depth, 4 * np.median(depth[depth > 0]))
     return float(capped.mean()), float(capped.var() / len(capped) / capped.mean() ** 2)

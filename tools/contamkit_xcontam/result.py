@@ -4,7 +4,7 @@ from typing import Literal
 
 from contamkit.results import Contamination, GroupEstimate, Record, Result
 
-Method = Literal["two-consensus", "one-consensus", "joint"]
+Method = Literal["two-consensus", "one-consensus", "joint", "haplotype"]
 
 
 class ConsensusFit(Record):
@@ -13,6 +13,20 @@ class ConsensusFit(Record):
     standard_error: float
     """From the block jackknife."""
     blocks: int
+
+
+class CopyingFit(Record):
+    """How the individual's haplotype copies from the reference haplotypes."""
+
+    haplotypes: int
+    left_out: int
+    """Those that were left out in turn, to learn how well the rest can be copied from."""
+    effective_size: float
+    """Li and Stephens's N, which sets the rate of switches."""
+    flip_rate: float
+    """The chance that a copied allele changes."""
+    redraw_rate: float
+    """The chance that an allele is drawn from the haplotypes' frequencies instead."""
 
 
 class DamageRates(Record):
@@ -41,6 +55,7 @@ class PanelEstimate(Record):
     sites_used: int
     contamination: Contamination | None
     consensus: ConsensusFit | None = None
+    copying: CopyingFit | None = None
 
 
 class AngsdMethod(Record):
