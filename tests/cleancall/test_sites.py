@@ -100,6 +100,23 @@ def test_an_allele_of_the_contaminant_alone_is_not_a_site(call, write, fasta):
     assert [(each.contig, each.pos, each.alleles) for each in records] == [("chr1", 7, ("A", "G"))]
 
 
+def test_a_site_that_one_pileup_lacks_is_found_in_another(call, write, fasta):
+    called = call(*write(a={"1:5": "AG" * 9}, b={"1:9": "A"}), *fasta)
+    assert ([bases_of(each) for each in called.records()], called.codes) == (
+        [["AG", ".."]],
+        {"no_reads"},
+    )
+
+
+@pytest.mark.parametrize("region", ["1", "1:40-50"])
+def test_haplotypes_that_lack_the_sites_refine_nothing(call, write, sites, tmp_path, region):
+    (tmp_path / "h.vcf").write_text(f"{HEADER}\tFORMAT\tx\n1\t5\t.\tA\tC\t.\t.\t.\tGT\t0|1\n")
+    inputs = *write(a={"1:5": "AG" * 9}), *sites("1 5 A G AF=0.5"), "--region", region
+    called = call(*inputs, "--refine", "--haplotypes", tmp_path / "h.vcf")
+    assert called.vcf.read_bytes() == call(*inputs).vcf.read_bytes()
+    assert called.codes == {"nothing_refined" if region == "1" else "no_calls"}
+
+
 def test_y_is_haploid_and_a_woman_has_none(call, write, sites):
     pile, cells = {"Y:5": "GGGGGA"}, {"a": "0.1,M", "b": "0.1,F"}
     (record,) = call(*write("alpha,sex", cells, a=pile, b=pile), *sites("Y 5 A G AF=0.5")).records()

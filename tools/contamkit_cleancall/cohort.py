@@ -40,6 +40,7 @@ class Member:
     min_baseq: int
     threads: int = 1
     flags: set[str] = field(default_factory=set)
+    was_text: bool = False
 
     def at(self, panel: Panel) -> Iterator[Evidence]:
         """The evidence at a panel's sites, in consecutive runs."""
@@ -51,6 +52,9 @@ class Member:
             yield from self.at(panel[len(panel) // 2 :])
             return
         self.flags.update(warning.code for warning in matched.warnings)
+        # Text has no line where it has no read, so nothing is lacking.
+        if self.was_text:
+            self.flags.discard("sites_not_in_evidence")
         yield matched.evidence
 
     def everywhere(self, contig: str, start: int, end: int) -> Iterator[Evidence]:
@@ -94,7 +98,7 @@ class Member:
         else:
             raise InputError("holds ANGSD counts, which name no contig. Give --panel.", text.label)
         write_evidence(replace(evidence, contig_lengths=text.contig_lengths), path)
-        self.reads = Reads(path)
+        self.reads, self.was_text = Reads(path), True
         self.reads.label = text.label
 
 
