@@ -52,17 +52,23 @@ def planted(tmp_path_factory, bowtie):
     return cohort
 
 
-@pytest.mark.parametrize("tool", ["verifybamid2", "mappability screen"])
+@pytest.mark.parametrize("tool", ["verifybamid2", "contest", "xcontam", "mappability screen"])
 def test_unique_regions_remove_the_false_contamination(planted, result_of, tool):
     inputs = {
         "verifybamid2": ["--panel", planted.panel],
+        "contest": ["--panel", planted.panel, "--genotypes", planted.folder / "genotypes.vcf.gz"],
+        "xcontam": ["--panel", planted.x_panel, "--assume-haploid", "--max-depth", 60],
         "mappability screen": ["--panel", planted.x_panel, "--sex", "male"],
     }[tool]
     inputs += ["--bam", planted.folder / "aligned.bam", "--unique"]
-    everywhere, in_unique = (
-        result_of(tool, *inputs, planted.folder / bed)["contamination"]
-        for bed in ("all.bed", "planted.unique.bed")
-    )
+    results = [
+        result_of(tool, *inputs, planted.folder / bed) for bed in ("all.bed", "planted.unique.bed")
+    ]
+    if tool == "contest":
+        # Its headline trims these sites by itself. The paper's estimate needs --unique.
+        assert all(result["contamination"]["estimate"] < 0.003 for result in results)
+        results = [result["details"]["paper"] for result in results]
+    everywhere, in_unique = (result["contamination"] for result in results)
     assert everywhere["estimate"] > 0.02
     assert everywhere["ci_low"] > 0
     assert in_unique["estimate"] < 0.003

@@ -24,6 +24,7 @@ _ARTEFACT_SHAPES = np.array([[1.0, 12.0, 2.0], [12.0, 1.0, 2.0]])
 _LEAST_SITES_FITTED = 5000
 _BASES_FITTED = 150_000
 _STEP = 1e-5
+_NEAR_HALF = 0.4
 
 
 @dataclass(frozen=True)
@@ -141,6 +142,13 @@ class AlleleModel:
             start = max(starts, key=lambda terms: float(site_logs(terms).sum()))
         best = maximise(evaluate, np.array(astuple(start)), _LOWER, _UPPER, tolerance=0.02)
         ridge = np.diag(1 / (_UPPER - _LOWER) ** 2)
-        return Terms(*best.parameters.tolist()), np.linalg.inv(best.information + ridge)[
-            0, 0
-        ] ** 0.5
+        terms = Terms(*best.parameters.tolist())
+        standard_error = math.sqrt(np.linalg.inv(best.information + ridge)[0, 0])
+        if terms.fraction > _NEAR_HALF:
+            # At one half the two people can change places, so every score is zero however sharp
+            # the peak. See how far the likelihood takes to fall by two standard errors instead.
+            peak = site_logs(terms).sum()
+            for step in (0.02, 0.04, 0.08, 0.16, 0.32):
+                if peak - site_logs(replace(terms, fraction=terms.fraction - step)).sum() > 2:
+                    return terms, min(standard_error, step / 2)
+        return terms, standard_error

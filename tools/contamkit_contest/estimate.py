@@ -219,5 +219,7 @@ def _fit(
         libraries=groups(evidence.by_library()),
     )
     warnings = notices.about_estimate(found, details) + short_span_warnings(fit.counts.sites)
+    if fit.rival is not None:
+        warnings.append(notices.poor_fit(compared.chosen))
     warnings += group_warnings(details.read_groups)
     return Estimate("ok", details, warnings, found, sites_used)

@@ -21,6 +21,7 @@ LEAST_SITES = 10
 _WIDEST_INTERVAL = 0.6
 _DEEPEST_IN_MEDIANS = 4
 _BACKGROUND_Z = 3.0
+_FLATTEST_BY_MISMATCH = 0.55
 _LEAST_FREQUENCY_SPREAD = 0.02
 _CEILING_MARGIN = 1.25
 _MOST_ENRICHMENT = 4
@@ -90,6 +91,8 @@ class MomentFit:
     influence: Floats
     """The change in `fraction` for one more read of the other allele at each site."""
     background_z: float = 0.0
+    rival: "MomentFit | None" = None
+    """A lower reading of the same data, which the interval must also hold."""
 
     @property
     def clipped(self) -> float:
@@ -137,6 +140,9 @@ class MomentFit:
         constant, linear, square = np.array([c * c, -2 * c, 1]) - Z_95**2 * terms
         root = math.sqrt(max(linear**2 - 4 * square * constant, 0)) - linear
         low, high = 2 * constant / root, root / (2 * square) if square > 0 else 1.0
+        if self.rival is not None:
+            lower = self.rival.contamination(added_variance)
+            low = min(low, lower.ci_low if lower else 0.0)
         found = with_interval(c, low, high)
         is_vague = found.ci_high - found.ci_low > _WIDEST_INTERVAL
         return None if is_vague and found.ci_low < 0.1 else found
@@ -173,8 +179,14 @@ def match_moments(counts: HomozygousCounts, with_background: bool = False) -> Mo
 
 def simplest_fit(counts: HomozygousCounts) -> MomentFit:
     """With a background only if the data call for one, since it widens the interval."""
-    fit = match_moments(counts, with_background=True)
-    return fit if abs(fit.background_z) > _BACKGROUND_Z else match_moments(counts)
+    plain, fit = match_moments(counts), match_moments(counts, with_background=True)
+    if abs(fit.background_z) < _BACKGROUND_Z:
+        return plain
+    # Frequencies from the wrong population flatten the slope too, and then the background is
+    # true contamination. They cannot flatten it far, so up to there both readings stay open.
+    if _FLATTEST_BY_MISMATCH * plain.fraction < fit.fraction < plain.fraction:
+        return replace(plain, rival=fit)
+    return fit
 
 
 def trimmed_fit(counts: HomozygousCounts) -> tuple[MomentFit, Mask]:

@@ -59,6 +59,14 @@ def contaminated_normal(fraction: float, is_used: bool) -> ResultWarning:
     return ResultWarning(code="contaminated_normal", message=message)
 
 
+def poor_fit(population: str) -> ResultWarning:
+    message = (
+        f"The foreign reads do not quite follow the frequencies of {population}: the contaminant is"
+        " from another population, or some are artefacts. The interval was extended downwards."
+    )
+    return ResultWarning(code="poor_fit", message=message)
+
+
 def escaped_name(written: str) -> ResultWarning:
     message = (
         f"The tables name the sample {written}, to keep it plain text. FilterMutectCalls will not"
