@@ -7,10 +7,13 @@ import sys
 
 import numpy as np
 
+from contamkit.genotypes import MISSING
 from contamkit_contest.estimate import KnownGenotypes, estimate
-from contamkit_contest.homozygotes import Tally, call_normal
+from contamkit_contest.homozygotes import Homozygotes, Tally, call_normal
+from contamkit_contest.moments import HomozygousCounts, trimmed_fit
+from contamkit_contest.posterior import paper_posterior
 from tests.support.mixtures import random_panel
-from tests.support.tumours import draw_person, draw_reads, draw_tumour
+from tests.support.tumours import draw_counts, draw_person, draw_reads, draw_tumour
 
 COVERAGE_SITES = 1250  # about 800 of them homozygous
 TUMOUR_SITES = 10_000
@@ -29,15 +32,25 @@ def holds(found, truth):
     return found.ci_low <= truth <= found.ci_high
 
 
-def coverage(random, depth, alphas, runs, sites=COVERAGE_SITES):
+def coverage(random, depth, alphas, runs, sites=COVERAGE_SITES, with_paper=True):
     """The shares of runs whose headline interval, and whose paper's interval, hold the truth."""
     held = []
     for _ in range(runs):
         panel = random_panel(random, sites)
         person = draw_person(random, panel)
-        evidence = draw_reads(random, panel, person, depth, alphas)
-        found = with_genotypes(evidence, panel, person.germline)
-        intervals = found.contamination, found.details.paper.contamination
+        tally = Tally.from_counts(draw_counts(random, panel, person, depth, alphas))
+        known = Homozygotes.from_dosage(np.where(tally.depth > 0, person.germline, MISSING))
+        other, depths = known.other_reads(tally), tally.depth[known.site]
+        frequency = known.other_frequency(panel.frequency)
+        counts = HomozygousCounts(
+            panel.sites[known.site], other, depths, frequency, known.certainty, tally.error
+        )
+        intervals = [trimmed_fit(counts)[0].contamination()]
+        if with_paper:
+            errors = tally.by_quality.error_rates
+            intervals.append(
+                paper_posterior((depths - other)[None], other[None], errors, frequency)
+            )
         held.append([holds(interval, sum(alphas)) for interval in intervals])
     return np.mean(held, axis=0)
 
@@ -56,8 +69,11 @@ def print_coverage(random, runs):
     depths = 5, 30, 100, 300, 1000
     print("contaminants", *depths, sep=" | ")
     for alphas in ([0.05], [0.035, 0.015], [0.01] * 5, [0.005], [0.3], []):
-        cells = ["{:.1%} ({:.0%})".format(*coverage(random, each, alphas, runs)) for each in depths]
-        print(alphas, *cells, sep=" | ", flush=True)
+        shares = [
+            coverage(random, each, alphas, runs, with_paper=alphas == [0.05]) for each in depths
+        ]
+        for label, row in zip((alphas, "the paper's"), np.transpose(shares), strict=False):
+            print(label, *(f"{share:.1%}" for share in row), sep=" | ", flush=True)
 
 
 def print_tumours(random, runs):

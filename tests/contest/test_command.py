@@ -101,6 +101,11 @@ def test_populations_of_a_pc_panel(cohort, run, tmp_path):
     assert [row[1] for row in table[1:]] == ["POP2", "POP1", "POP3", "POP4", "POP5"]
 
 
+def test_the_whole_panels_frequencies_can_be_insisted_on(cohort, run):
+    details = run("tumour", "--normal", cohort.bam("normal"), "--population", "ALL")["details"]
+    assert [fit["name"] for fit in details["populations"]] == ["ALL"]
+
+
 class Files:
     """One sample at 10% as pileup text, with its panel and two people's genotypes."""
 

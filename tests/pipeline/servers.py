@@ -43,18 +43,24 @@ def daemon(command, log, **options):
 
 
 @contextmanager
-def web_server(folder, tls=None):
-    """Serves a folder, with ranges. Yields its URL and the (name, range) of each download."""
+def web_server(folder, tls=None, drop_at=None):
+    """Serves a folder, with ranges. Yields its URL and the (name, range) of each download.
+
+    With `drop_at`, it hangs up after that share of any BAM, unless only its very end is asked for.
+    """
     downloads = []
 
     class Handler(http.server.BaseHTTPRequestHandler):
         def do_HEAD(self):
-            self.send_header_for(folder / self.path.lstrip("/"))
+            self.send_header_for(folder / self.path.lstrip("/").partition("?")[0])
 
         def do_GET(self):
-            file = folder / self.path.lstrip("/")
+            file = folder / self.path.lstrip("/").partition("?")[0]
             if content := self.send_header_for(file):
                 downloads.append((file.name, self.headers["Range"]))
+                if drop_at and file.suffix == ".bam" and len(content) > 100:
+                    size = file.stat().st_size
+                    content = content[: max(int(size * drop_at) - (size - len(content)), 0)]
                 self.wfile.write(content)
 
         def send_header_for(self, file):

@@ -6,6 +6,7 @@ import numpy as np
 
 from contamkit.arrays import offsets_of
 from contamkit.evidence import Evidence, plain_observations
+from contamkit.mixture import QualityCounts
 from tests.support.mixtures import draw_genotypes
 
 MIXED_STATES = ((1, 0), (2, 0), (2, 1), (3, 1))
@@ -52,18 +53,32 @@ def draw_tumour(random, person, purity, imbalanced=0.5, states=MIXED_STATES, seg
     )
 
 
-def draw_reads(random, panel, tissue, depth, alphas=(), contaminants=None, qualities=(20, 30, 37)):
-    """`alphas` are the contaminants' shares of all reads. Depth follows copy number.
-
-    Contaminants are strangers from the panel's population, unless they are given.
-    """
+def _draw_molecules(random, panel, tissue, depth, alphas, contaminants):
     contaminants = contaminants or [draw_person(random, panel) for _ in alphas]
     total, alt = np.zeros(len(panel)), np.zeros(len(panel))
     for share, source in zip((1 - sum(alphas), *alphas), (tissue, *contaminants), strict=True):
         total += share * source.copies / source.copies.mean()
         alt += share * source.alt_copies / source.copies.mean()
     depths = random.poisson(depth * total)
-    alts = random.binomial(depths, np.minimum(alt / np.maximum(total, 1e-12), 1))
+    return depths, random.binomial(depths, np.minimum(alt / np.maximum(total, 1e-12), 1))
+
+
+def draw_counts(random, panel, tissue, depth, alphas=(), contaminants=None, quality=27):
+    """As `draw_reads` at one quality, in a time that does not grow with the depth."""
+    depths, alts = _draw_molecules(random, panel, tissue, depth, alphas, contaminants)
+    error = 10 ** (-quality / 10)
+    fates = [1 - error, error / 3, 2 * error / 3]
+    from_ref, from_alt = (random.multinomial(count, fates).T for count in (depths - alts, alts))
+    counts = (from_ref[:2] + from_alt[1::-1]).astype(float)
+    return QualityCounts(np.array([error]), counts, from_ref[2] + from_alt[2], 0.0)
+
+
+def draw_reads(random, panel, tissue, depth, alphas=(), contaminants=None, qualities=(20, 30, 37)):
+    """`alphas` are the contaminants' shares of all reads. Depth follows copy number.
+
+    Contaminants are strangers from the panel's population, unless they are given.
+    """
+    depths, alts = _draw_molecules(random, panel, tissue, depth, alphas, contaminants)
     alleles = np.column_stack([panel.ref, panel.alt]).ravel()
     base = np.repeat(alleles, np.column_stack([depths - alts, alts]).ravel())
     level = random.integers(0, len(qualities), len(base), np.uint8)

@@ -32,8 +32,12 @@ class Tally:
     @staticmethod
     def of(evidence: Evidence, panel: Panel) -> "Tally":
         counts = QualityCounts.of(evidence, panel.ref, panel.alt)
+        return Tally.from_counts(counts, evidence.has_qualities)
+
+    @staticmethod
+    def from_counts(counts: QualityCounts, has_qualities: bool = True) -> "Tally":
         ref, alt = counts.allele_counts()
-        return Tally(counts, ref, alt, _error_rate(counts, ref + alt, evidence.has_qualities))
+        return Tally(counts, ref, alt, _error_rate(counts, ref + alt, has_qualities))
 
     @property
     def depth(self) -> Integers:

@@ -17,6 +17,7 @@ from contamkit.panels.verifybamid import prefix_of
 from contamkit.reads import Reads
 from contamkit.sites import Sites
 from contamkit.vcf import is_vcf
+from contamkit_contest.populations import WHOLE_PANEL
 
 # gnomAD has hundreds of keys, for subsets and sexes.
 _MOST_KEYS_TRIED_UNASKED = 30
@@ -69,7 +70,7 @@ def autosomal_panel(
     if source is None or isinstance(source, Panel):
         panel = _with_population(panel_for(reads, source), population)
     else:
-        wanted = [population] if population else _unasked_populations(source)
+        wanted = _populations_to_read(source, population)
         if is_large_vcf(source):
             restrict = genotypes.called_part if genotypes else None
             panel = load_large_panel(reads, source, threads, wanted, restrict)
@@ -79,11 +80,13 @@ def autosomal_panel(
     return panel[panel.sites.where_contig(is_autosome)]
 
 
-def _unasked_populations(source: str | Path) -> list[str]:
+def _populations_to_read(source: str | Path, population: str | None) -> list[str]:
+    if population not in (None, WHOLE_PANEL):
+        return [str(population)]
     if prefix_of(str(source)) is None and Path(source).is_file() and is_vcf(source):
-        keys = [key for key in frequency_keys(source) if key != "AF"]
+        keys = [key for key in frequency_keys(source) if key != "AF" and population in (None, key)]
         return keys if len(keys) <= _MOST_KEYS_TRIED_UNASKED else []
-    return [EVERY_POPULATION]
+    return [] if population else [EVERY_POPULATION]
 
 
 def _with_population(panel: Panel, population: str | None) -> Panel:
@@ -92,6 +95,8 @@ def _with_population(panel: Panel, population: str | None) -> Panel:
     present.update(panel.populations)
     if population is None or population == EVERY_POPULATION:
         return replace(panel, populations=present)
+    if population == WHOLE_PANEL and population not in present:
+        return replace(panel, populations={})
     if population not in present:
         listed = ", ".join(present) or "none"
         raise UsageError(f"{panel.name} has no population {population!r}. It has: {listed}.")

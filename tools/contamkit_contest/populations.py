@@ -27,8 +27,8 @@ def candidates(panel: Panel, dosage: Floats, is_chosen_by_user: bool) -> dict[st
         name: np.where(np.isnan(frequency), panel.frequency, frequency)
         for name, frequency in panel.populations.items()
     }
-    if is_chosen_by_user and named:
-        return named
+    if is_chosen_by_user:
+        return named or {WHOLE_PANEL: panel.frequency}
     named.pop("AF", None)
     found = {WHOLE_PANEL: named.pop(WHOLE_PANEL, panel.frequency), **named}
     known = ~np.isnan(dosage)

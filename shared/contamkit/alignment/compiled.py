@@ -110,20 +110,12 @@ class HtslibReader:
             status = _hts.sweep(collector, next_record, file, iterator, record)
         finally:
             self._htslib.hts_itr_destroy(iterator)
-        if status != _OK:
-            self._explain_failure(batch)
+        if status != _OK and self._alignment.is_remote:
+            cause = f"reading {batch.contig} failed: the connection dropped or the file is damaged."
+            raise InputError(cause, self._alignment.label)
         _check(status, self._alignment, batch)
         self._idle.put(handles)
         return collector.result()
-
-    def _explain_failure(self, batch: Batch) -> None:
-        alignment, reference = self._alignment, self._alignment.reference
-        if alignment.is_cram and reference and batch.contig not in reference.contig_lengths:
-            cause = f"has no contig {batch.contig!r}, which {alignment.label} needs by that name."
-            raise InputError(cause, reference.source)
-        if alignment.is_remote:
-            cause = f"reading {batch.contig} failed: the connection dropped or the file is damaged."
-            raise InputError(cause, alignment.label)
 
     def _require(self, handle: int | None, part: str) -> int:
         if not handle:

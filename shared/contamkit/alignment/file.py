@@ -15,7 +15,7 @@ from contamkit.builds import build_of
 from contamkit.errors import InputError
 from contamkit.evidence import NO_READ_GROUP, ReadGroup
 from contamkit.terminal import note
-from contamkit.text import first_bytes, is_url, require_file
+from contamkit.text import first_bytes, is_url, numbered_lines, require_file
 
 if TYPE_CHECKING:
     import pysam
@@ -98,6 +98,10 @@ class AlignmentFile:
         lengths = self.reference.contig_lengths
         for name in contigs:
             found, expected = lengths.get(name), self.contig_lengths[name]
+            # htslib would try the address in the header for a contig that the FASTA lacks.
+            if found is None and self.is_cram and name in self._cram_contigs_with_reads:
+                cause = f"has no contig {name!r}, which {self.label} needs by that name."
+                raise InputError(cause, self.reference.source)
             if found is not None and found != expected:
                 builds = build_of(lengths), build_of(self.contig_lengths)
                 named = f" It is {builds[0]}, and the reads are {builds[1]}." if all(builds) else ""
@@ -106,6 +110,12 @@ class AlignmentFile:
                     f" not {expected}.{named}",
                     self.reference.source,
                 )
+
+    @cached_property
+    def _cram_contigs_with_reads(self) -> set[str]:
+        """Each line of a .crai starts with a contig's number."""
+        numbers = {line.split()[0] for _, line in numbered_lines(self.indexed[1])}
+        return {name for at, name in enumerate(self.contig_lengths) if str(at) in numbers}
 
     @cached_property
     def _scratch(self) -> "TemporaryDirectory[str]":

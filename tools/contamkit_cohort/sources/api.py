@@ -68,7 +68,8 @@ def find_sources(
         duplicates = search.duplicates()
         mixed = [number for number, profile in enumerate(profiles) if profile.alpha]
         compared = [findings for findings in samples if findings.sample not in left_out]
-        same_person = [*(each.samples for each in duplicates), *_of_one_patient(compared)]
+        same_person = [each.samples for each in duplicates]
+        same_person += search.unless_strangers(_of_one_patient(compared))
         found = tuple(search.sources(mixed, same_person))
         details = details.model_copy(update={"findings": found, "duplicates": tuple(duplicates)})
     result = SourcesResult(

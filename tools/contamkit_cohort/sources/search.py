@@ -36,6 +36,7 @@ class Cohort:
         self._sizes = np.sqrt(np.einsum("ns,ns->n", self._signals, self._signals)) + 1e-6
         self._clear = max(_CLEAR, math.log(_ODDS_A_CANDIDATE * max(len(profiles), 1)))
         self._names = [profile.name for profile in profiles]
+        self._numbers = {name: number for number, name in enumerate(self._names)}
 
     def _person(self, number: int) -> Person:
         return Person(self._profiles[number], self._panel)
@@ -70,13 +71,24 @@ class Cohort:
             return None
         return Duplicate(samples=(one.profile.name, other.profile.name), log_likelihood_ratio=ratio)
 
+    def unless_strangers(self, pairs: Iterable[tuple[str, str]]) -> list[tuple[str, str]]:
+        """Of pairs that are said to be one person, those whose reads do not plainly deny it."""
+        kept, sites = [], len(self._panel)
+        for pair in pairs:
+            one, other = (self._numbers[name] for name in pair)
+            scale = self._sizes[one] * self._sizes[other]
+            doubt = _SIMILARITY_ERRORS * scale / math.sqrt(sites)
+            product = self._signals[one] @ self._signals[other]
+            if product + doubt > _LEAST_SIMILARITY * scale**2 / sites:
+                kept.append(pair)
+        return kept
+
     def sources(
         self, contaminated: Sequence[int], same_person: Iterable[tuple[str, str]]
     ) -> list[SourceFinding]:
-        numbers = {profile.name: number for number, profile in enumerate(self._profiles)}
-        twins: dict[int, set[int]] = {number: {number} for number in numbers.values()}
+        twins: dict[int, set[int]] = {number: {number} for number in self._numbers.values()}
         for pair in same_person:
-            one, other = (numbers[name] for name in pair)
+            one, other = (self._numbers[name] for name in pair)
             twins[one].add(other)
             twins[other].add(one)
         jobs = []
