@@ -1,6 +1,7 @@
 """The `contamkit` command, and the one place where errors become messages and exit statuses."""
 
 import gc
+import io
 import os
 import signal
 import sys
@@ -73,6 +74,9 @@ def run_app(app: typer.Typer, argv: Sequence[str] | None, name: str) -> int:
     # BLAS threads would change the order of sums, and ignore --threads.
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ[variable] = "1"
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A name that the terminal's encoding lacks must not fail a finished run.
+        sys.stdout.reconfigure(errors="backslashreplace")
     previous_handler = signal.signal(signal.SIGTERM, _exit_on_signal)
     try:
         status = typer.main.get_command(app).main(arguments, name, standalone_mode=False)

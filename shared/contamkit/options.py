@@ -1,7 +1,8 @@
 """Options that mean the same in every command."""
 
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -62,6 +63,13 @@ UnusedSeed = Annotated[
 MinMapq = Annotated[int, Option("--min-mapq", min=0, max=255, help="Lowest mapping quality used.")]
 MinBaseq = Annotated[int, Option("--min-baseq", min=0, max=93, help="Lowest base quality used.")]
 Quiet = Annotated[bool, Option("--quiet", help="Print errors only.")]
+
+
+def listed(values: object) -> list[Any]:
+    """For an argument that takes one value or several. A string is one."""
+    if isinstance(values, Sequence) and not isinstance(values, str):
+        return list(values)
+    return [values]
 
 
 def one_source(bam: str | None, pileup: Path | None) -> str:

@@ -53,7 +53,7 @@ def read_regions(path: str | Path) -> Regions:
         table = Table(path, [["X"] * len(mask), *mask.columns], mask.lines)
     else:
         table = read_table(path, "contig, start and end", 3, ragged=True)
-        if len(table) and table.columns[1][0].isidentifier():
+        if len(table) and not any(is_number(column[0]) for column in table.columns[1:]):
             table = table.rows_from(1)
     if not len(table):
         raise InputError("holds no region.", path)

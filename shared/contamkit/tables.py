@@ -15,6 +15,7 @@ from contamkit.sites import LAST_POSITION
 from contamkit.text import read_text
 
 _HEADINGS = ("#", "track ", "track\t", "browser ")
+_THOUSANDS = re.compile(r"\d{1,3}\.\d{3}")
 _SPREADSHEET_MARKS = re.compile('["\x1a\ufeff]')
 
 
@@ -52,10 +53,12 @@ class Table:
 
     def integers(self, column: int, name: str, low: int = 0, high: int = LAST_POSITION) -> Integers:
         values = self.numbers(column, name, low, high)
-        broken = np.flatnonzero(values % 1)
-        if len(broken):
-            text = self.columns[column][broken[0]]
-            raise self.error(broken[0], f"{name} must be a whole number, not {text!r}.")
+        texts, broken = self.columns[column], np.flatnonzero(values % 1).tolist()
+        if "." in "".join(texts):
+            broken += [row for row, text in enumerate(texts) if _THOUSANDS.fullmatch(text)]
+        if broken:
+            cause = f"{name} must be a whole number in plain digits, not {texts[broken[0]]!r}."
+            raise self.error(broken[0], cause)
         return values.astype(np.int64)
 
 
@@ -81,7 +84,7 @@ def is_number(text: str) -> bool:
 
 
 def read_table(path: str | Path, layout: str, least: int, *, ragged: bool = False) -> Table:
-    """Rows split on white space, without blank lines and comments.
+    """Rows split on tabs, or else on spaces, without blank lines and comments.
 
     Every row needs `least` fields, which `layout` names for the error. With `ragged` the
     further fields are dropped; without it every row must have as many as the first.
@@ -89,7 +92,8 @@ def read_table(path: str | Path, layout: str, least: int, *, ragged: bool = Fals
     text = _SPREADSHEET_MARKS.sub("", read_text(path))
     lines = text.rstrip().split("\n")
     width = len(lines[0].split())
-    if width >= least and "#" not in text and not text.startswith(_HEADINGS):
+    is_plain = text.isascii() and not ("\t" in text and (" " in text or "\t\t" in text))
+    if is_plain and width >= least and "#" not in text and not text.startswith((*_HEADINGS, "\t")):
         # One split of the whole text, with a marker at each line's end to prove the shape.
         fields = " \0 ".join(lines).split()
         ends = fields[width :: width + 1]
@@ -105,10 +109,13 @@ def _read_row_by_row(
     rows: list[list[str]] = []
     numbers: list[int] = []
     for number, line in zip(count(1), lines):
-        fields = line.split()
-        if not fields or line.lstrip().startswith(_HEADINGS):
+        if not line.strip() or line.lstrip().startswith(_HEADINGS):
             continue
-        if len(fields) < least:
+        # Where tabs part the cells, a space or an empty cell must not shift the columns.
+        fields = [cell.strip() for cell in line.rstrip().split("\t")]
+        if len(fields) < max(least, 2):
+            fields = line.split()
+        if len(fields) < least or "" in fields[:least]:
             cause = f"expected {layout}, separated by tabs or spaces, but found {line[:40]!r}."
             raise InputError(cause, path, number)
         if not ragged and rows and len(fields) != len(rows[0]):

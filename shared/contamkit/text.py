@@ -9,12 +9,19 @@ import re
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import BinaryIO, cast
 
 from contamkit.errors import InputError
 
 BGZF_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
+
+_MEGA = 1_000_000
+LARGEST_TEXT = 1000 * _MEGA
+"""Of a file that is read whole. VCFs, pileups and FASTA files are streamed."""
+LONGEST_LINE = 100 * _MEGA
 
 _LEGACY_BYTES = "contamkit-windows-1252"
 _MARKED_ENCODINGS = (
@@ -112,15 +119,23 @@ def open_text(path: str | Path) -> Iterator[io.TextIOWrapper]:
             raise InputError(f"is truncated, or not valid {encoding}.", path) from error
 
 
-def read_text(path: str | Path) -> str:
-    with open_text(path) as text:
-        return text.read()
+def read_text(path: str | Path, most: int = LARGEST_TEXT) -> str:
+    """A whole file, unless it holds more than `most` characters."""
+    if require_file(path).stat().st_size <= most:
+        with open_text(path) as text:
+            content = "".join(islice(iter(partial(text.read, _MEGA), ""), most // _MEGA))
+            if not text.read(1):
+                return content
+    raise InputError(f"is over the limit of {most // _MEGA:,} MB. Is it the right file?", path)
 
 
 def numbered_lines(path: str | Path) -> Iterator[tuple[int, str]]:
     """Each line that is not blank, with its number and without its line end."""
     with open_text(path) as text:
-        for number, line in enumerate(text, 1):
+        for number, line in enumerate(iter(partial(text.readline, LONGEST_LINE + 1), ""), 1):
+            if len(line) > LONGEST_LINE:
+                cause = f"is over the limit of {LONGEST_LINE // _MEGA} MB for one line."
+                raise InputError(f"{cause} Is it the right file?", path, number)
             # DOS tools end a file with Ctrl-Z, and joined files hold a mark in the middle.
             content = line.rstrip("\n\x1a").lstrip("\ufeff")
             if content and not content.isspace():

@@ -15,7 +15,7 @@ from contamkit.text import first_bytes, first_line, numbered_lines
 
 CHROM, POS, ID, REF, ALT, QUAL, FILTER, INFO, FORMAT, SAMPLES = range(10)
 BASE_CODES = {letter: "ACGT".index(letter.upper()) for letter in "ACGTacgt"}
-PASSING = ("PASS", ".", "")
+PASSING = ("PASS", ".", "", "pass", "Pass")
 
 _UNKNOWN_LENGTH = 2**31 - 1  # as old releases of bcftools write it
 _CONTIG_LINE = re.compile(r'##contig=<(?=.*?\bID="?([^,>"]+))(?=.*?\blength=(\d+))')
@@ -75,7 +75,9 @@ def records(path: str | Path) -> Iterator[tuple[int, int, list[str]]]:
         if len(fields) <= INFO:
             cause = f"has {len(fields)} tab-separated columns, but a VCF record has at least 8."
             raise InputError(f"{cause} Is the file cut short?", path, number)
-        position = int(fields[POS]) if fields[POS].strip().isdecimal() else -1
+        if " " in line:
+            fields = [field.strip(" ") for field in fields]
+        position = int(fields[POS]) if fields[POS].isdecimal() else -1
         if not 0 <= position <= LAST_POSITION:
             raise InputError(f"POS must be a whole number, not {fields[POS]!r}.", path, number)
         yield number, position, fields

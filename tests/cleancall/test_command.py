@@ -8,7 +8,7 @@ import pytest
 
 from contamkit.reads import Reads
 from contamkit_cleancall import compare_calls
-from contamkit_prepare.pileup.api import pileup
+from contamkit_prepare.pileup.api import pile_up
 from contamkit_prepare.simulate import Contaminant, GenomeSize, Sample, simulate_cohort
 from contamkit_verifybamid2 import verifybamid2
 
@@ -105,7 +105,7 @@ def test_evidence_files_and_results_stand_in(call, cohort, sheet, tmp_path):
     estimates = {}
     for name in SEXES:
         reads, out = Reads(cohort.bam(name)), tmp_path / "staged" / name / name
-        pileup(reads, [cohort.panel], out=out)
+        pile_up(reads, [cohort.panel], out=out)
         if name != "fifth":
             estimates[name] = verifybamid2(reads, cohort.panel, out=out).contamination.estimate
     shared = "--panel", cohort.panel, "--alpha-from", tmp_path / "staged", "--alpha-scale", 1.5

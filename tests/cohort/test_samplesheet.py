@@ -141,7 +141,7 @@ def test_a_sarek_sheet_works_and_its_contamination_is_not_alpha(plan_of, sheet):
     text = "patient,sex,status,sample,cram,crai,contamination\np,XX,1,t,t.cram,t.cram.crai,0.4\n"
     [sample] = plan_of(text, "--panel", "1000g-10k")["samples"]
     assert (sample["bam"], sample["index"], sample["alpha"]) == ("t.cram", "t.cram.crai", None)
-    assert sample["steps"] == ["pileup", "verifybamid2"]
+    assert sample["steps"] == ["pileup", "verifybamid2", "contest"]
 
 
 FAULTY = """\

@@ -1,9 +1,4 @@
-"""Simulated samples through the estimator, without files.
-
-`python -m tests.contest.replicates [coverage|tumours] [RUNS]` prints the tables of docs/contest.md.
-"""
-
-import sys
+"""Simulated samples through the estimator, without files."""
 
 import numpy as np
 
@@ -15,7 +10,6 @@ from contamkit_contest.posterior import paper_posterior
 from tests.support.mixtures import random_panel
 from tests.support.tumours import draw_counts, draw_person, draw_reads, draw_tumour
 
-COVERAGE_SITES = 1250  # about 800 of them homozygous
 TUMOUR_SITES = 10_000
 
 
@@ -32,7 +26,7 @@ def holds(found, truth):
     return found.ci_low <= truth <= found.ci_high
 
 
-def coverage(random, depth, alphas, runs, sites=COVERAGE_SITES, with_paper=True):
+def coverage(random, depth, alphas, runs, sites):
     """The shares of runs whose headline interval, and whose paper's interval, hold the truth."""
     held = []
     for _ in range(runs):
@@ -45,12 +39,9 @@ def coverage(random, depth, alphas, runs, sites=COVERAGE_SITES, with_paper=True)
         counts = HomozygousCounts(
             panel.sites[known.site], other, depths, frequency, known.certainty, tally.error
         )
-        intervals = [trimmed_fit(counts)[0].contamination()]
-        if with_paper:
-            errors = tally.by_quality.error_rates
-            intervals.append(
-                paper_posterior((depths - other)[None], other[None], errors, frequency)
-            )
+        errors = tally.by_quality.error_rates
+        paper = paper_posterior((depths - other)[None], other[None], errors, frequency)
+        intervals = trimmed_fit(counts)[0].contamination(), paper
         held.append([holds(interval, sum(alphas)) for interval in intervals])
     return np.mean(held, axis=0)
 
@@ -63,34 +54,3 @@ def tumour_estimates(random, purity, alpha, depth, sites=TUMOUR_SITES, **shape):
     evidence = draw_reads(random, panel, tumour, depth, [alpha])
     normal = draw_reads(random, panel, person, 30)
     return with_normal(evidence, panel, normal), estimate(evidence, panel)
-
-
-def print_coverage(random, runs):
-    depths = 5, 30, 100, 300, 1000
-    print("contaminants", *depths, sep=" | ")
-    for alphas in ([0.05], [0.035, 0.015], [0.01] * 5, [0.005], [0.3], []):
-        shares = [
-            coverage(random, each, alphas, runs, with_paper=alphas == [0.05]) for each in depths
-        ]
-        for label, row in zip((alphas, "the paper's"), np.transpose(shares), strict=False):
-            print(label, *(f"{share:.1%}" for share in row), sep=" | ", flush=True)
-
-
-def print_tumours(random, runs):
-    print("depth | purity | largest error, and coverage: with a normal | without")
-    for depth in (30, 100):
-        for purity in (0.2, 0.5, 0.7, 0.9):
-            truths = [0, 0.01, 0.05, 0.1] * runs
-            pairs = [tumour_estimates(random, purity, alpha, depth) for alpha in truths]
-            cells = []
-            for column in zip(*pairs, strict=True):
-                found = [each.contamination for each in column]
-                errors = np.abs([each.estimate for each in found] - np.array(truths))
-                worst = " ".join(f"{x:.4f}" for x in errors.reshape(-1, 4).max(axis=0))
-                cells.append(f"{worst}, {np.mean(list(map(holds, found, truths))):.0%}")
-            print(depth, purity, *cells, sep=" | ", flush=True)
-
-
-if __name__ == "__main__":
-    table = {"coverage": print_coverage, "tumours": print_tumours}[sys.argv[1]]
-    table(np.random.default_rng(1), int(sys.argv[2]))

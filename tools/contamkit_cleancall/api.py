@@ -12,7 +12,7 @@ from contamkit.contigs import canonical
 from contamkit.errors import UsageError
 from contamkit.haplotypes import Haplotypes, read_genetic_map, read_haplotypes
 from contamkit.matching import check_build
-from contamkit.options import MIN_BASEQ, MIN_MAPQ
+from contamkit.options import MIN_BASEQ, MIN_MAPQ, listed
 from contamkit.outputs import Outputs, check_prefix
 from contamkit.panels import Panel
 from contamkit.parallel import thread_count
@@ -62,10 +62,10 @@ def cleancall(
     refine: bool = False,
     haplotypes: str | Path | None = None,
     genetic_map: str | Path | None = None,
-    alpha_from: Sequence[str | Path] = (),
+    alpha_from: str | Path | Sequence[str | Path] = (),
     alpha_scale: float = 1.0,
     ignore_sources: bool = False,
-    evidence: Sequence[str | Path] = (),
+    evidence: str | Path | Sequence[str | Path] = (),
     skip_unreadable: bool = False,
     alpha_column: str | None = None,
     source_column: str | None = None,
@@ -88,7 +88,7 @@ def cleancall(
     cohort = open_cohort(
         Path(sheet),
         *read_sheet(Path(sheet), alpha_column, source_column),
-        evidence=evidence,
+        evidence=listed(evidence),
         reference=reference,
         skip_unreadable=skip_unreadable,
         min_mapq=min_mapq,
@@ -97,7 +97,7 @@ def cleancall(
     )
     if refine and haplotypes is None and len(cohort) < LEAST_SAMPLES_TO_REFINE:
         raise UsageError(f"--refine needs --haplotypes, or {LEAST_SAMPLES_TO_REFINE} samples.")
-    results, distances = read_alpha_results(alpha_from), read_genetic_map(genetic_map)
+    results, distances = read_alpha_results(listed(alpha_from)), read_genetic_map(genetic_map)
     work = _plan(cohort, panel or (None if reference else haplotypes), reference, region, refine)
     copied = _haplotypes(cohort, haplotypes, work)
     refiner = Refiner(copied, distances, seed, not ignore_sources) if refine else None

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from contamkit.errors import InputError
+from contamkit.options import listed
 from contamkit.results import AnyResult
 from contamkit.samplesheet import locate
 from contamkit.text import read_text, require_file
@@ -55,7 +56,8 @@ class Gathered:
     """Whether a search for sources was planned and left no result."""
 
 
-def gather(paths: Sequence[Path]) -> Gathered:
+def gather(results: str | Path | Sequence[str | Path]) -> Gathered:
+    paths = list(map(Path, listed(results)))
     files = list(dict.fromkeys(file for path in paths for file in _files_in(path)))
     plans = {file: Plan.read(file) for file in files if file.name == PLAN_FILE}
     searches = [file for file in files if _SOURCES_FILE.fullmatch(file.name)]

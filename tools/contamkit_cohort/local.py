@@ -28,8 +28,8 @@ Outcome = Literal["done", "reused", "failed", "skipped"]
 
 
 def run_cohort(
-    sheet: Path,
-    outdir: Path,
+    sheet: str | Path,
+    outdir: str | Path,
     settings: Settings,
     *,
     threshold: float = DEFAULT_THRESHOLD,
@@ -37,6 +37,7 @@ def run_cohort(
 ) -> CohortResult:
     """Run every step that the folder does not already hold, and write the report."""
     check_threshold(threshold)
+    sheet, outdir = Path(sheet), Path(outdir)
     plan = make_plan(sheet, settings)
     ledger = Ledger(outdir)
     with ledger.locked():

@@ -33,6 +33,15 @@ class Settings:
     haplotypes: Path | None = None
     genetic_map: Path | None = None
 
+    def __post_init__(self) -> None:
+        # A path left as a string would count as a setting, and its file's changes go unseen.
+        for name in ("fasta", "unique", "targets", "haplotypes", "genetic_map"):
+            if value := getattr(self, name):
+                object.__setattr__(self, name, Path(value))
+        for name in ("panel", "x_panel"):
+            if value := getattr(self, name):
+                object.__setattr__(self, name, str(value))
+
     def named_tools(self) -> list[str]:
         if self.tools is None:
             return []

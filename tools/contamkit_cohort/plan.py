@@ -50,21 +50,21 @@ class Plan(Record):
         return self.model_dump_json(indent=2) + "\n"
 
     @classmethod
-    def read(cls, path: Path) -> Self:
+    def read(cls, path: str | Path) -> Self:
         try:
             return cls.model_validate_json(read_text(path))
         except ValidationError as error:
             raise InputError("is not a plan that this release can read.", path) from error
 
 
-def make_plan(sheet: Path, settings: Settings, *, defer_checks: bool = False) -> Plan:
+def make_plan(sheet: str | Path, settings: Settings, *, defer_checks: bool = False) -> Plan:
     """Check a sheet and the settings, and decide what runs for each sample.
 
     A workflow task cannot see the files that the sheet names. With `defer_checks` they are not
     looked for, and the sheet's other problems go into the plan, so that the workflow can list
     both kinds together.
     """
-    methods = [READ_ALIGNMENT, *chosen_methods(settings)]
+    sheet, methods = Path(sheet), [READ_ALIGNMENT, *chosen_methods(settings)]
     samples, problems = read_samplesheet(sheet)
     if not defer_checks:
         problems += unreadable_files(samples, sheet)

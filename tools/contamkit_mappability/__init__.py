@@ -4,9 +4,9 @@
 >>> screen_sample(Reads("sample.bam"), "reference.unique.bed", ["x_panel.vcf.gz"]).contamination
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from contamkit.exports import lazy_exports
 from contamkit_mappability.settings import ScoreSettings, ScreenSettings
 
 if TYPE_CHECKING:
@@ -27,21 +27,14 @@ __all__ = [
     "score_shard",
     "screen_sample",
 ]
-
-# These load numpy and pydantic, which `--help` does without.
-_MODULE_OF = {
-    "ScoreResult": "result",
-    "ScreenResult": "result",
-    "Standing": "outliers",
-    "find_outliers": "outliers",
-    "merge_shards": "score",
-    "score_reference": "score",
-    "score_shard": "score",
-    "screen_sample": "screen",
-}
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _MODULE_OF:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_MODULE_OF[name]}"), name)
+__getattr__ = lazy_exports(
+    __name__,
+    ScoreResult="result",
+    ScreenResult="result",
+    Standing="outliers",
+    find_outliers="outliers",
+    merge_shards="score",
+    score_reference="score",
+    score_shard="score",
+    screen_sample="screen",
+)

@@ -119,13 +119,13 @@ def screen(
     min_mapq: options.MinMapq = ScreenSettings.min_mapq,
     min_baseq: options.MinBaseq = ScreenSettings.min_baseq,
     threads: options.Threads = None,
+    seed: options.UnusedSeed = 0,
     quiet: options.Quiet = False,
 ) -> None:
     """Screen a sample for male DNA on Y, and for discordant reads on X and the autosomes.
 
     Writes PREFIX.mappability-screen.json.
     """
-    from contamkit.outputs import Outputs, check_prefix
     from contamkit.reads import Reads
     from contamkit_mappability.screen import screen_sample
 
@@ -133,11 +133,11 @@ def screen(
     if (stated := (sex or "").strip().lower()) not in _SEXES:
         raise UsageError(f"--sex is {sex!r}. Choose from: female, male, unknown.")
     settings = ScreenSettings(min_mapq, min_baseq, min_depth, error_baseline, y_baseline)
-    check_prefix(out)
     result = screen_sample(
         Reads(options.one_source(bam, pileup), sample=sample, fasta=fasta, index=index),
         unique,
         [*(panel or ()), *(x_panel or ())],
+        out=out,
         genotypes=genotypes,
         genotypes_sample=genotypes_sample,
         targets=targets,
@@ -145,8 +145,6 @@ def screen(
         settings=settings,
         threads=threads,
     )
-    with Outputs() as outputs:
-        outputs.write_text(f"{out}.mappability-screen.json", result.to_json())
     details, dosage = result.details, result.details.dosage
     numbers = {
         "X": dosage and dosage.x and dosage.x.estimate,

@@ -14,6 +14,8 @@ from contamkit.errors import InputError, UsageError
 from contamkit.genotypes import MISSING, Genotypes, read_genotypes
 from contamkit.intervals import short_span_warnings, with_interval
 from contamkit.matching import Matched, check_build, check_contigs, match, panel_for
+from contamkit.options import listed
+from contamkit.outputs import Outputs, check_prefix
 from contamkit.panels import Panel
 from contamkit.parallel import thread_count
 from contamkit.reads import Reads
@@ -42,8 +44,9 @@ _SWAP_SHARE = 0.7
 def screen_sample(
     reads: Reads,
     unique: str | Path,
-    panels: Sequence[str | Path | Panel] = (),
+    panels: str | Path | Panel | Sequence[str | Path | Panel] = (),
     *,
+    out: str | Path | None = None,
     genotypes: str | Path | None = None,
     genotypes_sample: str | None = None,
     targets: str | Path | None = None,
@@ -51,7 +54,13 @@ def screen_sample(
     settings: ScreenSettings | None = None,
     threads: int | None = None,
 ) -> ScreenResult:
-    """Run each screen that the inputs allow. `sex` is used only where the reads leave it open."""
+    """Run each screen that the inputs allow. `sex` is used only where the reads leave it open.
+
+    With `out`, also write PREFIX.mappability-screen.json.
+    """
+    if out is not None:
+        check_prefix(out)
+    panels = listed(panels)
     settings, workers = settings or ScreenSettings(), thread_count(threads)
     if sex not in (None, "XX", "XY"):
         raise UsageError(f"sex is {sex!r}. Choose from: XX, XY.")
@@ -88,7 +97,7 @@ def screen_sample(
         "x_discordance": on_x and on_x.sites,
         "male_fraction": dosage and dosage.y_windows,
     }
-    return ScreenResult(
+    result = ScreenResult(
         sample=reads.sample,
         status=status,
         contamination=contamination,
@@ -112,6 +121,10 @@ def screen_sample(
             ),
         ),
     )
+    if out is not None:
+        with Outputs() as outputs:
+            outputs.write_text(f"{out}.mappability-screen.json", result.to_json())
+    return result
 
 
 def _usable_panel(

@@ -10,6 +10,7 @@ from contamkit.evidence import FAR_FROM_END, Evidence
 from contamkit.haploid import dosage_probes, sites_to_read
 from contamkit.haplotypes import Haplotypes, read_genetic_map, read_haplotypes
 from contamkit.matching import check_alleles, check_build, in_unique, panel_for
+from contamkit.options import listed
 from contamkit.outputs import Outputs, check_prefix
 from contamkit.panels import Panel
 from contamkit.parallel import thread_count
@@ -72,7 +73,7 @@ def xcontam(
     With `out`, also write PREFIX.xcontam.json and the tables of contaminationX and eager.
     """
     _check_settings(reads, out, method, trim, min_depth, max_depth)
-    sources = [panels] if isinstance(panels, str | Path | Panel) else list(panels)
+    sources: list[str | Path | Panel] = listed(panels)
     linkage = _linkage(reads, method, haplotypes, genetic_map, contig)
     if not sources and linkage is not None:
         sources = [linkage.haplotypes.panel]

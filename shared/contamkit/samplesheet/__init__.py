@@ -19,6 +19,7 @@ from contamkit.text import is_url
 Sex = Literal["female", "male"]
 Value = TypeVar("Value")
 
+MOST_SAMPLES = 100_000
 FILE_FIELDS = ("bam", "index", "pileup", "genotypes")
 _URL_FIELDS = ("bam", "index")
 _INDEX_COLUMNS = ("bai", "crai", "csi")
@@ -89,6 +90,8 @@ def samples_of(table: Table, path: Path) -> tuple[list[Sample], list[Problem]]:
     for column in _COLUMNS:
         if table.header.count(column) > 1:
             raise InputError(f"has the column `{column}` more than once. Keep one.", path)
+    if len(table.rows) > MOST_SAMPLES:
+        raise InputError(f"has over the limit of {MOST_SAMPLES:,} rows. Split the cohort.", path)
     readers = [_RowReader(table.header, row) for row in table.rows]
     readers = [reader for reader in readers if not reader.is_remark()]
     if not readers:

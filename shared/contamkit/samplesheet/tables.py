@@ -14,6 +14,8 @@ from contamkit.errors import InputError
 from contamkit.text import first_bytes, read_text
 
 READS_COLUMNS = ("bam", "cram", "pileup")
+LARGEST_SHEET = 100_000_000
+"""In bytes, unpacked."""
 
 _DELIMITERS = ",\t;|"
 _ZIP_MAGIC = b"PK\x03\x04"
@@ -78,7 +80,7 @@ def _no_header(path: Path, candidates: Sequence[Sequence[str]]) -> InputError:
 
 
 def _text_table(path: Path) -> Table:
-    lines = io.StringIO(read_text(path)).readlines()
+    lines = io.StringIO(read_text(path, LARGEST_SHEET)).readlines()
     candidates = []
     # Line by line, so that a stray quote in a title cannot swallow the header.
     for position, line in enumerate(lines):
@@ -120,6 +122,9 @@ def _workbook_table(path: Path) -> Table:
     # From an open file, since openpyxl judges a path by its suffix.
     with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
         try:
+            if sum(part.file_size for part in zipfile.ZipFile(file).infolist()) > LARGEST_SHEET:
+                cause = f"unpacks to over the limit of {LARGEST_SHEET // 10**6} MB."
+                raise InputError(f"{cause} Save the samples as CSV.", path)
             workbook = openpyxl.load_workbook(file, data_only=True)
         except (zipfile.BadZipFile, KeyError, OSError, SyntaxError, ValueError) as error:
             raise InputError(

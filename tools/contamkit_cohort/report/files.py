@@ -24,18 +24,18 @@ _MOST_ROWS_SHOWN = 50
 
 
 def report_cohort(
-    results: Sequence[Path],
-    outdir: Path,
+    results: str | Path | Sequence[str | Path],
+    outdir: str | Path,
     *,
     threshold: float = DEFAULT_THRESHOLD,
-    calling_sheet: Path | None = None,
+    calling_sheet: str | Path | None = None,
 ) -> CohortResult:
     """Write summary.tsv, cohort.json, report.html and multiqc/ from result files and folders."""
     gathered = gather(results)
-    result = write_report(gathered, outdir, threshold)
+    result = write_report(gathered, Path(outdir), threshold)
     if calling_sheet is not None:
         with Outputs() as outputs:
-            text = calling_sheet_text(gathered, result, calling_sheet.parent)
+            text = calling_sheet_text(gathered, result, Path(calling_sheet).parent)
             outputs.write_text(calling_sheet, text)
     return result
 

@@ -36,11 +36,11 @@ _NAMES_LISTED = 5
 
 
 def find_sources(
-    results: Sequence[Path],
+    results: str | Path | Sequence[str | Path],
     panel: str | Path | None = None,
     *,
     out: str | Path | None = None,
-    sheet: Path | None = None,
+    sheet: str | Path | None = None,
     unique: str | Path | None = None,
     threads: int | None = None,
 ) -> SourcesResult:
@@ -50,7 +50,7 @@ def find_sources(
         check_prefix(out)
     workers, left_out = thread_count(threads), {}
     samples = [each for each in gather(results).samples if not each.is_lost]
-    cohort = [(each, each.reads_file(sheet)) for each in samples]
+    cohort = [(each, each.reads_file(Path(sheet) if sheet else None)) for each in samples]
     profiles: list[Profile] = []
     sites = _panel(cohort, panel, unique)
     if sites is not None:

@@ -11,6 +11,7 @@ from contamkit.evidence import Evidence
 from contamkit.haploid import sites_to_read
 from contamkit.large_panels import readable_panel
 from contamkit.matching import check_build, panel_for
+from contamkit.options import listed
 from contamkit.outputs import Outputs, check_prefix
 from contamkit.panels import load_panel
 from contamkit.parallel import thread_count
@@ -23,12 +24,12 @@ from contamkit.sites import Sites
 from contamkit_prepare.pileup.result import PileupDetails, PileupResult
 
 
-def pileup(
+def pile_up(
     reads: Reads,
-    panels: Sequence[str | Path] = (),
+    panels: str | Path | Sequence[str | Path] = (),
     *,
     out: str | Path,
-    x_panels: Sequence[str | Path] = (),
+    x_panels: str | Path | Sequence[str | Path] = (),
     unique: str | Path | None = None,
     targets: str | Path | None = None,
     min_mapq: int = 0,
@@ -37,6 +38,7 @@ def pileup(
 ) -> PileupResult:
     """Write PREFIX.evidence and PREFIX.pileup.json."""
     check_prefix(out)
+    panels, x_panels = listed(panels), listed(x_panels)
     if reads.alignment is None:
         raise InputError("is not a BAM or CRAM file.", reads.label)
     if targets is not None and unique is None:

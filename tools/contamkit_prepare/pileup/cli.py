@@ -45,7 +45,7 @@ def pileup(
     from contamkit_prepare.pileup import api
 
     terminal.set_quiet(quiet)
-    result = api.pileup(
+    result = api.pile_up(
         Reads(bam, sample=sample, fasta=fasta, index=index),
         panel or (),
         out=out,

@@ -5,9 +5,9 @@
 >>> cohort.bam("a"), cohort.panel, cohort.truth["a"].alpha
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from contamkit.exports import lazy_exports
 from contamkit_prepare.simulate.design import (
     POPULATIONS,
     Contaminant,
@@ -38,18 +38,11 @@ __all__ = [
     "read_design",
     "simulate_cohort",
 ]
-
-# These load numpy and pysam, which `--help` does without.
-_MODULE_OF = {
-    "Cohort": "cohort",
-    "Truth": "cohort",
-    "simulate_cohort": "cohort",
-    "Mixture": "mix",
-    "mix_alignments": "mix",
-}
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _MODULE_OF:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_MODULE_OF[name]}"), name)
+__getattr__ = lazy_exports(
+    __name__,
+    Cohort="cohort",
+    Truth="cohort",
+    simulate_cohort="cohort",
+    Mixture="mix",
+    mix_alignments="mix",
+)
