@@ -145,3 +145,12 @@ def test_too_little_is_never_clean(random, panel, person):
         ),
     ):
         assert found.status == "insufficient_data" or found.contamination.ci_high > 0.2
+
+
+def test_the_interval_allows_for_calling_shallow_reads(random):
+    panel, found = random_panel(random, 1000), []
+    for _ in range(60):
+        reads = draw_reads(random, panel, draw_person(random, panel), 8, [0.1])
+        found.append(estimate(reads, panel).contamination)
+    claimed = np.mean([each.ci_high - each.ci_low for each in found]) / 3.92
+    assert 0.95 < claimed / np.std([each.estimate for each in found]) < 1.5

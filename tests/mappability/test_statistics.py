@@ -122,3 +122,9 @@ def test_a_female_contaminant_has_twice_her_share_of_x():
     assert whole_genome_share(on_x, about(1.0)).estimate == pytest.approx(on_x.estimate)
     unknown = whole_genome_share(on_x, None)
     assert unknown.ci_low < 0.1 < on_x.estimate < unknown.ci_high
+
+
+def test_a_clean_sample_is_seldom_above_zero_when_errors_are_few():
+    random = np.random.default_rng(0)
+    found = [drawn_discordance(random, 0, 30, sites=600).corrected for _ in range(1000)]
+    assert np.mean([each.ci_low > 0 for each in found]) < 0.04

@@ -51,6 +51,7 @@ workflow {
     CONTAMKIT_CLEANCALL(calling, panel, [false, [], []])
     def piece = CONTAMKIT_CLEANCALL.out.json.join(CONTAMKIT_CLEANCALL.out.vcf)
     CONTAMKIT_CLEANCALLGATHER(piece.map { meta, json, vcf -> [meta, [json, vcf]] })
+    CONTAMKIT_SOURCES.out.json.subscribe { _meta, json -> json.copyTo('sources.json') }
     CONTAMKIT_REPORT.out.summary.subscribe { _meta, summary -> summary.copyTo('summary.tsv') }
 }
 """
@@ -67,6 +68,7 @@ def test_every_module_works_when_copied_into_another_pipeline(nextflow, tmp_path
     assert sorted(ran) == sorted(module.name.upper() for module in MODULES)
     [row] = read_tsv(tmp_path / "summary.tsv")
     assert (row["sample"], row["verdict"]) == ("mixed_neighbour", "contaminated")
+    assert json.loads((tmp_path / "sources.json").read_text())["details"]["samples_compared"] == 1
 
 
 def test_the_subworkflow_takes_200_samples_through_its_stubs(nextflow, simulated, tmp_path):

@@ -88,4 +88,4 @@ def test_a_cohort_runs_on_slurm(nextflow, slurm, simulated, tmp_path):
     assert verdicts == [("pass", "contaminated")[number % 2] for number in range(count)]
     # A new cluster numbers its jobs from 1.
     jobs = sorted(int(task["native_id"]) for task in run.tasks)
-    assert jobs == list(range(1, 2 * count + 3))
+    assert jobs == list(range(1, 2 * count + 4))

@@ -175,3 +175,15 @@ def test_warnings_where_the_method_breaks():
     inbred = np.where(random.random(3000) < 0.3, 2 * random.binomial(1, panel.frequency), own)
     found = estimate(draw_evidence(random, panel, inbred / 2, 30), panel, "paper", 0)
     assert codes(found) == {"few_heterozygotes"}
+
+
+def test_inbreeding_does_not_pass_a_shallow_mixture_as_clean():
+    random = np.random.default_rng(3)
+    panel = random_panel(random, 14_000)
+    own, other = (draw_genotypes(random, panel.frequency) for _ in range(2))
+    own = np.where(random.random(len(own)) < 0.25, 2 * random.binomial(1, panel.frequency), own)
+    found = estimate(
+        draw_evidence(random, panel, 0.475 * own + 0.025 * other, 2), panel, "paper", 0
+    )
+    assert found.contamination.estimate < 0.01 < 0.05 < found.contamination.ci_high
+    assert codes(found) == {"few_heterozygotes"}

@@ -139,16 +139,16 @@ class _Sample:
             contamination=found, sites_used=len(used), sites_trimmed=int(suspect.sum())
         )
 
-    def contamination(self, fit: MomentFit, added_variance: float) -> Contamination | None:
+    def contamination(self, fit: MomentFit, calling_error: float) -> Contamination | None:
         if self.own_calls is None or self.own_calls.imbalance.usable.all():
-            return fit.contamination(added_variance)
+            return fit.contamination(calling_error)
         # A contaminant covers the genome evenly and a tumour does not, so the contaminant's share
         # of the balanced regions is put as a share of all reads.
         depth, usable = self.tally.depth, self.own_calls.imbalance.usable
         depth = np.minimum(depth, 4 * max(np.median(depth), 1))
         scale = float(depth[usable].mean() / depth.mean())
         uncertainty = depth.var() / depth.mean() ** 2 * (1 / usable.sum() - 1 / len(depth))
-        found = fit.contamination(added_variance + uncertainty * fit.clipped**2)
+        found = fit.contamination(calling_error, uncertainty * fit.clipped**2)
         if found is None:
             return None
         return with_interval(found.estimate * scale, found.ci_low * scale, found.ci_high * scale)
@@ -166,15 +166,15 @@ def _fit(
     used = sample.homozygotes[kept]
     compared = populations.compare(first, used, frequencies, keep_first=not named_populations)
     fit, frequency = compared.fits[compared.chosen], frequencies[compared.chosen]
-    calling_variance = 0.0
+    calling_error = 0.0
     if sample.own_calls is not None:
         nudged = replace(fit.counts, certainty=sample.own_calls.nudged_certainty[kept])
         shift = match_moments(nudged, fit.background is not None).fraction - fit.fraction
-        calling_variance = shift**2
+        calling_error = abs(shift)
     rows = {
         name: PopulationFit(
             name=name,
-            contamination=sample.contamination(compared.fits[name], calling_variance),
+            contamination=sample.contamination(compared.fits[name], calling_error),
             relative_fit=compared.relative_fit[name],
             paper=sample.paper(values) if named_populations or name == compared.chosen else None,
         )
@@ -206,7 +206,7 @@ def _fit(
         seen, own = used[group.tally.depth[used.site] > 0], None
         if _site_count(seen) >= LEAST_SITES:
             group_fit = match_moments(group.counts(seen, frequency), fit.background is not None)
-            own = group.contamination(group_fit, calling_variance)
+            own = group.contamination(group_fit, calling_error)
         paper = group.paper(frequency)
         return ContestGroup(name=name, contamination=own, sites_used=_site_count(seen), paper=paper)
 

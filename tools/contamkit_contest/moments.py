@@ -131,17 +131,25 @@ class MomentFit:
             sharing = min(max(float(excess / (c * c * one_contaminant)), 0.0), 1.0)
         return np.array([constant, linear, square + sharing * one_contaminant])
 
-    def contamination(self, added_variance: float = 0.0) -> Contamination | None:
-        """With every c that is within 1.96 of its own standard errors. None if that is most."""
+    def contamination(
+        self, calling_error: float = 0.0, added_variance: float = 0.0
+    ) -> Contamination | None:
+        """With every c that is within 1.96 of its own standard errors. None if that is most.
+
+        `calling_error` comes of calling the genotypes from these same reads. The reads that raise
+        the estimate move the calls the same way, so the two errors add, and not their squares.
+        """
         c, terms = self.clipped, self.variance_terms()
-        terms *= variance_inflation(self.scores(), self.counts.sites, float(terms @ (1, c, c * c)))
+        variance = max(float(terms @ (1, c, c * c)), 1e-30)
+        terms *= variance_inflation(self.scores(), self.counts.sites, variance)
+        terms *= (1 + calling_error / math.sqrt(variance)) ** 2
         terms[0] += self.counts.error.variance * (self.influence @ self.counts.depth) ** 2
         terms[0] += added_variance
         constant, linear, square = np.array([c * c, -2 * c, 1]) - Z_95**2 * terms
         root = math.sqrt(max(linear**2 - 4 * square * constant, 0)) - linear
         low, high = 2 * constant / root, root / (2 * square) if square > 0 else 1.0
         if self.rival is not None:
-            lower = self.rival.contamination(added_variance)
+            lower = self.rival.contamination(calling_error, added_variance)
             low = min(low, lower.ci_low if lower else 0.0)
         found = with_interval(c, low, high)
         is_vague = found.ci_high - found.ci_low > _WIDEST_INTERVAL

@@ -42,7 +42,7 @@ def discordance(
     exposure = depth * other_frequency * (1 - rates[own, other] - rates[other, own])
     corrected = None
     if len(sites) >= LEAST_SITES and exposure.sum() > 0:
-        corrected = _corrected(sites, discordant - errors, exposure, error_scores, discordant.sum())
+        corrected = _corrected(sites, discordant, errors, exposure, error_scores)
     f = discordant.sum() / depth.sum()
     return Discordance(
         f=f,
@@ -77,18 +77,24 @@ def _error_rates(
 
 
 def _corrected(
-    sites: Sites, excess: Floats, exposure: Floats, error_scores: Floats, discordant: int
+    sites: Sites, discordant: Integers, errors: Floats, exposure: Floats, error_scores: Floats
 ) -> Contamination:
-    """A ratio of sums. Its interval lets the variance grow with the fraction, as a count's does,
-    so that it has a width even when no read is discordant."""
+    """The difference of two counts, each of which is more uncertain upwards than downwards."""
     total = float(exposure.sum())
-    estimate = float(excess.sum()) / total
-    scores = excess - estimate * exposure - error_scores
-    variance = float(scores @ scores) * variance_inflation(scores, sites)
-    lean = Z_95**2 * max(variance / max(discordant, 1), 1) / 2
+    estimate = float((discordant - errors).sum()) / total
+    scores = discordant - errors - estimate * exposure
+    inflation = variance_inflation(scores - error_scores, sites)
+    fewer, more = _reach(float(discordant.sum()), float(scores @ scores) * inflation, 1)
+    fewer_errors, more_errors = _reach(float(errors.sum()), float(error_scores @ error_scores), 0)
+    low = estimate - math.hypot(fewer, more_errors) / total
+    return with_interval(estimate, low, max(estimate, 0) + math.hypot(more, fewer_errors) / total)
+
+
+def _reach(count: float, variance: float, least_dispersion: float) -> tuple[float, float]:
+    """How far a score interval goes below and above an overdispersed count."""
+    lean = Z_95**2 * max(variance / max(count, 1), least_dispersion) / 2
     reach = math.sqrt(Z_95**2 * variance + lean**2)
-    low, high = estimate + (lean - reach) / total, max(estimate, 0) + (lean + reach) / total
-    return with_interval(estimate, low, high)
+    return reach - lean, reach + lean
 
 
 def whole_genome_share(x_share: Contamination, x: Copies | None) -> Contamination:

@@ -4,9 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from contamkit.arrays import Floats
 from contamkit.mixture import QualityCounts
-from contamkit.optimise import Point, maximise
 from contamkit.results import Contamination, ResultWarning
 from contamkit_verifybamid2.fitting import Peak, Search
 from contamkit_verifybamid2.likelihood import Likelihood
@@ -22,7 +20,6 @@ _MOST_ODDS_VARIANCE = 0.08
 _LEAST_GAIN = 15
 _NEAR_HALF = 0.4
 _SWAP = 0.8
-_MOST_INBREEDING = 0.15
 
 
 def warning(code: str, message: str) -> ResultWarning:
@@ -56,39 +53,6 @@ def misfit_warnings(peak: Peak) -> list[ResultWarning]:
         " `contamkit contest`."
     )
     return [warning("poor_fit", message)]
-
-
-def inbreeding(peak: Peak) -> tuple[float, float]:
-    """The intended person's shortfall of heterozygotes, F, and its standard error.
-
-    With genotype chances (1 - F) * Hardy-Weinberg + F * (q, 0, p), a site's likelihood is linear
-    in F.
-    """
-    likelihood = peak.search.likelihood
-    frequency = likelihood.frequencies(peak.at.intended)
-    common = (frequency > 0.05) & (frequency < 0.95)
-    odds = (frequency / (1 - frequency))[common]
-    chances = likelihood.posterior(peak.at).sum(axis=1)[:, common]
-    slopes = chances[0] * odds - chances[1] + chances[2] / odds
-
-    def evaluate(coefficient: Floats) -> Point:
-        terms = 1 + coefficient * slopes
-        return Point(coefficient, float(np.log(terms).sum()), (slopes / terms)[None])
-
-    best = maximise(evaluate, np.zeros(1), np.zeros(1), np.array([0.99]), _ROUGH_TOLERANCE)
-    return float(best.parameters[0]), max(float(best.information[0, 0]), 1e-9) ** -0.5
-
-
-def inbreeding_warnings(peak: Peak) -> list[ResultWarning]:
-    coefficient, error = inbreeding(peak)
-    if coefficient - 3 * error < _MOST_INBREEDING:
-        return []
-    message = (
-        f"The sample has about {coefficient:.0%} fewer heterozygous sites than its"
-        " population: inbreeding, a cell line, or a panel for another ancestry. At low depth this"
-        " hides contamination."
-    )
-    return [warning("few_heterozygotes", message)]
 
 
 def estimate_warnings(found: Contamination, sites: int, has_genotypes: bool) -> list[ResultWarning]:

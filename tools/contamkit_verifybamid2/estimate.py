@@ -16,6 +16,7 @@ from contamkit_verifybamid2 import diagnostics
 from contamkit_verifybamid2.diagnostics import warning
 from contamkit_verifybamid2.fitting import Box, Fit, Peak, coordinate_box, fit_contamination
 from contamkit_verifybamid2.groups import group_estimates
+from contamkit_verifybamid2.inbreeding import allow_for_inbreeding
 from contamkit_verifybamid2.likelihood import Likelihood
 from contamkit_verifybamid2.read_models import READ_MODELS
 from contamkit_verifybamid2.result import (
@@ -72,8 +73,9 @@ def estimate(
     counts = QualityCounts.of(evidence, panel.ref, panel.alt)
     loadings = np.zeros((len(panel), 0)) if panel.loadings is None else panel.loadings[:, :pcs]
     likelihood = Likelihood(READ_MODELS[model](counts), panel.frequency, loadings)
-    headline = fit = fit_contamination(likelihood, panel.sites, box)
-    warnings, chip = [], None
+    fit = fit_contamination(likelihood, panel.sites, box)
+    fit, warnings = allow_for_inbreeding(fit, panel.sites)
+    headline, chip = fit, None
     if known is not None:
         dosage = known.dosage[covered]
         genotyped = int(np.count_nonzero(dosage != MISSING))
@@ -109,7 +111,6 @@ def estimate(
     warnings += short_span_warnings(panel.sites)
     if model == "paper":
         warnings += diagnostics.misfit_warnings(fit.chosen)
-    warnings += diagnostics.inbreeding_warnings(fit.chosen)
     warnings += group_warnings(read_groups)
     return Estimate(found, details, warnings, panel, fit.chosen)
 

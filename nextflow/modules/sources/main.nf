@@ -22,7 +22,7 @@ process CONTAMKIT_SOURCES {
     prefix = task.ext.prefix ?: "${meta.id}"
     def links = [ids, pileups instanceof Path ? [pileups] : pileups]
         .transpose()
-        .collect { id, pileup -> ["../${pileup}", "results/${id}.evidence"].collect { word -> "'" + word.toString().replace("'", "'\\''") + "'" } }
+        .collect { id, pileup -> ['../' + pileup.toString(), "results/${id}.evidence"].collect { word -> "'" + word.toString().replace("'", "'\\''") + "'" } }
         .collect { words -> "ln -s ${words.join(' ')}" }
         .join('\n    ')
     def options = [
