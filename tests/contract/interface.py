@@ -1,0 +1,108 @@
+"""Everything that users' programs can rely on, one fact a line.
+
+`python -m tests.contract.interface` adds what is new to interface.txt. It never removes a line.
+"""
+
+import dataclasses
+import inspect
+import json
+import re
+from importlib import import_module
+from importlib.metadata import distribution
+from pathlib import Path
+
+import typer
+from pydantic import BaseModel
+
+from contamkit.cli import installed
+
+ROOT = Path(__file__).parents[2]
+PINNED = Path(__file__).with_name("interface.txt")
+LIBRARY_NAMES = {
+    "contamkit.reads": ["Reads"],
+    "contamkit.pileups.evidence_file": ["read_evidence"],
+    "contamkit.panels": ["Panel", "load_panel"],
+    "contamkit.results": ["AnyResult", "Contamination"],
+    "contamkit.errors": ["ContamkitError", "InputError", "UsageError"],
+}
+
+
+def _flags(name, command):
+    yield f"command {name}"
+    for parameter in command.params:
+        yield from (f"command {name} {flag}" for flag in parameter.opts if flag.startswith("--"))
+    for word, subcommand in getattr(command, "commands", {}).items():
+        yield from _flags(f"{name} {word}", subcommand)
+
+
+def _commands():
+    apps = {
+        f"contamkit {name}": entry.load() for name, entry in installed("contamkit.commands").items()
+    }
+    apps["VerifyBamID"] = import_module("contamkit_verifybamid2.dropin.cli").app
+    for name, app in apps.items():
+        yield from _flags(name, typer.main.get_command(app))
+    for script in distribution("contamkit").entry_points.select(group="console_scripts"):
+        yield f"script {script.name}"
+
+
+def _arguments(value):
+    """Those that can be given by position have theirs pinned too."""
+    is_model = inspect.isclass(value) and issubclass(value, BaseModel)
+    if is_model or not (
+        inspect.isfunction(value) or dataclasses.is_dataclass(value) or "__init__" in vars(value)
+    ):
+        return
+    for place, (name, parameter) in enumerate(inspect.signature(value).parameters.items()):
+        yield name if parameter.kind == parameter.KEYWORD_ONLY else f"{name}@{place}"
+
+
+def _python():
+    packages = [path.parent.name for path in ROOT.glob("tools/*/__init__.py")]
+    modules = [*packages, "contamkit_prepare.simulate"]
+    exported = {name: getattr(import_module(name), "__all__", []) for name in modules}
+    for module, names in (exported | LIBRARY_NAMES).items():
+        for name in names:
+            value = getattr(import_module(module), name)
+            arguments = _arguments(value) if callable(value) else ()
+            yield f"python {module}.{name}"
+            yield from (f"python {module}.{name} {argument}" for argument in arguments)
+
+
+def _json_fields():
+    for file in ROOT.glob("shared/schemas/*.json"):
+        schema = json.loads(file.read_text())
+        yield from (
+            f"json {field}" for field in _fields(schema, schema, file.name.partition(".")[0])
+        )
+
+
+def _fields(part, schema, path):
+    if "$ref" in part:
+        part = schema["$defs"][part["$ref"].rpartition("/")[2]]
+    for name, field in part.get("properties", {}).items():
+        yield f"{path}.{name}"
+        yield from _fields(field, schema, f"{path}.{name}")
+    for inner in (*part.get("anyOf", ()), part.get("items"), part.get("additionalProperties")):
+        if isinstance(inner, dict):
+            yield from _fields(inner, schema, path)
+
+
+def _nextflow():
+    for group in json.loads((ROOT / "nextflow_schema.json").read_text())["$defs"].values():
+        yield from (f"nextflow --{name}" for name in group["properties"])
+    for module in ROOT.glob("nextflow/modules/*/main.nf"):
+        emitted = re.findall(r"emit: (\w+)", module.read_text())
+        yield from (f"nextflow {module.parent.name}.out.{name}" for name in emitted)
+
+
+def current_interface():
+    return {*_commands(), *_python(), *_json_fields(), *_nextflow()}
+
+
+def pinned_interface():
+    return set(PINNED.read_text().splitlines()) if PINNED.exists() else set()
+
+
+if __name__ == "__main__":
+    PINNED.write_text("\n".join(sorted(pinned_interface() | current_interface())) + "\n")
