@@ -37,12 +37,15 @@ def discordance(
     rows = np.arange(len(counts))
     depth, discordant = counts.sum(axis=1), counts[rows, other]
     is_third = (np.arange(4) != own[:, None]) & (np.arange(4) != other[:, None])
-    rates, error_scores = _error_rates(counts, own, other, is_third, by_substitution)
+    rates, weights = _error_rates(counts, own, other, is_third, by_substitution)
     errors = depth * rates[own, other]
     exposure = depth * other_frequency * (1 - rates[own, other] - rates[other, own])
     corrected = None
     if len(sites) >= LEAST_SITES and exposure.sum() > 0:
-        corrected = _corrected(sites, discordant, errors, exposure, error_scores)
+        pull = is_third * weights[own]
+        error_scores = (pull * (counts - depth[:, None] * rates[own])).sum(axis=1)
+        dispersion = float((depth @ pull**2).sum() / (depth @ pull).sum())
+        corrected = _corrected(sites, discordant, errors, exposure, error_scores, dispersion)
     f = discordant.sum() / depth.sum()
     return Discordance(
         f=f,
@@ -58,7 +61,7 @@ def discordance(
 def _error_rates(
     counts: Integers, own: Bytes, other: Bytes, is_third: Mask, by_substitution: bool
 ) -> tuple[Floats, Floats]:
-    """How often each base is read as each other, and each site's pull on the errors expected.
+    """How often each base is read as each other, and the errors that each such read implies.
 
     C read as T is measured at sites whose other allele is not T, where no contaminant explains
     it. So deamination and oxidation are not taken for contamination.
@@ -72,12 +75,16 @@ def _error_rates(
     pooled, divisor = seen.sum() / controls.sum(), np.maximum(controls, 1)
     rates = np.where(measured, seen / divisor, pooled)
     weights = measured * exposed / divisor + exposed[~measured].sum() / controls.sum()
-    surprise = is_third * (counts - depth[:, None] * rates[own])
-    return rates, (weights[own] * surprise).sum(axis=1)
+    return rates, weights
 
 
 def _corrected(
-    sites: Sites, discordant: Integers, errors: Floats, exposure: Floats, error_scores: Floats
+    sites: Sites,
+    discordant: Integers,
+    errors: Floats,
+    exposure: Floats,
+    error_scores: Floats,
+    error_dispersion: float,
 ) -> Contamination:
     """The difference of two counts, each of which is more uncertain upwards than downwards."""
     total = float(exposure.sum())
@@ -85,7 +92,8 @@ def _corrected(
     scores = discordant - errors - estimate * exposure
     inflation = variance_inflation(scores - error_scores, sites)
     fewer, more = _reach(float(discordant.sum()), float(scores @ scores) * inflation, 1)
-    fewer_errors, more_errors = _reach(float(errors.sum()), float(error_scores @ error_scores), 0)
+    error_variance = float(error_scores @ error_scores)
+    fewer_errors, more_errors = _reach(float(errors.sum()), error_variance, error_dispersion)
     low = estimate - math.hypot(fewer, more_errors) / total
     return with_interval(estimate, low, max(estimate, 0) + math.hypot(more, fewer_errors) / total)
 

@@ -121,12 +121,12 @@ class Peak:
         likelihood, at = self.search.likelihood, self.at.mirrored()
         return Peak(self.search, at, likelihood(self.search.flatten(at)))
 
-    def _scores(self) -> Floats:
+    def scores(self) -> Floats:
         return self.point.efficient_scores(0, *self.search.bounds())
 
     def inflation(self, sites: Sites) -> float:
         """For linkage, and for reads that scatter more than the model says."""
-        scores = self._scores()
+        scores = self.scores()
         claimed = float(self.point.information[0, 0])
         misfit = 1.0
         if claimed > 0 and 0 < self.at.alpha < 1:
@@ -147,7 +147,7 @@ class Peak:
             visited.append(peak.at)
             return peak.value
 
-        scores = self._scores()
+        scores = self.scores()
         error = math.sqrt(inflation / max(float(scores @ scores), 1e-9))
         alpha = self.at.alpha
         return likelihood_interval(profile, alpha, self.value, inflation, error, self.most_alpha)

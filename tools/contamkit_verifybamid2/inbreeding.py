@@ -10,27 +10,34 @@ from contamkit.optimise import Point, maximise
 from contamkit.results import ResultWarning
 from contamkit.sites import Sites
 from contamkit_verifybamid2.diagnostics import warning
-from contamkit_verifybamid2.fitting import Fit
+from contamkit_verifybamid2.fitting import Fit, Peak
 from contamkit_verifybamid2.likelihood import Likelihood, Parameters
 
 _TOLERANCE = 0.05
 _STANDARD_ERRORS = 3
+# No panel has a person's own frequencies exactly, and that acts like slight inbreeding.
+_USUAL_INBREEDING = 0.01
 _MOST_INBREEDING = 0.15
 _NOTABLE_WIDENING = 0.005
 _STEPS_UP = np.geomspace(0.001, 0.25, 13)
+_MESSAGE = (
+    "The sample has fewer heterozygous sites than its population: inbreeding, a cell line, or a"
+    " panel for another ancestry. At low depth this hides contamination, so go by the top of the"
+    " interval."
+)
 
 
-def _best_coefficient(likelihood: Likelihood, at: Parameters) -> Point:
-    """The intended person's likeliest F. Its value is the gain in log-likelihood over F = 0.
-
-    With genotype chances (1 - F) * Hardy-Weinberg + F * (q, 0, p), a site's likelihood is linear
-    in F.
-    """
+def _slopes(likelihood: Likelihood, at: Parameters) -> Floats:
+    """With genotype chances (1 - F) * Hardy-Weinberg + F * (q, 0, p) for the intended person, a
+    site's likelihood is 1 + F times this. Rare SNPs are left out."""
     frequency = likelihood.frequencies(at.intended)
-    common = (frequency > 0.05) & (frequency < 0.95)
-    odds = (frequency / (1 - frequency))[common]
-    chances = likelihood.posterior(at).sum(axis=1)[:, common]
+    odds, chances = frequency / (1 - frequency), likelihood.posterior(at).sum(axis=1)
     slopes = chances[0] * odds - chances[1] + chances[2] / odds
+    return np.where((frequency > 0.05) & (frequency < 0.95), slopes, 0)
+
+
+def _best_coefficient(slopes: Floats) -> Point:
+    """The likeliest F. Its value is the gain in log-likelihood over F = 0."""
 
     def evaluate(coefficient: Floats) -> Point:
         terms = 1 + coefficient * slopes
@@ -40,34 +47,35 @@ def _best_coefficient(likelihood: Likelihood, at: Parameters) -> Point:
 
 
 def allow_for_inbreeding(fit: Fit, sites: Sites) -> tuple[Fit, list[ResultWarning]]:
-    """Where F is clearly above 0, the interval reaches as high as it would with F fitted too."""
+    """Raise the top of the interval: for everyone's slight F, and for more if the reads show it."""
     peak, found = fit.chosen, fit.contamination
-    likelihood = peak.search.likelihood
-    best = _best_coefficient(likelihood, peak.at)
-    least = best.parameters[0] - _STANDARD_ERRORS * max(best.information[0, 0], 1e-9) ** -0.5
-    if found is None or least <= 0:
+    if found is None:
         return fit, []
+    slopes, scores = _slopes(peak.search.likelihood, peak.at), peak.scores()
+    hidden_by_f = max(-float(scores @ slopes) / max(float(scores @ scores), 1e-9), 0)
+    high = found.ci_high + _USUAL_INBREEDING * min(hidden_by_f, 1)
+    best, warnings = _best_coefficient(slopes), []
+    least = best.parameters[0] - _STANDARD_ERRORS * max(best.information[0, 0], 1e-9) ** -0.5
+    if least > 0:
+        fitted = _top_with_f_fitted(peak, sites, found.ci_high - found.ci_low)
+        if least > _MOST_INBREEDING or fitted > high + _NOTABLE_WIDENING:
+            warnings.append(warning("few_heterozygotes", _MESSAGE))
+        high = max(high, fitted)
+    widened = found.model_copy(update={"ci_high": min(high, peak.most_alpha)})
+    return replace(fit, contamination=widened), warnings
+
+
+def _top_with_f_fitted(peak: Peak, sites: Sites, width: float) -> float:
+    likelihood = peak.search.likelihood
 
     def profile(alpha: float) -> float:
         at = replace(peak.at, alpha=alpha)
-        return likelihood(at.flat()).value + _best_coefficient(likelihood, at).value
+        return likelihood(at.flat()).value + _best_coefficient(_slopes(likelihood, at)).value
 
     alpha, value = peak.at.alpha, profile(peak.at.alpha)
     for higher in np.minimum(alpha + _STEPS_UP, peak.most_alpha).tolist():
         if (next_value := profile(higher)) <= value:
             break
         alpha, value = higher, next_value
-    width = found.ci_high - found.ci_low
-    _, high = likelihood_interval(
-        profile, alpha, value, peak.inflation(sites), width, peak.most_alpha
-    )
-    widened = found.model_copy(update={"ci_high": max(found.ci_high, high)})
-    warnings = []
-    if least > _MOST_INBREEDING or high > found.ci_high + _NOTABLE_WIDENING:
-        message = (
-            "The sample has fewer heterozygous sites than its population: inbreeding, a cell line,"
-            " or a panel for another ancestry. At low depth this hides contamination, so go by the"
-            " top of the interval."
-        )
-        warnings.append(warning("few_heterozygotes", message))
-    return replace(fit, contamination=widened), warnings
+    inflation = peak.inflation(sites)
+    return likelihood_interval(profile, alpha, value, inflation, width, peak.most_alpha)[1]
