@@ -4,6 +4,8 @@ OUTDIR ?= results/demo
 # Extra arguments for pytest, and an extra profile for the Nextflow demo, such as podman.
 PYTEST_ARGS ?=
 PROFILE ?=
+# Some of the benchmarks or of the validation, such as `reading.bam`. Default: all.
+PARTS ?=
 # For `make images`: docker or podman (default: whichever works), the image to start from, and the
 # registry in the images' names.
 ENGINE ?=
@@ -19,7 +21,7 @@ BUILD_INPUTS := pyproject.toml setup.py requirements/runtime.txt \
 	$(shell find shared tools -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
 comma := ,
 
-.PHONY: help demo demo-nextflow test lint images
+.PHONY: help demo demo-nextflow test lint images bench validate
 
 help: ## List the targets
 	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/\1|\2/p' Makefile | awk -F'|' '{printf "make %-15s%s\n", $$1, $$2}'
@@ -40,6 +42,12 @@ lint: .venv/installed-dev ## Check style, types and the layers of imports
 	.venv/bin/ruff format --check .
 	.venv/bin/mypy
 	.venv/bin/lint-imports
+
+bench: .venv/installed-dev ## Measure speed and memory
+	.venv/bin/python -m tests.benchmarks $(PARTS)
+
+validate: .venv/installed-dev ## Rerun the papers' experiments, into docs/validation.md
+	.venv/bin/python -m tests.validation $(PARTS)
 
 images: ## Build each tool's container image
 	containers/build

@@ -1,0 +1,31 @@
+"""Prints the figures of docs/performance.md: median time, CPU time and peak memory.
+
+The inputs are made from a seed, and kept in ~/.cache/contamkit-bench (about 8 GB).
+"""
+
+import argparse
+import shutil
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from tests.benchmarks import cleancall, cohort, contest, estimators, mappability, reading
+from tests.support.parts import chosen_parts
+
+MODULES = (reading, estimators, contest, mappability, cleancall, cohort)
+PEERS = ("samtools", "bcftools", "bowtie")
+
+
+def main():
+    parser = argparse.ArgumentParser(prog="python -m tests.benchmarks", description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help="Default: all.")
+    parts = chosen_parts(parser, MODULES, parser.parse_args().parts)
+    if not all(map(shutil.which, PEERS)) or not mappability.REAL_X.exists():
+        parser.error(f"install Debian's {', '.join(PEERS)} and smalt-examples.")
+    for name, part in parts.items():
+        print(f"\n{name}", flush=True)
+        with TemporaryDirectory(prefix="contamkit-") as folder:
+            part(Path(folder) / "out")
+
+
+if __name__ == "__main__":
+    main()

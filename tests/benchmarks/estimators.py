@@ -1,0 +1,83 @@
+"""The estimators and `panel build`, at the size of a human genome."""
+
+import numpy as np
+
+from tests.benchmarks import alignments
+from tests.benchmarks.measure import THREADS, contamkit, inputs, measure
+
+PEOPLE = 2504
+
+
+def fit(out):
+    folder = inputs(alignments.dense, alignments.MARKERS, 30)
+    panel = "--panel", folder / "panel", "--out", out
+    measure(
+        "pileup: 100,000 close sites at 30x",
+        contamkit("pileup", "--bam", folder / "reads.bam", *panel),
+    )
+    for model in ("paper", "robust"):
+        command = contamkit("verifybamid2", "--pileup", f"{out}.evidence", *panel, "--model", model)
+        measure(f"verifybamid2 from evidence, 4 PCs, {model} model", command, repeats=3)
+
+
+def all_tools(out):
+    folder = inputs(alignments.genome_of_evidence)
+    (folder / "unique.bed").write_text(
+        "".join(
+            f"{name}\t0\t{length}\n"
+            for name, length, *_ in map(str.split, (folder / "reference.fa.fai").open())
+        )
+    )
+    panel, x_panel = folder / "panel", folder / "x_panel.vcf.gz"
+    unique, known = (
+        ("--unique", folder / "unique.bed"),
+        ("--genotypes", folder / "genotypes.vcf.gz"),
+    )
+    reads = "--bam", folder / "reads.bam", "--panel", panel, x_panel
+    measure(
+        "pileup: every tool's sites, packed closely",
+        contamkit("pileup", *reads, *unique, "--out", out),
+    )
+    tools = {
+        "verifybamid2": ["--panel", panel],
+        "contest": ["--panel", panel, *known],
+        "xcontam": ["--panel", x_panel],
+        "mappability screen": ["--panel", panel, x_panel, *unique, *known],
+    }
+    shared = "--pileup", f"{out}.evidence", "--threads", THREADS, "--out", out
+    total = sum(
+        measure(f"{tool} from that evidence", contamkit(*tool.split(), *arguments, *shared)).seconds
+        for tool, arguments in tools.items()
+    )
+    print(f"  all four: {total:.1f} s")
+
+
+def ancient(out):
+    folder = inputs(alignments.ancient_x)
+    arguments = "--bam", folder / "reads.bam", "--panel", folder / "x_panel.vcf.gz", "--out", out
+    for method in ("two-consensus", "joint"):
+        command = contamkit("xcontam", *arguments, "--method", method, "--threads", THREADS)
+        measure(f"xcontam: X at 1x from BAM, {method}", command, repeats=3)
+
+
+def genotypes(folder):
+    """Five populations, with 1% of the genotypes missing."""
+    random = np.random.default_rng(1)
+    cells = np.frombuffer(b"0/0\t0/1\t1/1\t./.\t", np.uint32)
+    names = "\t".join(f"p{number}" for number in range(PEOPLE))
+    with (folder / "people.vcf").open("wb") as vcf:
+        vcf.write(f"#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT\t{names}\n".encode())
+        for position in range(1, alignments.MARKERS + 1):
+            frequencies = random.uniform(0.2, 0.8) + random.uniform(-0.15, 0.15, 5)
+            draws = random.random((3, PEOPLE), np.float32)
+            dosage = (draws[:2] < np.resize(frequencies, PEOPLE)).sum(axis=0)
+            row = cells[np.where(draws[2] < 0.01, 3, dosage)].tobytes()[:-1]
+            vcf.write(b"1\t%d\t.\tA\tG\t.\tPASS\t.\tGT\t%b\n" % (position, row))
+
+
+def panel_build(out):
+    arguments = "--genotypes", inputs(genotypes) / "people.vcf", "--out", out
+    measure("panel build: 100,000 sites by 2,504 people", contamkit("panel", "build", *arguments))
+
+
+PARTS = (fit, all_tools, ancient, panel_build)

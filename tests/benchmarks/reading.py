@@ -1,0 +1,100 @@
+"""Reading alignments, beside samtools, bcftools and, if VERIFYBAMID names it, the original."""
+
+import os
+import sys
+import time
+from pathlib import Path
+
+from tests.benchmarks import alignments
+from tests.benchmarks.measure import THREADS, apart, contamkit, inputs, measure, ratio
+
+
+def _sweep(folder):
+    """The seconds that the reader alone takes, and that inflating its blocks alone would."""
+    import deflate
+
+    from contamkit.alignment import AlignmentFile, native
+    from contamkit.alignment.batch import Batch
+    from contamkit.alignment.compiled import BamReader
+    from contamkit.panels import load_panel
+
+    bam, sites = AlignmentFile(str(folder / "reads.bam")), load_panel(folder / "panel").sites
+    batch = Batch(sites.contigs[0], 0, sites.position - 1, sites.position)
+    reader = BamReader(bam, [batch], native.libdeflate(), skip=True)
+    started = time.perf_counter()
+    reader.read(batch)
+    swept, blocks = time.perf_counter() - started, []
+    with (folder / "reads.bam").open("rb") as file:
+        for _ in range(sum(reader.blocks_inflated)):
+            blocks.append(file.read(int.from_bytes(file.read(18)[16:], "little") - 17))
+    started = time.perf_counter()
+    for block in blocks:
+        deflate.crc32(deflate.deflate_decompress(block[:-8], 65536))
+    return swept, time.perf_counter() - started, len(blocks)
+
+
+def _formats(folder, out, kind, repeats):
+    reads, fasta, bed = folder / f"reads.{kind}", folder / "reference.fa", folder / "panel.bed"
+    ours = "--bam", reads, "--panel", folder / "whole", "--threads", THREADS
+    ours += ("--fasta", fasta) if kind == "cram" else ()
+    original = "--BamFile", reads, "--Reference", fasta, "--SVDPrefix", folder / "whole"
+    original += "--NumPC", 4, "--NumThread", THREADS, "--DisableSanityCheck", "--Output", out
+
+    def timed(label, command, times=repeats):
+        return measure(f"{kind.upper()}: {label}", command, repeats=times).seconds
+
+    samtools = timed(
+        "samtools view -c -M -L", ["samtools", "view", "-c", "-M", "-L", bed, "-T", fasta, reads]
+    )
+    if kind == "bam":
+        timed(
+            "bcftools mpileup -B -R",
+            ["bcftools", "mpileup", "-B", "-R", bed, "-f", fasta, reads],
+            1,
+        )
+    pileup = timed("contamkit pileup", contamkit("pileup", *ours, "--out", out))
+    estimate = timed("contamkit verifybamid2", contamkit("verifybamid2", *ours, "--out", out))
+    timed("the drop-in, with BAQ", [Path(sys.executable).with_name("VerifyBamID"), *original], 1)
+    ratio("pileup / samtools", pileup / samtools)
+    if binary := os.environ.get("VERIFYBAMID"):
+        theirs = timed("verifyBamID", [binary, *original], 3 if kind == "bam" else 1)
+        ratio("verifyBamID / contamkit verifybamid2", theirs / estimate)
+
+
+def bam(out):
+    folder = inputs(alignments.chromosome)
+    print(f"{(folder / 'reads.bam').stat().st_size / 1e6:.0f} MB of BAM")
+    _formats(folder, out, "bam", 5)
+    swept, inflating, blocks = apart(_sweep, folder)
+    print(f"  the reader alone, on one thread: {swept:.2f} s")
+    print(f"  inflating as many blocks, {blocks}: {inflating:.2f} s")
+
+
+def cram(out):
+    _formats(inputs(alignments.chromosome), out, "cram", 3)
+
+
+def scaling(out):
+    for sites, depth in ((10_000, 30), (100_000, 30), (10_000, 300), (100_000, 300)):
+        folder = inputs(alignments.dense, sites, depth)
+        arguments = "--bam", folder / "reads.bam", "--panel", folder / "panel", "--out", out
+        for tool in ("pileup", "verifybamid2"):
+            measure(
+                f"{tool}: {sites:,} sites at {depth}x",
+                contamkit(tool, *arguments, "--threads", THREADS),
+            )
+
+
+def long_reads(out):
+    for megabases in (2, 20):
+        folder = inputs(alignments.long_reads, megabases)
+        arguments = "--bam", folder / "reads.bam", "--panel", folder / "panel.vcf", "--out", out
+        measure(f"pileup: 20 kb reads over {megabases} Mb at 30x", contamkit("pileup", *arguments))
+
+
+def start_up(_out):
+    for arguments in (["--help"], ["verifybamid2", "--help"]):
+        measure(f"contamkit {' '.join(arguments)}", contamkit(*arguments), repeats=9)
+
+
+PARTS = (start_up, bam, cram, scaling, long_reads)
