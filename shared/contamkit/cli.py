@@ -1,11 +1,13 @@
 """The `contamkit` command, and the one place where errors become messages and exit statuses."""
 
+import atexit
 import gc
 import io
 import os
 import signal
 import sys
 from collections.abc import Sequence
+from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 from importlib.util import find_spec
 from typing import NoReturn
@@ -44,8 +46,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if argv is None else argv)
     if arguments[:1] == ["--debug"]:
         arguments = [*arguments[1:], "--debug"]
-    # Start-up makes many objects and frees none: the default would search them again and again.
-    gc.set_threshold(100_000)
+    _spare_the_collector()
     commands = installed("contamkit.commands")
     name = arguments[0] if arguments else None
     if name in commands:
@@ -69,6 +70,7 @@ def run_app(app: typer.Typer, argv: Sequence[str] | None, name: str) -> int:
     if arguments == ["--version"]:
         print(f"contamkit {__version__}")
         return 0
+    _spare_the_collector()
     debug = "--debug" in arguments
     arguments = _repeat_options([argument for argument in arguments if argument != "--debug"])
     # BLAS threads would change the order of sums, and ignore --threads.
@@ -90,6 +92,13 @@ def run_app(app: typer.Typer, argv: Sequence[str] | None, name: str) -> int:
     finally:
         signal.signal(signal.SIGTERM, previous_handler)
     return status if isinstance(status, int) else 0
+
+
+@cache
+def _spare_the_collector() -> None:
+    """Start-up makes many objects and frees none. Python would search them often, and at exit."""
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
 
 
 def _exit_on_signal(number: int, _frame: object) -> NoReturn:

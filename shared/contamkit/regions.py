@@ -10,7 +10,7 @@ from contamkit.arrays import Integers, Mask
 from contamkit.contigs import canonical, contig_order
 from contamkit.errors import InputError
 from contamkit.sites import Sites
-from contamkit.tables import Table, is_number, read_table
+from contamkit.tables import Table, is_heading, is_number, read_table
 from contamkit.text import first_line
 
 Spans = tuple[Integers, Integers]
@@ -53,7 +53,7 @@ def read_regions(path: str | Path) -> Regions:
         table = Table(path, [["X"] * len(mask), *mask.columns], mask.lines)
     else:
         table = read_table(path, "contig, start and end", 3, ragged=True)
-        if len(table) and not any(is_number(column[0]) for column in table.columns[1:]):
+        if len(table) and all(is_heading(column[0]) for column in table.columns[1:]):
             table = table.rows_from(1)
     if not len(table):
         raise InputError("holds no region.", path)

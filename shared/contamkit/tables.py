@@ -1,6 +1,5 @@
 """Tables of numbers and single words, as in panels, BED files and count tables."""
 
-import io
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -62,25 +61,17 @@ class Table:
         return values.astype(np.int64)
 
 
-def read_plain_numbers(path: str | Path, column: int | None = None) -> Floats | None:
-    """A file's finite numbers as a matrix, or one column of them, several times faster than
-    through a Table. None if anything is amiss: `read_table` then mends it or names it."""
-    text = read_text(path)
-    if not text.strip() or "#" in text:
-        return None
-    try:
-        values = np.loadtxt(io.StringIO(text), usecols=column, ndmin=2)
-    except ValueError:
-        return None
-    return values if np.isfinite(values).all() else None
-
-
 def is_number(text: str) -> bool:
     try:
         float(text)
     except ValueError:
         return False
     return True
+
+
+def is_heading(cell: str) -> bool:
+    """A number that is badly written, such as 10 000, is still no heading."""
+    return not is_number(cell) and not cell[:1].isdigit()
 
 
 def read_table(path: str | Path, layout: str, least: int, *, ragged: bool = False) -> Table:

@@ -4,6 +4,7 @@ The inputs are made from a seed, and kept in ~/.cache/contamkit-bench (about 8 G
 """
 
 import argparse
+import compileall
 import shutil
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -21,6 +22,9 @@ def main():
     parts = chosen_parts(parser, MODULES, parser.parse_args().parts)
     if not all(map(shutil.which, PEERS)) or not mappability.REAL_X.exists():
         parser.error(f"install Debian's {', '.join(PEERS)} and smalt-examples.")
+    # pip compiles what it installs, but not an editable source.
+    for source in ("shared", "tools"):
+        compileall.compile_dir(Path(__file__).parents[2] / source, quiet=1)
     for name, part in parts.items():
         print(f"\n{name}", flush=True)
         with TemporaryDirectory(prefix="contamkit-") as folder:

@@ -10,7 +10,7 @@ import numpy as np
 from contamkit.arrays import Floats, Integers
 from contamkit.contigs import canonical
 from contamkit.errors import InputError
-from contamkit.tables import Table, is_number, read_table
+from contamkit.tables import Table, is_heading, read_table
 from contamkit.text import first_line
 
 _CENTIMORGANS_A_BASE = 1e-6
@@ -75,7 +75,7 @@ def read_genetic_map(path: str | Path | None) -> GeneticMap:
 def _columns(table: Table) -> tuple[Mapping[str, int], Table]:
     """Where each kind of value is, and the rows under the header."""
     top = [column[0] for column in table.columns if column]
-    has_header = not any(map(is_number, top))
+    has_header = all(map(is_heading, top))
     words = top if has_header else first_line(table.path).lstrip("#").split()
     found = {
         kind: place

@@ -1,17 +1,19 @@
 """verifyBamID's panels: PREFIX.bed, .mu and .UD, joined by row, with optional .V and labels."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from contamkit.arrays import Bytes, Floats, encode_bases
+from contamkit.arrays import Bytes, Floats, Integers, encode_bases
 from contamkit.builds import build_in_name
 from contamkit.errors import InputError
 from contamkit.panels.panel import Panel, ReferencePeople, snp_rows
-from contamkit.sites import Sites
-from contamkit.tables import Table, read_plain_numbers, read_table
+from contamkit.plain_tables import PlainTable
+from contamkit.sites import LAST_POSITION, Sites
+from contamkit.tables import Table, read_table
 from contamkit.text import numbered_lines
 
 SUFFIXES = (".UD", ".mu", ".bed", ".V", ".pop")
@@ -59,30 +61,35 @@ def prefix_of(source: str) -> str | None:
     return None
 
 
+@dataclass(frozen=True, eq=False)
+class _Markers:
+    contigs: Sequence[str]
+    contig: Integers
+    position: Integers
+    ref: Bytes
+    alt: Bytes
+
+
 def read_pc_panel(files: PanelFiles, name: str) -> Panel:
-    markers = read_table(files.markers, "contig, start, position, REF and ALT", 5, ragged=True)
-    means, loadings = _read_means(files.means), read_plain_numbers(files.loadings)
-    if loadings is None:
-        loadings = _matrix(read_table(files.loadings, "one number for each PC", 1), 0)
-    if not len(markers) == len(means) == len(loadings) or not len(markers):
+    markers = _read_markers(files.markers)
+    means, loadings = _read_means(files.means), _read_loadings(files.loadings)
+    if not len(markers.position) == len(means) == len(loadings) or not len(means):
         raise InputError(
             f"the panel's files must have one row for each marker, but {files.markers.name} has"
-            f" {len(markers)}, {files.means.name} {len(means)} and {files.loadings.name}"
+            f" {len(markers.position)}, {files.means.name} {len(means)} and {files.loadings.name}"
             f" {len(loadings)}. Copy the panel again.",
             files.markers.parent / name,
         )
-    ref, alt = _first_allele(markers.columns[3]), _first_allele(markers.columns[4])
-    usable = snp_rows(ref, alt)
-    contigs = markers.columns[0]
-    if len(usable) < len(markers):
-        contigs = [contigs[row] for row in usable.tolist()]
-    sites, first = Sites.from_names(contigs, markers.integers(2, "the position", low=1)[usable])
+    usable = snp_rows(markers.ref, markers.alt)
+    sites, first = Sites.from_rows(
+        markers.contigs, markers.contig[usable], markers.position[usable]
+    )
     rows = usable[first]
     return Panel(
         name,
         sites,
-        ref[rows],
-        alt[rows],
+        markers.ref[rows],
+        markers.alt[rows],
         frequency=np.minimum(means[rows] / 2, 1),
         loadings=loadings[rows],
         people=_read_people(files, loadings.shape[1]),
@@ -90,17 +97,39 @@ def read_pc_panel(files: PanelFiles, name: str) -> Panel:
     )
 
 
+def _read_markers(path: Path) -> _Markers:
+    with suppress(ValueError):
+        plain = PlainTable(path, 5)
+        ref, alt = (_first_allele(plain.letters(column, 2)) for column in (3, 4))
+        return _Markers(*plain.runs(0), plain.integers(2, 1, LAST_POSITION), ref, alt)
+    table = read_table(path, "contig, start, position, REF and ALT", 5, ragged=True)
+    contigs = {name: number for number, name in enumerate(dict.fromkeys(table.columns[0]))}
+    contig = np.array([contigs[name] for name in table.columns[0]], int)
+    ref, alt = (
+        _first_allele(np.array(column, "U2").view(np.uint32).reshape(-1, 2).T)
+        for column in table.columns[3:]
+    )
+    return _Markers(list(contigs), contig, table.integers(2, "the position", low=1), ref, alt)
+
+
 def _read_means(path: Path) -> Floats:
-    means = read_plain_numbers(path, column=1)
-    if means is not None and means.min() >= 0 and means.max() <= _MOST_DOSAGE:
-        return means[:, 0]
+    with suppress(ValueError):
+        return PlainTable(path, 2).numbers(1, 0, _MOST_DOSAGE)
     table = read_table(path, "a label and the mean dosage", 2, ragged=True)
     return table.numbers(1, "the mean dosage", 0, _MOST_DOSAGE)
 
 
-def _first_allele(column: Sequence[str]) -> Bytes:
-    """`G,T` means G, as in the original. An indel is no base."""
-    return encode_bases("".join([text[0] if text[1:2] in ("", ",") else "N" for text in column]))
+def _read_loadings(path: Path) -> Floats:
+    with suppress(ValueError):
+        return PlainTable(path, 1).numbers(slice(None))
+    return _matrix(read_table(path, "one number for each PC", 1), 0)
+
+
+def _first_allele(letters: Integers) -> Bytes:
+    """From a cell's first two letters. `G,T` means G, as in the original. An indel is no base."""
+    first, second = letters
+    is_base = (first < 128) & ((second == 0) | (second == ord(",")))
+    return encode_bases(np.where(is_base, first, ord("N")).astype(np.uint8).tobytes())
 
 
 def _matrix(table: Table, first_column: int) -> Floats:

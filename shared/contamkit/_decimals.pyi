@@ -1,0 +1,3 @@
+from contamkit.arrays import Floats, Integers
+
+def read_decimals(text: bytes, starts: Integers, ends: Integers) -> Floats: ...
