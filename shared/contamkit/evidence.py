@@ -194,20 +194,36 @@ def join_piles(piles: Iterable[Pile]) -> tuple[Integers, Observations, int | Non
 
     The cap halves while there are more than MOST_OBSERVATIONS bases.
     """
-    cap, total, deepest = MOST_DEPTH, 0, 0
-    kept: list[Pile] = []
+    cap, deepest = MOST_DEPTH, 0
+    depths = [np.zeros(0, np.int64)]
+    # One array, resized in place: joining a list of them would hold every base twice.
+    words = np.zeros(0, np.uint64)
     for pile in piles:
         deepest = max(deepest, int(pile[0].max(initial=0)))
-        kept.append(_thin(pile, cap))
-        total += len(kept[-1][1])
-        while total > MOST_OBSERVATIONS and cap > _LEAST_DEPTH_CAP:
+        depth, bases = _thin(pile, cap)
+        depths.append(depth)
+        filled = len(words)
+        words.resize(filled + len(bases), refcheck=False)
+        words[filled:] = bases.view(np.uint64)
+        while len(words) > MOST_OBSERVATIONS and cap > _LEAST_DEPTH_CAP:
             cap //= 2
-            for index, earlier in enumerate(kept):
-                kept[index] = _thin(earlier, cap)
-            total = sum(len(observations) for _, observations in kept)
-    depth = np.concatenate([np.zeros(0, np.int64)] + [depths for depths, _ in kept])
-    words = np.concatenate([np.zeros(0, np.uint64)] + [bases.view(np.uint64) for _, bases in kept])
-    return offsets_of(depth), words.view(OBSERVATION), cap if deepest > cap else None
+            words.resize(_thin_in_place(depths, words, cap), refcheck=False)
+    return (
+        offsets_of(np.concatenate(depths)),
+        words.view(OBSERVATION),
+        cap if deepest > cap else None,
+    )
+
+
+def _thin_in_place(depths: list[Integers], words: Integers, cap: int) -> int:
+    """Returns the number of bases that are left, at the start of `words`."""
+    taken = kept = 0
+    for index, depth in enumerate(depths):
+        count = int(depth.sum())
+        depths[index], bases = _thin((depth, words[taken : taken + count].view(OBSERVATION)), cap)
+        words[kept : kept + len(bases)] = bases.view(np.uint64)
+        taken, kept = taken + count, kept + len(bases)
+    return kept
 
 
 def _thin(pile: Pile, cap: int) -> Pile:

@@ -107,7 +107,8 @@ class Likelihood:
         total = np.einsum("is,is->s", given_own, own)
         scores = np.empty((len(flat), len(total)))
         posterior = (table * other * (own / total)[:, None]).reshape(9, -1)
-        np.einsum("pks,ks->ps", pairs.slopes, posterior, out=scores[:first])
+        for slopes, row in zip(pairs.slopes, scores, strict=False):
+            np.einsum("ks,ks->s", slopes, posterior, out=row)
         own_score = np.einsum("is,is->s", given_own, own_slope) / total
         given_other = np.einsum("ijs,is->js", table, own)
         other_score = np.einsum("js,js->s", given_other, other_slope) / total

@@ -32,8 +32,8 @@ class PairLikelihoods:
     """Taken out of each site's nine likelihoods, so that the largest is 1 at any depth."""
     scaled: Floats
     """Shape (9, sites)."""
-    slopes: Floats
-    """Shape (parameters, 9, sites): the derivatives of the logarithms."""
+    slopes: list[Floats]
+    """For each parameter, of shape (9, sites): the derivatives of the logarithms."""
 
 
 def _scaled(log_likelihoods: Floats) -> tuple[Floats, Floats]:
@@ -65,7 +65,7 @@ class PaperModel(ReadModel):
 
     def likelihoods(self, parameters: Floats) -> PairLikelihoods:
         log_likelihoods, slopes = self.counts.log_likelihoods_and_slopes(parameters[0])
-        return PairLikelihoods(*_scaled(log_likelihoods), slopes[None])
+        return PairLikelihoods(*_scaled(log_likelihoods), [slopes])
 
     def log_likelihoods(self, parameters: Floats) -> Floats:
         return self.counts.log_likelihoods(alt_shares(parameters[0]))
@@ -123,11 +123,11 @@ class RobustModel(ReadModel):
         steps = np.diag([self._STEP] + [1000 * self._STEP] * len(self.nuisances))
         if parameters[0] > 0.5:
             steps[0] *= -1
-        slopes = np.stack([(self._table(parameters + step) - table) / step.sum() for step in steps])
+        slopes = ((self._table(parameters + step) - table) / step.sum() for step in steps)
         log_scale, scaled = _scaled(table)
         site = self._pairs.of_site
         return PairLikelihoods(
-            log_scale[site], scaled.take(site, axis=1), slopes.take(site, axis=2)
+            log_scale[site], scaled.take(site, axis=1), [each.take(site, axis=1) for each in slopes]
         )
 
 

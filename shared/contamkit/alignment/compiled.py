@@ -17,6 +17,7 @@ from contamkit.alignment.batch import Batch
 from contamkit.alignment.file import AlignmentFile
 from contamkit.alignment.native import Libdeflate, address_of
 from contamkit.errors import InputError
+from contamkit.regions import merge_spans
 
 LONGEST_SKIPPED_SPAN = 600
 """Skipping assumes that no read covers more of the reference than this."""
@@ -95,10 +96,11 @@ class HtslibReader:
         except Empty:
             handles = self._open(batch)
         file, header, index, record = handles
+        starts, ends = merge_spans(batch.starts, batch.ends)
         # Braces let a contig's name hold a colon.
         regions = [
             f"{{{batch.contig}}}:{start + 1}-{end}".encode()
-            for start, end in zip(batch.starts.tolist(), batch.ends.tolist(), strict=True)
+            for start, end in zip(starts.tolist(), ends.tolist(), strict=True)
         ]
         array = (ctypes.c_char_p * len(regions))(*regions)
         iterator = self._require(

@@ -3,6 +3,7 @@
 import os
 import shutil
 import threading
+from collections import defaultdict
 from contextlib import ExitStack
 from functools import cached_property
 from pathlib import Path
@@ -10,7 +11,10 @@ from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 from urllib.parse import urlsplit
 
+import numpy as np
+
 from contamkit.alignment.header import Header, read_bam_header
+from contamkit.arrays import Integers
 from contamkit.builds import build_of
 from contamkit.errors import InputError
 from contamkit.evidence import NO_READ_GROUP, ReadGroup
@@ -99,7 +103,7 @@ class AlignmentFile:
         for name in contigs:
             found, expected = lengths.get(name), self.contig_lengths[name]
             # htslib would try the address in the header for a contig that the FASTA lacks.
-            if found is None and self.is_cram and name in self._cram_contigs_with_reads:
+            if found is None and self.is_cram and name in self._slices:
                 cause = f"has no contig {name!r}, which {self.label} needs by that name."
                 raise InputError(cause, self.reference.source)
             if found is not None and found != expected:
@@ -111,11 +115,22 @@ class AlignmentFile:
                     self.reference.source,
                 )
 
+    def slice_ends(self, contig: str) -> Integers | None:
+        """Where the reads of each of a CRAM's slices end, in order. None for a BAM."""
+        return np.sort(self._slices.get(contig, [0])) if self.is_cram else None
+
     @cached_property
-    def _cram_contigs_with_reads(self) -> set[str]:
-        """Each line of a .crai starts with a contig's number."""
-        numbers = {line.split()[0] for _, line in numbered_lines(self.indexed[1])}
-        return {name for at, name in enumerate(self.contig_lengths) if str(at) in numbers}
+    def _slices(self) -> dict[str, list[int]]:
+        """A line of a .crai starts with a contig's number, a position and a span."""
+        names, ends = dict(enumerate(self.contig_lengths)), defaultdict(list)
+        for _, line in numbered_lines(self.indexed[1]):
+            try:
+                contig, start, span = map(int, line.split()[:3])
+            except ValueError as error:
+                raise self.damaged("its index cannot be read") from error
+            if contig in names:
+                ends[names[contig]].append(start + span - 1)
+        return dict(ends)
 
     @cached_property
     def _scratch(self) -> "TemporaryDirectory[str]":

@@ -1,9 +1,8 @@
-"""Cuts the wanted sites into batches, has the right reader read them, and joins the results."""
+"""Has the right reader read the wanted sites, in batches, and joins the results."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from contextlib import ExitStack, closing
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
@@ -13,6 +12,7 @@ from numpy.typing import NDArray
 from contamkit.alignment import native
 from contamkit.alignment.batch import Batch
 from contamkit.alignment.compiled import BamReader, CannotSkipError, HtslibReader
+from contamkit.alignment.cutting import cut
 from contamkit.alignment.file import AlignmentFile
 from contamkit.arrays import Integers
 from contamkit.contigs import canonical, spellings
@@ -29,10 +29,6 @@ Whole = TypeVar("Whole")
 READERS = ("auto", "skip", "full", "pysam")
 """The values of CONTAMKIT_READER."""
 
-_INTERVALS_A_BATCH = 128
-_MOST_INTERVALS_A_BATCH = 8192
-# Intervals nearer than this share their reads, so a batch does not end between them.
-_SHARED_READS_GAP = 500
 # Below these sizes skipping saves little, and too few reads are seen to check its assumptions.
 _LEAST_INTERVALS_TO_SKIP = 200
 _LEAST_BYTES_TO_SKIP = 16 << 20
@@ -56,7 +52,9 @@ def gather_evidence(
             position = sites.position[part]
             reachable[part] = (position > 0) & (position <= alignment.contig_lengths[name])
             ends = position[reachable[part]]
-            batches += _cut(Batch(name, contig_ids[name], ends - 1, ends))
+            batches += cut(
+                Batch(name, contig_ids[name], ends - 1, ends), alignment.slice_ends(name)
+            )
     offsets, observations, depth_cap = _read(alignment, batches, threads, _pile, join_piles)
     before = np.concatenate([[0], np.cumsum(reachable)])
     return Evidence(
@@ -77,7 +75,7 @@ def count_reads(
     duplicates, that start in each region."""
     batches: list[Batch] = []
     for number, name in enumerate(alignment.contig_lengths):
-        batches += _cut(Batch(name, number, *regions.on(name), min_mapq))
+        batches += cut(Batch(name, number, *regions.on(name), min_mapq), alignment.slice_ends(name))
     counts: dict[str, list[Integers]] = {}
     for name, part in _read(alignment, batches, threads, _named_counts, list):
         counts.setdefault(name, []).append(part)
@@ -86,17 +84,6 @@ def count_reads(
 
 def _named_counts(batch: Batch, counts: Integers) -> tuple[str, Integers]:
     return canonical(batch.contig), counts
-
-
-def _cut(whole: Batch) -> Iterator[Batch]:
-    total, start = len(whole.starts), 0
-    gaps = np.flatnonzero(whole.starts[1:] - whole.ends[:-1] > _SHARED_READS_GAP) + 1
-    places = np.append(gaps, total)
-    while start < total:
-        place = places[np.searchsorted(places, min(start + _INTERVALS_A_BATCH, total))]
-        stop = min(int(place), start + _MOST_INTERVALS_A_BATCH)
-        yield replace(whole, starts=whole.starts[start:stop], ends=whole.ends[start:stop])
-        start = stop
 
 
 def _read(

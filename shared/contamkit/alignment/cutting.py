@@ -1,0 +1,32 @@
+"""Cuts a contig's intervals into batches for the threads, so that little is decoded twice."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from contamkit.alignment.batch import Batch
+from contamkit.arrays import Integers
+
+_INTERVALS_A_BATCH = 128
+_MOST_INTERVALS_A_BAM_BATCH = 8192
+_INDEX_WINDOW = 1 << 14
+# Intervals nearer than this share their reads.
+_SHARED_READS_GAP = 500
+
+
+def cut(whole: Batch, slice_ends: Integers | None = None) -> Iterator[Batch]:
+    """`slice_ends` are a CRAM's. A slice is decoded whole, so its intervals stay together."""
+    total, start = len(whole.starts), 0
+    if slice_ends is None:
+        most = _MOST_INTERVALS_A_BAM_BATCH
+        may_end = whole.starts[1:] - whole.ends[:-1] > _SHARED_READS_GAP
+        may_end |= np.diff(whole.starts // _INDEX_WINDOW) > 0
+    else:
+        most, may_end = total, np.diff(np.searchsorted(slice_ends, whole.starts, "right")) > 0
+    places = np.append(np.flatnonzero(may_end) + 1, total)
+    while start < total:
+        place = places[np.searchsorted(places, min(start + _INTERVALS_A_BATCH, total))]
+        stop = min(int(place), start + most)
+        yield replace(whole, starts=whole.starts[start:stop], ends=whole.ends[start:stop])
+        start = stop
