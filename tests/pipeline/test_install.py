@@ -1,6 +1,8 @@
 """What a new user does first, on a copy of the source and outside this environment."""
 
+import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -11,13 +13,16 @@ import pytest
 from tests.cohort.cohorts import files_of, read_tsv, summary_of
 from tests.pipeline.paths import ENGINE, ROOT
 
+START, OWN_READS, NEXTFLOW = re.findall(r"```sh\n(.*?)```", (ROOT / "README.md").read_text(), re.S)
 
-def call(*command, cwd):
+
+def call(*command, cwd, **variables):
     # Neither this environment's commands nor an outer make's settings may help.
     own_commands = os.path.dirname(sys.executable)  # noqa: PTH120
     folders = [folder for folder in os.environ["PATH"].split(os.pathsep) if folder != own_commands]
     environment = {name: value for name, value in os.environ.items() if name[:4] != "MAKE"}
     environment["PATH"] = os.pathsep.join(folders)
+    environment |= variables
     done = subprocess.run(command, cwd=cwd, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
@@ -25,7 +30,7 @@ def call(*command, cwd):
 
 @pytest.fixture(scope="module")
 def clone(tmp_path_factory):
-    """A repository of the source as it is now, after `make demo`."""
+    """A repository of the source as it is now, after the README's first commands."""
     if not (ROOT / ".git").exists():
         pytest.skip("needs a git checkout")
     folder = tmp_path_factory.mktemp("clone")
@@ -36,8 +41,11 @@ def clone(tmp_path_factory):
     identity = ["-c", "user.name=test", "-c", "user.email=test@localhost"]
     for command in ("init", "add .", "commit -m source"):
         call("git", *identity, *command.split(), cwd=folder)
-    shown = call("make", "demo", f"PYTHON={sys.executable}", "OUTDIR=results/a demo", cwd=folder)
-    return folder, folder / "results/a demo", shown
+    # Only some of the tests, or this one would run itself.
+    settings = {"PYTHON": sys.executable, "PYTEST_ARGS": "tests/library/test_outputs.py"}
+    shown, _, tested = call("bash", "-ec", START, cwd=folder, **settings).partition("test session")
+    assert " passed" in tested
+    return folder, folder / "results/demo", shown
 
 
 def test_make_demo_shows_estimates_beside_the_truth(clone):
@@ -58,15 +66,23 @@ def test_make_demo_shows_estimates_beside_the_truth(clone):
         "male_in_female": "male_dna",
         "bad_lane": "bad_read_group",
     }
-    _, _, before, after = rescue.split()[-4:]
+    _, _, before, after = rescue.splitlines()[1].split()
     assert int(after) < int(before) / 3
     assert call("git", "status", "--porcelain", cwd=folder) == ""
+
+
+def test_the_readmes_commands_run(clone):
+    folder, demo, _ = clone
+    call("bash", "-ec", OWN_READS, cwd=folder)
+    alone = json.loads((folder / "results/one.verifybamid2.json").read_text())
+    assert alone["contamination"]["estimate"] == pytest.approx(0.15, abs=0.02)
+    assert list(summary_of(folder / "results/cohort")) == list(summary_of(demo))
 
 
 @pytest.mark.usefixtures("nextflow")
 def test_make_demo_nextflow_gives_the_same_results(clone):
     folder, demo, _ = clone
-    call("make", "demo-nextflow", "OUTDIR=results/another demo", cwd=folder)
+    call("bash", "-ec", NEXTFLOW, cwd=folder, OUTDIR="results/another demo")
     other = folder / "results/another demo"
     for pattern in ("samples/**/*", "cohort/*", "multiqc/*", "summary.tsv", "report.html"):
         assert files_of(other, pattern) == files_of(demo, pattern)

@@ -11,7 +11,7 @@ from contamkit_xcontam.selection import Windows, select_snps
 from tests.support.ancient import draw_ancient
 from tests.support.haplotypes import HAPLOID_X_SPAN
 from tests.support.mixtures import write_vcf
-from tests.validation.page import draw_estimates, draw_truth, percent
+from tests.validation.page import draw_estimates, draw_truth
 from tests.validation.people import chromosome_x, data
 from tests.validation.trials import Accuracy, brief, result_of, stored
 from tests.xcontam.linked import draw_estimator, draw_linked
@@ -26,6 +26,14 @@ FIGURES = {
     "5. Panel": ("panel", POPULATIONS),
     "7. Error rate": ("error", (0.002, 0.01, 0.02, 0.05, 0.1)),
     "8. Damage: his, the contaminant's": ("damage", ((0, 0), (0.3, 0), (0.3, 0.3))),
+}
+# Its figures are plots, so these are its findings for two-consensus in words.
+IN_THE_PAPER = {
+    "fraction": "A little high under 10%, low above; one-consensus more so",
+    "depth": "Usable from 0.2x",
+    "panel": "Lower, the further the panel is from the contaminant",
+    "error": "High from 5% error",
+    "damage": "Little effect",
 }
 
 
@@ -62,6 +70,12 @@ def _cell(**changes):
     return tuple((USUAL | changes).values())
 
 
+def _ratios(accuracies):
+    """The lowest and the highest of the mean estimates, over the truth."""
+    ratios = [each.mean / each.truth.mean() for each in accuracies if each.count]
+    return f"{min(ratios):.2f} to {max(ratios):.2f}"
+
+
 def figures(study, page):
     cells = {
         title: [_cell(**{name: value}) for value in values]
@@ -82,10 +96,10 @@ def figures(study, page):
             else:
                 draw_truth(axis, USUAL["fraction"])
             axis.set(title=f"Figure {title}", ylabel="Estimate", xticks=places, xticklabels=labels)
-            for label, column in zip(labels, zip(*table, strict=True), strict=True):
-                rows.append([f"{title}: {label}", *(percent(each.mean, 1) for each in column)])
+            rows.append([title, IN_THE_PAPER[name], *map(_ratios, table)])
         axes[-1].legend(*axes[0].get_legend_handles_labels(), loc="center")
         axes[-1].set_axis_off()
+    page.table("x-figures", ["Figure", "In the paper", *METHODS], rows)
 
 
 def linked_britons(_study, random, _folder, fraction, depth):
