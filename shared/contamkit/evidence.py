@@ -195,7 +195,7 @@ def join_piles(piles: Iterable[Pile]) -> tuple[Integers, Observations, int | Non
     The cap halves while there are more than MOST_OBSERVATIONS bases.
     """
     cap, deepest = MOST_DEPTH, 0
-    depths = [np.zeros(0, np.int64)]
+    depths: list[Integers] = [np.zeros(0, np.int64)]
     # One array, resized in place: joining a list of them would hold every base twice.
     words = np.zeros(0, np.uint64)
     for pile in piles:
