@@ -1,6 +1,6 @@
 """Prints the figures of docs/performance.md: median time, CPU time and peak memory.
 
-The inputs are made from a seed, and kept in ~/.cache/contamkit-bench (about 8 GB).
+The inputs are made from a seed, and kept in ~/.cache/contamkit-bench (about 4 GB).
 """
 
 import argparse

@@ -26,6 +26,13 @@ def _simulate(folder, sample, size):
     return cohort
 
 
+def _add_cram(folder, reference):
+    samtools(
+        "view", "-@2", "-C", "-T", reference, "-o", folder / "reads.cram", folder / "reads.bam"
+    )
+    samtools("index", folder / "reads.cram")
+
+
 def chromosome(folder):
     """63 Mb at 30x, with the 100k panel's density of markers.
 
@@ -33,17 +40,7 @@ def chromosome(folder):
     """
     size = GenomeSize(MARKERS_ON_CHR20, 10, spacing=24_100, autosomes=1)
     cohort = _simulate(folder, Sample("s", 30, contaminants=MIXED), size)
-    samtools(
-        "view",
-        "-@2",
-        "-C",
-        "-T",
-        cohort.reference,
-        "-o",
-        folder / "reads.cram",
-        folder / "reads.bam",
-    )
-    samtools("index", folder / "reads.cram")
+    _add_cram(folder, cohort.reference)
     for suffix in ("UD", "mu", "bed", "V"):
         rows = (folder / f"panel.{suffix}").read_text().splitlines()
         for number in range(len(rows), MARKERS if suffix != "V" else 0):
@@ -68,7 +65,8 @@ def genome_of_evidence(folder):
 def ancient_x(folder):
     """A human-sized X at 1x."""
     sample = Sample("s", 2, "male", contaminants=MIXED, ancient=True)
-    _simulate(folder, sample, GenomeSize(100, 58_000, x_spacing=2600))
+    cohort = _simulate(folder, sample, GenomeSize(100, 58_000, x_spacing=2600))
+    _add_cram(folder, cohort.reference)
 
 
 def long_reads(folder, megabases):

@@ -54,10 +54,12 @@ def all_tools(out):
 
 def ancient(out):
     folder = inputs(alignments.ancient_x)
-    arguments = "--bam", folder / "reads.bam", "--panel", folder / "x_panel.vcf.gz", "--out", out
-    for method in ("two-consensus", "joint"):
-        command = contamkit("xcontam", *arguments, "--method", method, "--threads", THREADS)
-        measure(f"xcontam: X at 1x from BAM, {method}", command, repeats=3)
+    shared = "--panel", folder / "x_panel.vcf.gz", "--threads", THREADS, "--out", out
+    for kind, method in (("bam", "two-consensus"), ("bam", "joint"), ("cram", "two-consensus")):
+        reads = "--bam", folder / f"reads.{kind}"
+        reads += ("--fasta", folder / "reference.fa") if kind == "cram" else ()
+        command = contamkit("xcontam", *reads, "--method", method, *shared)
+        measure(f"xcontam: X at 1x from {kind.upper()}, {method}", command, repeats=3)
 
 
 def genotypes(folder):
