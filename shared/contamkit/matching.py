@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -128,9 +128,3 @@ def check_alleles(reads: Reads, evidence: Evidence, panel: Panel) -> None:
     if foreign > covered * _MOST_FOREIGN_SHARE + _FOREIGN_STANDARD_ERRORS * spread:
         sign = f"at {foreign} of {covered} covered sites the reads show neither of its alleles"
         raise _wrong_genome(reads, panel.name, panel.build, sign)
-
-
-def covered_only(matched: Matched) -> Matched:
-    """Without the sites that have no reads."""
-    panel = matched.panel[matched.evidence.depth > 0]
-    return replace(matched, evidence=matched.evidence.at(panel.sites), panel=panel)

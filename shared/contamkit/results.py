@@ -10,8 +10,6 @@ from contamkit import __version__
 from contamkit.errors import InputError
 from contamkit.text import read_text
 
-SCHEMA_VERSION = 1
-
 Status = Literal["ok", "insufficient_data", "not_applicable"]
 Details = TypeVar("Details")
 

@@ -5,26 +5,20 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Literal
 
-import numpy as np
-
-from contamkit.arrays import Mask
-from contamkit.builds import pseudoautosomal
-from contamkit.contigs import is_autosome
-from contamkit.errors import InputError, UsageError
-from contamkit.genotypes import MISSING, Genotypes, read_genotypes
-from contamkit.intervals import short_span_warnings, with_interval
-from contamkit.matching import Matched, check_build, check_contigs, match, panel_for
+from contamkit.errors import UsageError
+from contamkit.genotypes import read_genotypes
+from contamkit.intervals import with_interval
+from contamkit.matching import check_contigs
 from contamkit.options import listed
 from contamkit.outputs import Outputs, check_prefix
 from contamkit.panels import Panel
 from contamkit.parallel import thread_count
 from contamkit.reads import Reads
-from contamkit.region_counts import RegionCounts, check_regions_fit, count_regions, regions_digest
-from contamkit.regions import Regions, read_regions
+from contamkit.region_counts import check_regions_fit
+from contamkit.regions import read_regions
 from contamkit.results import Contamination, Provenance, ResultWarning, Status, input_names
-from contamkit.sites import Sites
 from contamkit_mappability import dosage as counting
-from contamkit_mappability.discordance import MOST_CONSENSUS_SHARE, discordance, whole_genome_share
+from contamkit_mappability.discordance import MOST_CONSENSUS_SHARE, whole_genome_share
 from contamkit_mappability.result import (
     Basis,
     Discordance,
@@ -33,6 +27,8 @@ from contamkit_mappability.result import (
     ScreenDetails,
     ScreenResult,
 )
+from contamkit_mappability.screen_counts import dosage_of, read_counts
+from contamkit_mappability.screen_sites import discordances, usable_panel
 from contamkit_mappability.screen_warnings import warning
 from contamkit_mappability.settings import ScreenSettings
 
@@ -66,7 +62,7 @@ def screen_sample(
         raise UsageError(f"sex is {sex!r}. Choose from: XX, XY.")
     regions = read_regions(unique)
     check_regions_fit(regions, "--unique", reads.contig_lengths, reads.label)
-    panel = _usable_panel(reads, panels, regions)
+    panel = usable_panel(reads, panels, regions)
     known = None
     if genotypes is not None:
         if panel is None:
@@ -75,8 +71,8 @@ def screen_sample(
         known = read_genotypes(genotypes, name, exact=exact, within=panel.sites)
         check_contigs(reads, Path(genotypes).name, known.contig_lengths)
     warnings: list[ResultWarning] = []
-    counts = _region_counts(reads, regions, targets, settings, workers, warnings)
-    dosage = None if counts is None else _dosage(counts, warnings)
+    counts = read_counts(reads, regions, targets, settings, workers, warnings)
+    dosage = None if counts is None else dosage_of(counts, warnings)
     inferred = None if dosage is None else counting.infer_sex(dosage.x, dosage.y)
     assumed = _assumed_sex(inferred, sex, warnings)
     if dosage is not None and dosage.y is not None and assumed != "XY":
@@ -85,7 +81,7 @@ def screen_sample(
         dosage = dosage.model_copy(update={"male_fraction": fraction, "male_dna_found": found})
     on_x = on_autosomes = None
     if panel is not None:
-        on_x, on_autosomes = _discordances(
+        on_x, on_autosomes = discordances(
             reads, panel, known, assumed == "XY", settings, workers, warnings
         )
     basis, contamination = _headline(assumed, dosage, on_x, on_autosomes, warnings)
@@ -127,90 +123,6 @@ def screen_sample(
     return result
 
 
-def _usable_panel(
-    reads: Reads, sources: Sequence[str | Path | Panel], unique: Regions
-) -> Panel | None:
-    """The panels as one, at the unique sites that are not pseudoautosomal."""
-    if not sources and reads.own_panel is None:
-        return None
-    panels = [panel_for(reads, source) for source in sources] or [panel_for(reads, None)]
-    for panel in panels:
-        check_build(reads, panel)
-    sites, rows = Sites.from_names(
-        [name for panel in panels for name in panel.sites.contig_names()],
-        np.concatenate([panel.sites.position for panel in panels]),
-    )
-    ref, alt, frequency = (
-        np.concatenate([getattr(panel, column) for panel in panels])[rows]
-        for column in ("ref", "alt", "frequency")
-    )
-    build = reads.build or next((panel.build for panel in panels if panel.build), None)
-    usable = unique.contains(sites)
-    for start, end in pseudoautosomal(build).get("X", []):
-        usable &= ~(sites.on_contig("X") & (sites.position > start) & (sites.position <= end))
-    name = " and ".join(panel.name for panel in panels)
-    return Panel(name, sites, ref, alt, frequency, build=panels[0].build)[usable]
-
-
-def _region_counts(
-    reads: Reads,
-    unique: Regions,
-    targets: str | Path | None,
-    settings: ScreenSettings,
-    threads: int,
-    warnings: list[ResultWarning],
-) -> RegionCounts | None:
-    captured = None if targets is None else read_regions(targets)
-    if reads.alignment is not None:
-        return count_regions(reads.alignment, unique, captured, threads, settings.min_mapq)
-    counts = reads.stored.region_counts if reads.stored else None
-    if counts is None:
-        warnings.append(warning("no_region_counts"))
-        return None
-    for option, given, stored in (
-        ("--unique", unique, counts.unique_digest),
-        ("--targets", captured, counts.targets_digest),
-    ):
-        if given is not None and regions_digest(given) != stored:
-            cause = f"was not counted in these {option} regions. Run `contamkit pileup` with them."
-            raise InputError(cause, reads.label)
-    if counts.min_mapq != settings.min_mapq:
-        warnings.append(warning("counted_mapq", mapq=counts.min_mapq))
-    return counts
-
-
-def _dosage(counts: RegionCounts, warnings: list[ResultWarning]) -> Dosage:
-    autosomes, on_x, on_y = map(counting.density, (counts.autosomes, counts.x, counts.y))
-    x = y = None
-    if sum(counts.autosomes.reads) < counting.LEAST_AUTOSOMAL_READS:
-        warnings.append(warning("few_autosomal_reads", reads=sum(counts.autosomes.reads)))
-    elif counting.is_uneven(counts.autosomes, targeted=counts.targets_digest is not None):
-        warnings.append(warning("uneven_coverage"))
-    elif on_x.bases and not on_x.reads and not on_y.reads:
-        warnings.append(warning("no_sex_chromosome_reads"))
-    else:
-        x, y = (counting.copies(part, autosomes) if part.bases else None for part in (on_x, on_y))
-        if y is None:
-            warnings.append(warning("no_y_regions"))
-    per_read = counting.cy_per_read(counts)
-    return Dosage(
-        cy=None if per_read is None else per_read * sum(counts.y.reads),
-        cy_per_read=per_read,
-        x=x,
-        y=y,
-        male_fraction=None,
-        male_dna_found=None,
-        autosomal_reads=sum(counts.autosomes.reads),
-        x_reads=sum(counts.x.reads),
-        y_reads=sum(counts.y.reads),
-        autosomal_bases=sum(counts.autosomes.bases),
-        x_bases=sum(counts.x.bases),
-        y_bases=sum(counts.y.bases),
-        y_windows=on_y.windows,
-        y_windows_dropped=on_y.dropped,
-    )
-
-
 def _assumed_sex(
     inferred: InferredSex | None, stated: Sex | None, warnings: list[ResultWarning]
 ) -> Sex | None:
@@ -223,59 +135,6 @@ def _assumed_sex(
     elif stated is None:
         warnings.append(warning("unknown_sex"))
     return stated
-
-
-def _discordances(
-    reads: Reads,
-    panel: Panel,
-    known: Genotypes | None,
-    is_male: bool,
-    settings: ScreenSettings,
-    threads: int,
-    warnings: list[ResultWarning],
-) -> tuple[Discordance | None, Discordance | None]:
-    """F on a male's X, against the consensus, and on the autosomes, against known genotypes."""
-    on_x = panel.sites.on_contig("X") & is_male
-    alt_copies = np.full(len(panel), MISSING)
-    if known is not None:
-        alt_copies[:] = known.dosage(panel.sites, panel.ref, panel.alt)
-    homozygous = panel.sites.where_contig(is_autosome) & np.isin(alt_copies, (0, 2))
-    wanted = on_x | homozygous
-    if not wanted.any():
-        return None, None
-    matched = match(reads, panel[wanted], settings.min_mapq, settings.min_baseq, threads)
-    warnings += matched.warnings
-    ref_reads, alt_reads = matched.evidence.allele_counts(matched.panel.ref, matched.panel.alt)
-    # A tie goes to the commoner allele.
-    consensus = alt_reads + matched.panel.frequency - 0.5 > ref_reads
-    return (
-        _at_deep_sites(matched, on_x[wanted], consensus, settings, warnings),
-        _at_deep_sites(matched, homozygous[wanted], alt_copies[wanted] == 2, settings, warnings),
-    )
-
-
-def _at_deep_sites(
-    matched: Matched,
-    chosen: Mask,
-    has_alt: Mask,
-    settings: ScreenSettings,
-    warnings: list[ResultWarning],
-) -> Discordance | None:
-    chosen = chosen & (matched.evidence.depth >= settings.min_depth)
-    if not chosen.any():
-        return None
-    panel, has_alt = matched.panel[chosen], has_alt[chosen]
-    warnings += [each for each in short_span_warnings(panel.sites) if each not in warnings]
-    return discordance(
-        panel.sites,
-        matched.evidence.base_counts()[chosen],
-        np.where(has_alt, panel.alt, panel.ref),
-        np.where(has_alt, panel.ref, panel.alt),
-        np.where(has_alt, 1 - panel.frequency, panel.frequency),
-        settings.error_baseline,
-        # A table of counts may lump all third alleles together.
-        by_substitution=matched.evidence.has_qualities,
-    )
 
 
 def _headline(

@@ -1,0 +1,74 @@
+"""The screen that works from counts of reads: where they come from, and whether they will do."""
+
+from pathlib import Path
+
+from contamkit.errors import InputError
+from contamkit.reads import Reads
+from contamkit.region_counts import RegionCounts, count_regions, regions_digest
+from contamkit.regions import Regions, read_regions
+from contamkit.results import ResultWarning
+from contamkit_mappability import dosage as counting
+from contamkit_mappability.result import (
+    Dosage,
+)
+from contamkit_mappability.screen_warnings import warning
+from contamkit_mappability.settings import ScreenSettings
+
+
+def read_counts(
+    reads: Reads,
+    unique: Regions,
+    targets: str | Path | None,
+    settings: ScreenSettings,
+    threads: int,
+    warnings: list[ResultWarning],
+) -> RegionCounts | None:
+    captured = None if targets is None else read_regions(targets)
+    if reads.alignment is not None:
+        return count_regions(reads.alignment, unique, captured, threads, settings.min_mapq)
+    counts = reads.stored.region_counts if reads.stored else None
+    if counts is None:
+        warnings.append(warning("no_region_counts"))
+        return None
+    for option, given, stored in (
+        ("--unique", unique, counts.unique_digest),
+        ("--targets", captured, counts.targets_digest),
+    ):
+        if given is not None and regions_digest(given) != stored:
+            cause = f"was not counted in these {option} regions. Run `contamkit pileup` with them."
+            raise InputError(cause, reads.label)
+    if counts.min_mapq != settings.min_mapq:
+        warnings.append(warning("counted_mapq", mapq=counts.min_mapq))
+    return counts
+
+
+def dosage_of(counts: RegionCounts, warnings: list[ResultWarning]) -> Dosage:
+    autosomes, on_x, on_y = map(counting.density, (counts.autosomes, counts.x, counts.y))
+    x = y = None
+    if sum(counts.autosomes.reads) < counting.LEAST_AUTOSOMAL_READS:
+        warnings.append(warning("few_autosomal_reads", reads=sum(counts.autosomes.reads)))
+    elif counting.is_uneven(counts.autosomes, targeted=counts.targets_digest is not None):
+        warnings.append(warning("uneven_coverage"))
+    elif on_x.bases and not on_x.reads and not on_y.reads:
+        warnings.append(warning("no_sex_chromosome_reads"))
+    else:
+        x, y = (counting.copies(part, autosomes) if part.bases else None for part in (on_x, on_y))
+        if y is None:
+            warnings.append(warning("no_y_regions"))
+    per_read = counting.cy_per_read(counts)
+    return Dosage(
+        cy=None if per_read is None else per_read * sum(counts.y.reads),
+        cy_per_read=per_read,
+        x=x,
+        y=y,
+        male_fraction=None,
+        male_dna_found=None,
+        autosomal_reads=sum(counts.autosomes.reads),
+        x_reads=sum(counts.x.reads),
+        y_reads=sum(counts.y.reads),
+        autosomal_bases=sum(counts.autosomes.bases),
+        x_bases=sum(counts.x.bases),
+        y_bases=sum(counts.y.bases),
+        y_windows=on_y.windows,
+        y_windows_dropped=on_y.dropped,
+    )

@@ -1,0 +1,101 @@
+"""The screens that work at a panel's sites: which sites, and which allele is the sample's own."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from contamkit.arrays import Mask
+from contamkit.builds import pseudoautosomal
+from contamkit.contigs import is_autosome
+from contamkit.genotypes import MISSING, Genotypes
+from contamkit.intervals import short_span_warnings
+from contamkit.matching import Matched, check_build, match, panel_for
+from contamkit.panels import Panel
+from contamkit.reads import Reads
+from contamkit.regions import Regions
+from contamkit.results import ResultWarning
+from contamkit.sites import Sites
+from contamkit_mappability.discordance import discordance
+from contamkit_mappability.result import (
+    Discordance,
+)
+from contamkit_mappability.settings import ScreenSettings
+
+
+def usable_panel(
+    reads: Reads, sources: Sequence[str | Path | Panel], unique: Regions
+) -> Panel | None:
+    """The panels as one, at the unique sites that are not pseudoautosomal."""
+    if not sources and reads.own_panel is None:
+        return None
+    panels = [panel_for(reads, source) for source in sources] or [panel_for(reads, None)]
+    for panel in panels:
+        check_build(reads, panel)
+    sites, rows = Sites.from_names(
+        [name for panel in panels for name in panel.sites.contig_names()],
+        np.concatenate([panel.sites.position for panel in panels]),
+    )
+    ref, alt, frequency = (
+        np.concatenate([getattr(panel, column) for panel in panels])[rows]
+        for column in ("ref", "alt", "frequency")
+    )
+    build = reads.build or next((panel.build for panel in panels if panel.build), None)
+    usable = unique.contains(sites)
+    for start, end in pseudoautosomal(build).get("X", []):
+        usable &= ~(sites.on_contig("X") & (sites.position > start) & (sites.position <= end))
+    name = " and ".join(panel.name for panel in panels)
+    return Panel(name, sites, ref, alt, frequency, build=panels[0].build)[usable]
+
+
+def discordances(
+    reads: Reads,
+    panel: Panel,
+    known: Genotypes | None,
+    is_male: bool,
+    settings: ScreenSettings,
+    threads: int,
+    warnings: list[ResultWarning],
+) -> tuple[Discordance | None, Discordance | None]:
+    """F on a male's X, against the consensus, and on the autosomes, against known genotypes."""
+    on_x = panel.sites.on_contig("X") & is_male
+    alt_copies = np.full(len(panel), MISSING)
+    if known is not None:
+        alt_copies[:] = known.dosage(panel.sites, panel.ref, panel.alt)
+    homozygous = panel.sites.where_contig(is_autosome) & np.isin(alt_copies, (0, 2))
+    wanted = on_x | homozygous
+    if not wanted.any():
+        return None, None
+    matched = match(reads, panel[wanted], settings.min_mapq, settings.min_baseq, threads)
+    warnings += matched.warnings
+    ref_reads, alt_reads = matched.evidence.allele_counts(matched.panel.ref, matched.panel.alt)
+    # A tie goes to the commoner allele.
+    consensus = alt_reads + matched.panel.frequency - 0.5 > ref_reads
+    return (
+        _at_deep_sites(matched, on_x[wanted], consensus, settings, warnings),
+        _at_deep_sites(matched, homozygous[wanted], alt_copies[wanted] == 2, settings, warnings),
+    )
+
+
+def _at_deep_sites(
+    matched: Matched,
+    chosen: Mask,
+    has_alt: Mask,
+    settings: ScreenSettings,
+    warnings: list[ResultWarning],
+) -> Discordance | None:
+    chosen = chosen & (matched.evidence.depth >= settings.min_depth)
+    if not chosen.any():
+        return None
+    panel, has_alt = matched.panel[chosen], has_alt[chosen]
+    warnings += [each for each in short_span_warnings(panel.sites) if each not in warnings]
+    return discordance(
+        panel.sites,
+        matched.evidence.base_counts()[chosen],
+        np.where(has_alt, panel.alt, panel.ref),
+        np.where(has_alt, panel.ref, panel.alt),
+        np.where(has_alt, 1 - panel.frequency, panel.frequency),
+        settings.error_baseline,
+        # A table of counts may lump all third alleles together.
+        by_substitution=matched.evidence.has_qualities,
+    )
