@@ -1,7 +1,7 @@
 """The envelope of every JSON result."""
 
 from pathlib import Path, PurePath
-from typing import Any, Generic, Literal, Self, TypeVar
+from typing import Any, ClassVar, Generic, Literal, Self, TypeVar
 from urllib.parse import urlsplit
 
 from pydantic import BaseModel, ConfigDict, Field, JsonValue, ValidationError, model_validator
@@ -24,6 +24,28 @@ class Record(BaseModel):
         json_schema_serialization_defaults_required=True,
         defer_build=True,
     )
+
+
+class Document(Record):
+    """A record that is a JSON file of its own."""
+
+    _kind: ClassVar[str] = "result"
+
+    def to_json(self) -> str:
+        return self.model_dump_json(indent=2) + "\n"
+
+    @classmethod
+    def read(cls, path: str | Path) -> Self:
+        try:
+            return cls.model_validate_json(read_text(path))
+        except ValidationError as error:
+            first = error.errors()[0]
+            field = ".".join(str(part) for part in first["loc"])
+            if field == "schema_version":
+                cause = "has a schema_version that this release does not know. Upgrade contamkit."
+            else:
+                cause = f"is not a contamkit {cls._kind} ({field or 'file'}: {first['msg']})."
+            raise InputError(cause, path) from error
 
 
 class Contamination(Record):
@@ -61,7 +83,7 @@ class Provenance(Record):
     """Each input's file name, without its folder, which differs between runners."""
 
 
-class Result(Record, Generic[Details]):
+class Result(Document, Generic[Details]):
     """What one tool found in one sample. Each tool subclasses it with its own `details`."""
 
     schema_version: Literal[1] = 1
@@ -80,22 +102,6 @@ class Result(Record, Generic[Details]):
         if self.status != "ok" and (self.contamination is not None or not self.warnings):
             raise ValueError(f"status {self.status} needs a warning and no contamination")
         return self
-
-    def to_json(self) -> str:
-        return self.model_dump_json(indent=2) + "\n"
-
-    @classmethod
-    def read(cls, path: str | Path) -> Self:
-        try:
-            return cls.model_validate_json(read_text(path))
-        except ValidationError as error:
-            first = error.errors()[0]
-            field = ".".join(str(part) for part in first["loc"])
-            if field == "schema_version":
-                cause = "has a schema_version that this release does not know. Upgrade contamkit."
-            else:
-                cause = f"is not a contamkit result ({field or 'file'}: {first['msg']})."
-            raise InputError(cause, path) from error
 
 
 class AnyResult(Result[dict[str, Any]]):

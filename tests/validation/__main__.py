@@ -41,13 +41,15 @@ def main():
     parser.add_argument("--page", type=Path, default=ROOT / "docs/validation.md")
     arguments = parser.parse_args()
     parts = chosen_parts(parser, MODULES, arguments.parts)
-    if not os.environ.get("CONTAMKIT_TEST_DATA") or not people.CHR22.exists():
-        parser.error("set CONTAMKIT_TEST_DATA, and install Debian's qtltools-example.")
     arguments.folder.mkdir(parents=True, exist_ok=True)
     study = Study(arguments.seed, arguments.share, arguments.folder, arguments.resume)
     page, started = Page(arguments.page), time.monotonic()
     for name, part in parts.items():
-        part(study, page)
+        try:
+            part(study, page)
+        except people.MissingDataError as error:
+            print(f"Not run, and its table is left as it was: {name}. To run it, {error}.")
+            continue
         print(f"({name} done after {(time.monotonic() - started) / 60:.1f} min)", flush=True)
     for target in page.misses:
         print(f"Missed: {target}", file=sys.stderr)

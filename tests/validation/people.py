@@ -16,11 +16,17 @@ from tests.support.haplotypes import CHRX, HAPLOID_X_SPAN, real_people
 from tests.support.mixtures import draw_evidence, write_vcf
 from tests.validation.trials import contamkit
 
-CHR22 = Path("/usr/share/doc/qtltools/examples/examples.tar.xz")
+_CHR22 = Path("/usr/share/doc/qtltools/examples/examples.tar.xz")
 _CHR22_SITES, _CHR22_PEOPLE_MIXED = 3000, 100
 
 
+class MissingDataError(Exception):
+    """A part cannot run on this machine. The message says what to supply."""
+
+
 def data(name):
+    if not os.environ.get("CONTAMKIT_TEST_DATA"):
+        raise MissingDataError("set CONTAMKIT_TEST_DATA")
     return Path(os.environ["CONTAMKIT_TEST_DATA"]) / name
 
 
@@ -84,9 +90,11 @@ def four_continents(study):
 @cache
 def chromosome_22(study):
     """3,000 common SNPs, 12 kb apart and so closely linked, in 358 Europeans."""
+    if not _CHR22.exists():
+        raise MissingDataError("install Debian's qtltools-example")
     folder = study.folder / "chr22"
     folder.mkdir(exist_ok=True)
-    with tarfile.open(CHR22) as archive:
+    with tarfile.open(_CHR22) as archive:
         (folder / "all.vcf.gz").write_bytes(archive.extractfile("./genotypes.chr22.vcf.gz").read())
     people = real_people(folder / "all.vcf.gz")
     rows = np.arange(_CHR22_SITES) * len(people.panel) // _CHR22_SITES

@@ -109,7 +109,8 @@ def linked_britons(_study, random, _folder, fraction, depth):
 
 def linked_x(study, page):
     chromosome_x()
-    found = study.repeat(linked_britons, [(0, 0.7), (0.1, 0.7), (0.1, 0.1), (0.1, 0.02)], 200)
+    cells = [(0, 0.7), (0.05, 0.7), (0.1, 0.7), (0.1, 0.1), (0.1, 0.02)]
+    found = study.repeat(linked_britons, cells, 200)
     accuracies = {
         (method, f"{fraction:.0%} at {depth}x"): Accuracy(runs, method)
         for method in METHODS

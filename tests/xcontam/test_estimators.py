@@ -157,3 +157,11 @@ def test_the_interval_allows_for_the_bias_of_one_consensus():
 def test_depth_and_haplotypes_together_tell_the_sex(mixture, dosage, is_diploid):
     found = mixture and Contamination(estimate=mixture[0], ci_low=mixture[1], ci_high=mixture[2])
     assert (diploid_sign(found, dosage) is not None) == is_diploid
+
+
+def test_a_handful_of_snps_never_reads_as_wholly_contaminated():
+    random = np.random.default_rng(1)
+    snps = x_panel(random, 500)
+    runs = [estimator(random, snps, 0.2, 0.4).estimate("two-consensus") for _ in range(40)]
+    assert sum(0 < run.sites < 20 for run in runs) > 30
+    assert all(run.contamination.ci_high < 0.5 for run in runs if run.contamination)

@@ -2,12 +2,10 @@
 
 from collections import Counter
 from pathlib import Path
-from typing import Literal, Self
+from typing import Literal
 
-from pydantic import ValidationError
-
-from contamkit.errors import InputError, UsageError
-from contamkit.results import Record
+from contamkit.errors import UsageError
+from contamkit.results import Document
 from contamkit.samplesheet import (
     Problem,
     Sample,
@@ -15,7 +13,7 @@ from contamkit.samplesheet import (
     read_samplesheet,
     unreadable_files,
 )
-from contamkit.text import read_text, require_file
+from contamkit.text import require_file
 from contamkit_cohort.methods import (
     CLEANCALL,
     COHORT_STEPS,
@@ -39,22 +37,14 @@ COHORT = "cohort"
 """The folder, and the start of the names, of the files that serve the whole cohort."""
 
 
-class Plan(Record):
+class Plan(Document):
+    _kind = "plan"
+
     schema_version: Literal[1] = 1
     samples: tuple[PlannedSample, ...]
     cohort_steps: tuple[str, ...] = ()
     problems: tuple[Problem, ...] = ()
     """Empty, unless the checks were deferred to the reader of the plan."""
-
-    def to_json(self) -> str:
-        return self.model_dump_json(indent=2) + "\n"
-
-    @classmethod
-    def read(cls, path: str | Path) -> Self:
-        try:
-            return cls.model_validate_json(read_text(path))
-        except ValidationError as error:
-            raise InputError("is not a plan that this release can read.", path) from error
 
 
 def make_plan(sheet: str | Path, settings: Settings, *, defer_checks: bool = False) -> Plan:

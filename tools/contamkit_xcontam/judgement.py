@@ -40,7 +40,9 @@ def judge(
 
 def _too_little(found: Estimate, estimator: Estimator, method: Method) -> ResultWarning:
     if found.sites:
-        message = f"The {found.sites} usable SNPs fit every fraction about equally."
+        message = f"The {found.sites} usable SNPs are too few to bound the fraction."
+        if found.consensus and estimator.joint.contamination is not None:
+            message += " --method joint can use more of these reads."
         return ResultWarning(code="uninformative", message=message)
     least, most = estimator.consensus_depths
     message = f"No SNP has {least} to {most} reads at itself and all its flanks."

@@ -21,6 +21,8 @@ from contamkit_xcontam.selection import Windows
 
 PAPER_DEPTHS = (3, 20)
 _DEPTH_OF_A_REPEAT = 2.5
+# Among so few, one mismatch can carry a consensus estimate to 100%.
+_HANDFUL_OF_SNPS = 20
 
 
 @dataclass(frozen=True)
@@ -98,8 +100,9 @@ class Estimator:
         )
         own = own_frequency(self.joint.parameters, data.snps.frequency)
         low, high = true_range(interval, data.snps, own, error_rate, two_consensus)
+        says_nothing = high >= MOST_FRACTION and (low == 0 or len(data.sites) < _HANDFUL_OF_SNPS)
         return Estimate(
-            None if low == 0 and high >= MOST_FRACTION else with_interval(fraction, low, high),
+            None if says_nothing else with_interval(fraction, low, high),
             len(data.sites),
             ConsensusFit(error_rate=error_rate, standard_error=error, blocks=block_count),
         )
