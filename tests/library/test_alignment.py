@@ -272,3 +272,9 @@ class TestFilesAsTheyCome:
         write_alignment(tmp_path / "other.bam", tiled_reads(2, 3000))
         with pytest.raises(InputError, match="index"):
             gathered(bam, Sites.on("1", [200_000]), index=tmp_path / "other.bam.bai")
+
+    def test_a_cram_refuses_the_index_of_a_bam(self, tmp_path, fasta):
+        bam = write_alignment(tmp_path / "reads.bam", self.READS)
+        cram = write_alignment(tmp_path / "reads.cram", self.READS, reference=fasta)
+        with pytest.raises(InputError, match=r"is not a \.crai index"):
+            gathered(cram, Sites.on("1", [100]), fasta=fasta, index=f"{bam}.bai")

@@ -43,7 +43,7 @@ def clone(tmp_path_factory):
         call("git", *identity, *command.split(), cwd=folder)
     # Only some of the tests, or this one would run itself.
     settings = {"PYTHON": sys.executable, "PYTEST_ARGS": "tests/library/test_outputs.py"}
-    shown, _, tested = call("bash", "-ec", START, cwd=folder, **settings).partition("test session")
+    shown, _, tested = call("bash", "-ec", START, cwd=folder, **settings).partition("rootdir:")
     assert " passed" in tested
     return folder, folder / "results/demo", shown
 

@@ -123,7 +123,10 @@ class AlignmentFile:
     def _slices(self) -> dict[str, list[int]]:
         """A line of a .crai starts with a contig's number, a position and a span."""
         names, ends = dict(enumerate(self.contig_lengths)), defaultdict(list)
-        for _, line in numbered_lines(self.indexed[1]):
+        index = self.indexed[1]
+        if b"\0" in first_bytes(index):
+            raise InputError("is not a .crai index. Make one with `samtools index`.", index)
+        for _, line in numbered_lines(index):
             try:
                 contig, start, span = map(int, line.split()[:3])
             except ValueError as error:
