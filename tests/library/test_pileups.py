@@ -65,7 +65,7 @@ class TestPileupText:
             ("1\t5\tA\t1\t.\tI\t2\t.G\tII\n", "several samples"),
             ("sample,bam\n", "is not samtools pileup text"),
             ("##fileformat=VCFv4.2\n", "is a VCF"),
-            (gzip.compress(b"1\t5\tA\t1\t.\tI\n" * 99)[:-9], "truncated"),
+            (gzip.compress(b"1\t5\tA\t1\t.\tI\n" * 99, mtime=0)[:-9], "truncated"),
         ],
     )
     def test_bad_text_names_its_cause(self, tmp_path, content, message):

@@ -152,7 +152,8 @@ def test_a_fasta_scores_the_same_however_it_was_saved(fasta, tmp_path, monkeypat
         (b">a\nACGT>b\nACGT\n", "line 2: a > is inside a line"),
         (b">\nACGT\n", "no readable name"),
         (b"", "holds no sequence"),
-        (gzip.compress(b">a\n" + b"ACGTTGCA" * 500)[:-12], "truncated"),
+        # Without the time, which would change the test's name between workers.
+        (gzip.compress(b">a\n" + b"ACGTTGCA" * 500, mtime=0)[:-12], "truncated"),
     ],
 )
 def test_a_bad_fasta_names_its_fault(contamkit, tmp_path, content, cause):
