@@ -20,6 +20,6 @@ def test_close_sites_are_cut_at_the_windows_of_the_index():
     assert first_positions(np.arange(0, 40_000, 16)) == [0, 16_384, 32_768]
 
 
-def test_a_slice_of_a_cram_is_never_shared():
+def test_a_cram_is_cut_where_a_slice_ends():
     slice_ends = np.array([10_000, 500_000, 900_000])
     assert first_positions(np.arange(900) * 1000, slice_ends) == [0, 500_000]

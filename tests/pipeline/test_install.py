@@ -71,6 +71,12 @@ def test_make_demo_shows_estimates_beside_the_truth(clone):
     assert call("git", "status", "--porcelain", cwd=folder) == ""
 
 
+def test_make_demo_takes_another_folder(clone):
+    folder, demo, _ = clone
+    call("make", "demo", "OUTDIR=results/a demo", cwd=folder)
+    assert summary_of(folder / "results/a demo") == summary_of(demo)
+
+
 def test_the_readmes_commands_run(clone):
     folder, demo, _ = clone
     call("bash", "-ec", OWN_READS, cwd=folder)

@@ -8,9 +8,7 @@ from contamkit.region_counts import RegionCounts, count_regions, regions_digest
 from contamkit.regions import Regions, read_regions
 from contamkit.results import ResultWarning
 from contamkit_mappability import dosage as counting
-from contamkit_mappability.result import (
-    Dosage,
-)
+from contamkit_mappability.result import Dosage
 from contamkit_mappability.screen_warnings import warning
 from contamkit_mappability.settings import ScreenSettings
 

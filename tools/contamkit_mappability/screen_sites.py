@@ -17,9 +17,7 @@ from contamkit.regions import Regions
 from contamkit.results import ResultWarning
 from contamkit.sites import Sites
 from contamkit_mappability.discordance import discordance
-from contamkit_mappability.result import (
-    Discordance,
-)
+from contamkit_mappability.result import Discordance
 from contamkit_mappability.settings import ScreenSettings
 
 

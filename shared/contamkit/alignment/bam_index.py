@@ -8,7 +8,7 @@ from contamkit.arrays import Integers
 from contamkit.errors import InputError
 from contamkit.text import open_bytes
 
-_BAI_WINDOW_BITS = 14
+BAI_WINDOW_BITS = 14
 _CHUNK_BYTES = 16
 
 Landmarks = tuple[Integers, Integers]
@@ -58,7 +58,7 @@ def _from_bai(content: bytes, contig_count: int, wanted: set[int]) -> dict[int, 
         # Some writers leave a zero for each window without reads.
         used = np.flatnonzero(offsets)
         if contig in wanted and len(used):
-            found[contig] = _checked(used << _BAI_WINDOW_BITS, offsets[used])
+            found[contig] = _checked(used << BAI_WINDOW_BITS, offsets[used])
     return found
 
 

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from contamkit.alignment.bam_index import BAI_WINDOW_BITS
 from contamkit.alignment.batch import Batch
 from contamkit.arrays import Integers
 
 _INTERVALS_A_BATCH = 128
 _MOST_INTERVALS_A_BAM_BATCH = 8192
-_INDEX_WINDOW = 1 << 14
 # Intervals nearer than this share their reads.
 _SHARED_READS_GAP = 500
 
@@ -21,7 +21,7 @@ def cut(whole: Batch, slice_ends: Integers | None = None) -> Iterator[Batch]:
     if slice_ends is None:
         most = _MOST_INTERVALS_A_BAM_BATCH
         may_end = whole.starts[1:] - whole.ends[:-1] > _SHARED_READS_GAP
-        may_end |= np.diff(whole.starts // _INDEX_WINDOW) > 0
+        may_end |= np.diff(whole.starts >> BAI_WINDOW_BITS) > 0
     else:
         most, may_end = total, np.diff(np.searchsorted(slice_ends, whole.starts, "right")) > 0
     places = np.append(np.flatnonzero(may_end) + 1, total)

@@ -64,6 +64,7 @@ def prefix_of(source: str) -> str | None:
 @dataclass(frozen=True, eq=False)
 class _Markers:
     contigs: Sequence[str]
+    """A name may come more than once."""
     contig: Integers
     position: Integers
     ref: Bytes
@@ -103,13 +104,12 @@ def _read_markers(path: Path) -> _Markers:
         ref, alt = (_first_allele(plain.letters(column, 2)) for column in (3, 4))
         return _Markers(*plain.runs(0), plain.integers(2, 1, LAST_POSITION), ref, alt)
     table = read_table(path, "contig, start, position, REF and ALT", 5, ragged=True)
-    contigs = {name: number for number, name in enumerate(dict.fromkeys(table.columns[0]))}
-    contig = np.array([contigs[name] for name in table.columns[0]], int)
     ref, alt = (
         _first_allele(np.array(column, "U2").view(np.uint32).reshape(-1, 2).T)
         for column in table.columns[3:]
     )
-    return _Markers(list(contigs), contig, table.integers(2, "the position", low=1), ref, alt)
+    position = table.integers(2, "the position", low=1)
+    return _Markers(table.columns[0], np.arange(len(table)), position, ref, alt)
 
 
 def _read_means(path: Path) -> Floats:
