@@ -10,6 +10,10 @@ Integers = NDArray[np.integer[Any]]
 Bytes = NDArray[np.uint8]
 Mask = NDArray[np.bool_]
 
+POSITION_BITS = 40
+LAST_POSITION = 2**POSITION_BITS - 1
+"""A contig's number and a position on it pack into one 64-bit key."""
+
 BASES = "ACGTN"
 A, C, G, T, UNKNOWN = range(5)
 COMPLEMENT = np.array([T, G, C, A, UNKNOWN], np.uint8)

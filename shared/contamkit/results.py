@@ -1,65 +1,29 @@
 """The envelope of every JSON result."""
 
-from pathlib import Path, PurePath
-from typing import Any, ClassVar, Generic, Literal, Self, TypeVar
+from pathlib import PurePath
+from typing import Any, Generic, Literal, Self, TypeVar
 from urllib.parse import urlsplit
 
-from pydantic import BaseModel, ConfigDict, Field, JsonValue, ValidationError, model_validator
+from pydantic import Field, JsonValue, model_validator
 
 from contamkit import __version__
-from contamkit.errors import InputError
-from contamkit.text import read_text
+from contamkit.contract.records import Contamination, Document, Record
+from contamkit.contract.warnings import ResultWarning
+
+__all__ = [
+    "AnyResult",
+    "Contamination",
+    "GroupEstimate",
+    "Provenance",
+    "Result",
+    "ResultWarning",
+    "Status",
+    "input_names",
+]
+
 
 Status = Literal["ok", "insufficient_data", "not_applicable"]
 Details = TypeVar("Details")
-
-
-class Record(BaseModel):
-    """The base of everything in a result: frozen, and free of NaN."""
-
-    model_config = ConfigDict(
-        frozen=True,
-        allow_inf_nan=False,
-        use_attribute_docstrings=True,
-        json_schema_serialization_defaults_required=True,
-        defer_build=True,
-    )
-
-
-class Document(Record):
-    """A record that is a JSON file of its own."""
-
-    _kind: ClassVar[str] = "result"
-
-    def to_json(self) -> str:
-        return self.model_dump_json(indent=2) + "\n"
-
-    @classmethod
-    def read(cls, path: str | Path) -> Self:
-        try:
-            return cls.model_validate_json(read_text(path))
-        except ValidationError as error:
-            first = error.errors()[0]
-            field = ".".join(str(part) for part in first["loc"])
-            if field == "schema_version":
-                cause = "has a schema_version that this release does not know. Upgrade contamkit."
-            else:
-                cause = f"is not a contamkit {cls._kind} ({field or 'file'}: {first['msg']})."
-            raise InputError(cause, path) from error
-
-
-class Contamination(Record):
-    """The fraction of reads that come from another person, with its 95% interval."""
-
-    estimate: float = Field(ge=0, le=1)
-    ci_low: float = Field(ge=0, le=1)
-    ci_high: float = Field(ge=0, le=1)
-
-    @model_validator(mode="after")
-    def _check_interval(self) -> Self:
-        if not self.ci_low <= self.estimate <= self.ci_high or self.ci_low == self.ci_high:
-            raise ValueError("the interval must hold the estimate and have a width")
-        return self
 
 
 class GroupEstimate(Record):
@@ -68,12 +32,6 @@ class GroupEstimate(Record):
     name: str
     contamination: Contamination | None
     sites_used: int
-
-
-class ResultWarning(Record):
-    code: str
-    """A stable name for programs to test."""
-    message: str
 
 
 class Provenance(Record):

@@ -1,13 +1,9 @@
-"""Progress and summaries: rich on a terminal, plain text in a log."""
+"""Progress, notes and tables: rich on a terminal, plain text in a log."""
 
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
-
-if TYPE_CHECKING:
-    from contamkit.results import Contamination, Result
 
 Advance = Callable[[int], None]
 
@@ -24,6 +20,12 @@ def set_quiet(quiet: bool) -> None:
 def printable(text: object) -> str:
     """Users' text, without the control characters that a terminal would obey."""
     return "".join(character if character.isprintable() else "?" for character in str(text))
+
+
+def first_names(names: Sequence[str], most: int = 10) -> str:
+    """A list that stays short in a message."""
+    more = len(names) - most
+    return ", ".join(names[:most]) + (f" and {more} more" if more > 0 else "")
 
 
 def note(message: str) -> None:
@@ -70,25 +72,3 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     for row in cells:
         table.add_row(*map(Text, row))
     Console().print(table)
-
-
-def describe(contamination: "Contamination | None") -> str:
-    """An estimate and its interval, as percentages for people to read."""
-    if contamination is None:
-        return "-"
-    return (
-        f"{contamination.estimate:.2%} ({contamination.ci_low:.2%} to {contamination.ci_high:.2%})"
-    )
-
-
-def show_result(result: "Result[Any]") -> None:
-    show_table(
-        ["sample", "status", "contamination (95% interval)", "sites"],
-        [[result.sample, result.status, describe(result.contamination), result.sites_used]],
-    )
-    show_warnings(result)
-
-
-def show_warnings(result: "Result[Any]") -> None:
-    for warning in result.warnings:
-        note(f"warning: {warning.message}")

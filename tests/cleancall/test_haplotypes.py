@@ -8,8 +8,10 @@ import pytest
 
 from contamkit.arrays import A, C, G, T
 from contamkit.errors import InputError
-from contamkit.haplotypes import Copying, Matcher, read_genetic_map, read_haplotypes
-from contamkit.sites import Sites
+from contamkit.genome.genetic_map import read_genetic_map
+from contamkit.genome.sites import Sites
+from contamkit.panels.haplotypes import read_haplotypes
+from contamkit.stats.li_stephens import Copying, Matcher
 from tests.cleancall import twins
 
 DRAWS = 6000

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from contamkit.arrays import A, C, G, T, offsets_of
-from contamkit.builds import GRCH37
 from contamkit.evidence import Evidence, plain_observations
-from contamkit.mixture import QualityCounts
-from contamkit.sites import Sites
+from contamkit.genome.builds import GRCH37
+from contamkit.genome.sites import Sites
+from contamkit.stats.mixture import QualityCounts
 from contamkit_cleancall import _columns, model
 from contamkit_cleancall.alphas import estimate_alpha
 from contamkit_cleancall.mixing import NOBODY, OUTSIDER, Mixing, without_rings, zones

@@ -1,6 +1,8 @@
 """Results and plans written by hand, valid by default."""
 
-from contamkit.results import AnyResult, Contamination, ResultWarning
+from contamkit.contract.records import Contamination
+from contamkit.contract.warnings import ResultWarning
+from contamkit.results import AnyResult
 from contamkit_cohort.methods import PlannedSample
 from contamkit_cohort.plan import Plan
 

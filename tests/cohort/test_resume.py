@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from contamkit_cohort.ledger import Ledger
+from contamkit_cohort.receipts import Receipts
 from tests.cohort.cohorts import COMMAND, files_of, run_command, simulate, summary_of, write_sheet
 
 
@@ -126,7 +126,7 @@ def test_a_stop_between_two_renames_is_mended(finished, contamkit, tmp_path, mon
 
 
 def test_two_runs_cannot_share_a_folder(finished, contamkit, tmp_path):
-    with Ledger(tmp_path).locked():
+    with Receipts(tmp_path).locked():
         outcome = contamkit(*finished.arguments(tmp_path))
     assert outcome.status == 1
     assert "another run is writing here" in outcome.stderr

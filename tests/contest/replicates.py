@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from contamkit.genotypes import MISSING
+from contamkit.files.vcf_genotypes import MISSING
 from contamkit_contest.estimate import KnownGenotypes, estimate
-from contamkit_contest.homozygotes import Homozygotes, Tally, call_normal
+from contamkit_contest.homozygotes import Homozygotes, SiteCounts, call_normal
 from contamkit_contest.moments import HomozygousCounts, trimmed_fit
 from contamkit_contest.posterior import paper_posterior
 from tests.support.mixtures import random_panel
@@ -18,7 +18,7 @@ def with_genotypes(evidence, panel, dosage):
 
 
 def with_normal(evidence, panel, normal):
-    dosage, _ = call_normal(Tally.of(normal, panel), panel)
+    dosage, _ = call_normal(SiteCounts.of(normal, panel), panel)
     return estimate(evidence, panel, KnownGenotypes("normal", "normal", dosage))
 
 
@@ -32,7 +32,7 @@ def coverage(random, depth, alphas, runs, sites):
     for _ in range(runs):
         panel = random_panel(random, sites)
         person = draw_person(random, panel)
-        tally = Tally.from_counts(draw_counts(random, panel, person, depth, alphas))
+        tally = SiteCounts.from_counts(draw_counts(random, panel, person, depth, alphas))
         known = Homozygotes.from_dosage(np.where(tally.depth > 0, person.germline, MISSING))
         other, depths = known.other_reads(tally), tally.depth[known.site]
         frequency = known.other_frequency(panel.frequency)

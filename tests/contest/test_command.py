@@ -7,9 +7,9 @@ import jsonschema
 import numpy as np
 import pytest
 
-from contamkit import large_panels
 from contamkit.arrays import BASES
-from contamkit.schemas import schema_text
+from contamkit.cli.schemas import schema_text
+from contamkit.reads import large_panels
 from contamkit_prepare.simulate import DEMO, GenomeSize, simulate_cohort
 from tests.support.mixtures import random_panel, write_pileup_text, write_vcf
 from tests.support.tumours import draw_person, draw_reads

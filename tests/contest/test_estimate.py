@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from contamkit.genotypes import MISSING
-from contamkit.sites import Sites
+from contamkit.files.vcf_genotypes import MISSING
+from contamkit.genome.sites import Sites
 from contamkit_contest.estimate import estimate
 from contamkit_contest.moments import ErrorRate, HomozygousCounts, match_moments
 from tests.contest.replicates import coverage, tumour_estimates, with_genotypes, with_normal

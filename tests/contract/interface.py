@@ -14,7 +14,7 @@ from pathlib import Path
 import typer
 from pydantic import BaseModel
 
-from contamkit.cli import installed
+from contamkit.entry_points import installed
 
 ROOT = Path(__file__).parents[2]
 PINNED = Path(__file__).with_name("interface.txt")

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from contamkit.cli import installed
+from contamkit.entry_points import installed
 from contamkit.pileups.evidence_file import read_evidence
 from contamkit_cohort import Plan
 from tests.contract.interface import current_interface, pinned_interface

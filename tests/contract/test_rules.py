@@ -19,7 +19,7 @@ import numpy as np
 import pysam
 import pytest
 
-from contamkit.builds import CHROMOSOME_LENGTHS
+from contamkit.genome.builds import CHROMOSOME_LENGTHS
 from contamkit_prepare.simulate import Contaminant, GenomeSize, Sample, simulate_cohort
 from tests.contract.tools import ESTIMATORS, TOOLS, Inputs, arguments_of, outputs_in, result_in
 from tests.pipeline.servers import web_server

@@ -13,9 +13,9 @@ import numpy as np
 
 from contamkit.alignment import _bam
 from contamkit.errors import InputError
+from contamkit.files.text import BGZF_END
+from contamkit.genome.sites import Sites
 from contamkit.reads import Reads
-from contamkit.sites import Sites
-from contamkit.text import BGZF_END
 from tests.support.alignments import bgzf_block, read, reblock, tiled_reads, write_alignment
 
 SITES = Sites.on("chr1", range(700, 40_000, 4099))

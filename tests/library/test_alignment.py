@@ -13,9 +13,9 @@ from contamkit.alignment.batch import Batch
 from contamkit.alignment.compiled import BamReader, CannotSkipError
 from contamkit.errors import InputError
 from contamkit.evidence import REVERSE
+from contamkit.genome.regions import Regions
+from contamkit.genome.sites import Sites
 from contamkit.reads import Reads
-from contamkit.regions import Regions
-from contamkit.sites import Sites
 from tests.support.alignments import (
     CONTIGS,
     random_letters,

@@ -6,11 +6,13 @@ from pathlib import Path
 import pytest
 from pydantic import ValidationError
 
-from contamkit.cli import installed, new_app, run_app
+from contamkit.cli import new_app, run_app
+from contamkit.cli.schemas import schema_text
+from contamkit.contract.records import Contamination
+from contamkit.entry_points import installed
 from contamkit.errors import InputError, UsageError
-from contamkit.outputs import Outputs, table_cell
-from contamkit.results import AnyResult, Contamination, input_names
-from contamkit.schemas import schema_text
+from contamkit.files.outputs import Outputs, table_cell
+from contamkit.results import AnyResult, input_names
 
 
 def test_a_failure_keeps_the_old_files_and_leaves_no_new_one(tmp_path):
@@ -52,7 +54,7 @@ def test_a_later_schema_asks_for_an_upgrade(tmp_path):
 @pytest.mark.parametrize("name", sorted(installed("contamkit.results")))
 def test_the_published_schemas_are_current(name):
     published = Path(__file__).parents[2] / "shared/schemas" / f"{name}.schema.json"
-    assert published.read_text() == schema_text(name), "run python -m contamkit.schemas"
+    assert published.read_text() == schema_text(name), "run python -m contamkit.cli.schemas"
 
 
 @pytest.mark.parametrize(

@@ -8,12 +8,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from contamkit.builds import CHROMOSOME_LENGTHS, build_in_name, build_of
 from contamkit.errors import InputError
+from contamkit.genome.builds import CHROMOSOME_LENGTHS, build_in_name, build_of
+from contamkit.genome.regions import read_regions
+from contamkit.genome.sites import Sites
 from contamkit.genotypes import read_genotypes
 from contamkit.panels import load_panel
-from contamkit.regions import read_regions
-from contamkit.sites import Sites
 
 PARTS = {
     "bed": "chr2 4 5 A G,T\nchr1 8 9 c t\nchr1 8 9 C G\nchr1 2 3 AT A\n",

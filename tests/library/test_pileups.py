@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 from contamkit import evidence as evidence_module
 from contamkit.errors import InputError
 from contamkit.evidence import REVERSE, join_piles, plain_observations
+from contamkit.genome.sites import Sites
 from contamkit.pileups.evidence_file import read_evidence, write_evidence
 from contamkit.reads import Reads
-from contamkit.sites import Sites
 from tests.library.test_alignment import shown
 from tests.support.mixtures import draw_mixture, random_panel
 

@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from contamkit.plain_tables import PlainTable
-from contamkit.tables import read_table
+from contamkit.files.plain_tables import PlainTable
+from contamkit.files.tables import read_table
 
 decimals = st.one_of(
     st.from_regex(r"-?[0-9]{1,9}\.[0-9]{0,12}", fullmatch=True),

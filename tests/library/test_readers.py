@@ -14,15 +14,17 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from contamkit import samplesheet, text
+from contamkit import samplesheet
 from contamkit.errors import InputError
+from contamkit.files import text
+from contamkit.genome.genetic_map import read_genetic_map
+from contamkit.genome.regions import read_regions
+from contamkit.genome.sites import Sites
 from contamkit.genotypes import read_genotypes
-from contamkit.haplotypes import read_genetic_map, read_haplotypes
 from contamkit.panels import load_panel
+from contamkit.panels.haplotypes import read_haplotypes
 from contamkit.reads import Reads
-from contamkit.regions import read_regions
 from contamkit.samplesheet import read_samplesheet, tables
-from contamkit.sites import Sites
 
 VCF_HEADER = "##fileformat=VCFv4.2\n#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT\ts\n"
 GATK_HEADER = "contig\tposition\tref_count\talt_count\tother_alt_count\tallele_frequency\n"

@@ -4,9 +4,14 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from contamkit.intervals import likelihood_interval, t_quantile, variance_inflation, with_interval
-from contamkit.optimise import Point, maximise
-from contamkit.sites import Sites
+from contamkit.genome.sites import Sites
+from contamkit.stats.intervals import (
+    likelihood_interval,
+    t_quantile,
+    variance_inflation,
+    with_interval,
+)
+from contamkit.stats.optimise import Point, maximise
 
 
 @pytest.mark.parametrize("seed", range(8))

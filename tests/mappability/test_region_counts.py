@@ -3,9 +3,10 @@ import pysam
 import pytest
 
 from contamkit.alignment import AlignmentFile
-from contamkit.builds import CHROMOSOME_LENGTHS, GRCH37
-from contamkit.region_counts import RegionCounts, count_regions
-from contamkit.regions import Regions
+from contamkit.alignment.region_counting import count_regions
+from contamkit.evidence.region_counts import RegionCounts
+from contamkit.genome.builds import CHROMOSOME_LENGTHS, GRCH37
+from contamkit.genome.regions import Regions
 
 LENGTHS = {**CHROMOSOME_LENGTHS[GRCH37], "MT": 16_569, "hs37d5": 35_000_000}
 

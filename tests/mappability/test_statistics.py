@@ -3,12 +3,14 @@
 import numpy as np
 import pytest
 
-from contamkit.region_counts import RegionCounts, WindowCounts
-from contamkit.results import Contamination
-from contamkit.sites import Sites
+from contamkit.contract.assessment import Copies
+from contamkit.contract.records import Contamination
+from contamkit.evidence.region_counts import RegionCounts, WindowCounts
+from contamkit.genome.sites import Sites
+from contamkit.stats.genome_share import genome_share
+from contamkit.stats.sex import karyotype_by_depth
 from contamkit_mappability import dosage
-from contamkit_mappability.discordance import discordance, whole_genome_share
-from contamkit_mappability.result import Copies
+from contamkit_mappability.discordance import discordance
 
 A, C, G, T = range(4)
 
@@ -113,14 +115,17 @@ def about(value, margin=0.03):
     ],
 )
 def test_sex_from_dosage(x, y, sex):
-    assert dosage.infer_sex(x, y) == sex
+    assert karyotype_by_depth(x, y) == sex
 
 
 def test_a_female_contaminant_has_twice_her_share_of_x():
     on_x = Contamination(estimate=0.2 / 1.1, ci_low=0.17, ci_high=0.19)
-    assert whole_genome_share(on_x, about(1.1)).estimate == pytest.approx(0.1)
-    assert whole_genome_share(on_x, about(1.0)).estimate == pytest.approx(on_x.estimate)
-    unknown = whole_genome_share(on_x, None)
+    assert genome_share(on_x, about(1.1), female=0.1).estimate == pytest.approx(0.1)
+    assert genome_share(on_x, about(1.0), female=0).estimate == pytest.approx(on_x.estimate)
+    for copies, truth in ((1.1, 0.1), (1.0, on_x.estimate)):
+        assert genome_share(on_x, about(copies, 0.01)).estimate == pytest.approx(truth, abs=0.001)
+    unknown = genome_share(on_x, None)
+    assert unknown.estimate == pytest.approx((0.1 + on_x.estimate) / 2)
     assert unknown.ci_low < 0.1 < on_x.estimate < unknown.ci_high
 
 

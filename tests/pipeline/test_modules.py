@@ -13,7 +13,7 @@ import yaml
 
 from contamkit import __version__
 from contamkit_cohort import DEFAULT_THRESHOLD
-from contamkit_cohort.gate import CHOICES
+from contamkit_cohort.fail_on import CHOICES
 from contamkit_cohort.methods import COHORT_STEPS, STEPS
 from tests.cohort.cohorts import read_tsv, write_sheet
 from tests.pipeline.paths import ENGINE, MODULES, ROOT, installed_tool

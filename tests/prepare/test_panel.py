@@ -7,10 +7,10 @@ import numpy as np
 import pysam.bcftools
 import pytest
 
+from contamkit.files.vcf import read_header
 from contamkit.genotypes import read_genotypes
 from contamkit.panels import catalogue, load_panel
 from contamkit.panels.verifybamid import read_labels
-from contamkit.vcf import read_header
 from contamkit_verifybamid2.estimate import estimate
 from tests.pipeline.servers import web_server
 from tests.support.mixtures import draw_evidence, draw_genotypes, random_panel, write_vcf

@@ -8,7 +8,7 @@ import zlib
 import numpy as np
 import pysam
 
-from contamkit.text import BGZF_END
+from contamkit.files.text import BGZF_END
 
 CONTIGS = {"chr1": 1_000_000, "chr2": 1_000_000}
 

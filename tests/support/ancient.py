@@ -4,7 +4,7 @@ import numpy as np
 
 from contamkit.arrays import COMPLEMENT, A, C, G, T, offsets_of
 from contamkit.evidence import FAR_FROM_END, REVERSE, Evidence, plain_observations
-from contamkit.haploid import FLANK
+from contamkit.genome.x_sites import FLANK
 from tests.support.mixtures import random_panel
 
 LONGEST_READ = 80

@@ -3,7 +3,7 @@
 import numpy as np
 
 from contamkit_cohort.sources.pairs import Profile
-from contamkit_cohort.sources.search import Cohort
+from contamkit_cohort.sources.search import SourceSearch
 from tests.support.mixtures import draw_evidence
 
 
@@ -31,7 +31,7 @@ class Plate:
 
     def search(self):
         """The findings by sample, and the pairs of duplicates."""
-        cohort = Cohort(self.profiles, self.panel)
+        cohort = SourceSearch(self.profiles, self.panel)
         pairs = [duplicate.samples for duplicate in cohort.duplicates()]
         mixed = [number for number, profile in enumerate(self.profiles) if profile.alpha]
         return {finding.sample: finding for finding in cohort.sources(mixed, pairs)}, pairs

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from contamkit.arrays import BASES
-from contamkit.haplotypes import Haplotypes, read_haplotypes
 from contamkit.panels import Panel
+from contamkit.panels.haplotypes import Haplotypes, read_haplotypes
 from contamkit.pileups.evidence_file import write_evidence
 from tests.support.mixtures import draw_evidence, write_vcf
 

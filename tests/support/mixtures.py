@@ -4,8 +4,8 @@ import numpy as np
 
 from contamkit.arrays import BASES, offsets_of
 from contamkit.evidence import Evidence, plain_observations
+from contamkit.genome.sites import Sites
 from contamkit.panels import Panel
-from contamkit.sites import Sites
 
 
 def random_panel(random, count, spacing=300_000, contigs=20, pcs=0):

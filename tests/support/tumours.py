@@ -6,7 +6,7 @@ import numpy as np
 
 from contamkit.arrays import offsets_of
 from contamkit.evidence import Evidence, plain_observations
-from contamkit.mixture import QualityCounts
+from contamkit.stats.mixture import QualityCounts
 from tests.support.mixtures import draw_genotypes
 
 MIXED_STATES = ((1, 0), (2, 0), (2, 1), (3, 1))

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from contamkit import vcf
-from contamkit.genotypes import allele_matrix
+from contamkit.files import vcf
+from contamkit.files.vcf_genotypes import allele_matrix
+from contamkit.genome.sites import Sites
 from contamkit.panels import Panel, load_panel
-from contamkit.sites import Sites
 from tests.support.haplotypes import CHRX, HAPLOID_X_SPAN, real_people
 from tests.support.mixtures import draw_evidence, write_vcf
 from tests.validation.trials import contamkit

@@ -6,7 +6,7 @@ from itertools import chain
 import numpy as np
 
 from contamkit.panels import load_panel
-from contamkit_xcontam.methods import Estimator
+from contamkit_xcontam.estimator import Estimator
 from contamkit_xcontam.selection import Windows, select_snps
 from tests.support.ancient import draw_ancient
 from tests.support.haplotypes import HAPLOID_X_SPAN

@@ -1,13 +1,12 @@
 """`contamkit verifybamid2` on simulated alignments."""
 
 import csv
-import json
 
 import numpy as np
 import pytest
 
 from contamkit.arrays import BASES
-from contamkit.builds import CHROMOSOME_LENGTHS
+from contamkit.genome.builds import CHROMOSOME_LENGTHS
 from contamkit.reads import Reads
 from contamkit_prepare.simulate import Contaminant, GenomeSize, Sample, simulate_cohort
 from contamkit_verifybamid2 import VerifyBamID2Result, verifybamid2
@@ -54,9 +53,8 @@ def test_one_bad_lane_is_found(cohort, result_of):
     assert by_name(result["details"]["read_groups"]) == pytest.approx(lanes, abs=0.025)
     libraries = {"library1": 0, "library2": 0.1}
     assert by_name(result["details"]["libraries"]) == pytest.approx(libraries, abs=0.02)
-    assert [
-        each["message"][-7:] for each in result["warnings"] if "read_group" in each["code"]
-    ] == ["lane04."]
+    [lanes] = [each["message"] for each in result["warnings"] if "read_group" in each["code"]]
+    assert ": lane04. " in lanes
 
 
 def test_a_lane_of_someone_else_is_found(cohort, result_of):
@@ -169,7 +167,7 @@ class TestSpecialReads:
         assert result["contamination"]["estimate"] == pytest.approx(0.1, abs=0.035)
 
     @pytest.mark.parametrize(("alpha", "directional"), [(0, True), (0.08, True), (0, False)])
-    def test_bisulfite_reads(self, tmp_path, result_of, contamkit, alpha, directional):
+    def test_bisulfite_reads(self, tmp_path, result_of, alpha, directional):
         random = np.random.default_rng(2)
         panel, sequences = self.haplotypes(random, tmp_path)
         reads = []
@@ -187,6 +185,6 @@ class TestSpecialReads:
         arguments = "--bam", bam, "--panel", panel, "--model", "paper"
         result = result_of("verifybamid2", *arguments, "--methylation")
         assert result["contamination"]["estimate"] == pytest.approx(alpha, abs=0.002 + alpha / 4)
-        assert contamkit("verifybamid2", *arguments, "--out", tmp_path / "plain").status == 0
-        plain = json.loads((tmp_path / "plain.verifybamid2.json").read_text())
-        assert "converted_reads" in codes(plain)
+        undeclared = result_of("verifybamid2", *arguments)
+        assert undeclared["contamination"] == result["contamination"]
+        assert "converted_reads" in codes(undeclared)

@@ -10,8 +10,8 @@ from scipy import stats
 
 from contamkit.arrays import offsets_of
 from contamkit.evidence import Evidence, plain_observations
-from contamkit.mixture import QualityCounts
 from contamkit.panels import ReferencePeople
+from contamkit.stats.mixture import QualityCounts
 from contamkit_verifybamid2.estimate import KnownDosages, estimate
 from contamkit_verifybamid2.likelihood import Likelihood
 from contamkit_verifybamid2.read_models import READ_MODELS

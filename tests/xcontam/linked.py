@@ -1,8 +1,8 @@
 """Ancient mixtures of real X haplotypes, with a reference that lacks the people in them."""
 
-from contamkit.haplotypes import GeneticMap
+from contamkit.genome.genetic_map import GeneticMap
+from contamkit_xcontam.estimator import Estimator
 from contamkit_xcontam.haplotype import Linkage
-from contamkit_xcontam.methods import Estimator
 from contamkit_xcontam.selection import Windows, select_snps
 from tests.support.ancient import draw_ancient
 

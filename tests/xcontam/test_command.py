@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from contamkit.builds import CHROMOSOME_LENGTHS
+from contamkit.genome.builds import CHROMOSOME_LENGTHS
+from contamkit.genome.sites import Sites
 from contamkit.panels import Panel
-from contamkit.sites import Sites
 from contamkit_prepare.simulate import Contaminant, GenomeSize, Sample, simulate_cohort
 from tests.support.alignments import read, write_alignment
 from tests.support.mixtures import write_vcf

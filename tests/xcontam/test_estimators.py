@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from contamkit.intervals import genomic_blocks
-from contamkit.results import Contamination
+from contamkit.contract.assessment import Copies
+from contamkit.contract.records import Contamination
+from contamkit.stats.intervals import genomic_blocks
+from contamkit.stats.sex import karyotype_by_x
 from contamkit_xcontam.angsd import fisher_exact
 from contamkit_xcontam.consensus import (
     ConsensusData,
@@ -16,9 +18,8 @@ from contamkit_xcontam.consensus import (
     jackknife_error,
 )
 from contamkit_xcontam.damage import PARAMETERS
+from contamkit_xcontam.estimator import Estimator
 from contamkit_xcontam.joint import JointLikelihood
-from contamkit_xcontam.methods import Estimator
-from contamkit_xcontam.ploidy import Dosage, diploid_sign
 from contamkit_xcontam.selection import Windows
 from tests.support.ancient import DECAY, draw_ancient, draw_haplotype, x_panel
 
@@ -148,15 +149,16 @@ def test_the_interval_allows_for_the_bias_of_one_consensus():
         ((0.47, 0.38, 0.5), None, True),
         ((0.25, 0.2, 0.32), None, False),
         ((0.4, 0.02, 0.5), None, False),
-        ((0.47, 0.38, 0.5), Dosage(0.5, 0.45, 0.55), False),
-        ((0.28, 0.2, 0.4), Dosage(1, 0.9, 1.1), True),
-        (None, Dosage(1, 0.85, 1.2), True),
-        ((0.02, 0.01, 0.03), Dosage(1, 0.9, 1.1), False),
+        ((0.47, 0.38, 0.5), (0.5, 0.45, 0.55), False),
+        ((0.28, 0.2, 0.4), (1, 0.9, 1.1), True),
+        (None, (1, 0.85, 1.2), True),
+        ((0.02, 0.01, 0.03), (1, 0.9, 1.1), False),
     ],
 )
 def test_depth_and_haplotypes_together_tell_the_sex(mixture, dosage, is_diploid):
     found = mixture and Contamination(estimate=mixture[0], ci_low=mixture[1], ci_high=mixture[2])
-    assert (diploid_sign(found, dosage) is not None) == is_diploid
+    x = dosage and Copies(estimate=2 * dosage[0], ci_low=2 * dosage[1], ci_high=2 * dosage[2])
+    assert (karyotype_by_x(x, found) == "XX") == is_diploid
 
 
 def test_a_handful_of_snps_never_reads_as_wholly_contaminated():

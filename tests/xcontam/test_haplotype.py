@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 from contamkit.arrays import offsets_of
-from contamkit.builds import CHROMOSOME_LENGTHS, GRCH37
 from contamkit.evidence import Evidence, plain_observations
-from contamkit.haploid import dosage_probes
+from contamkit.genome.builds import CHROMOSOME_LENGTHS, GRCH37
+from contamkit.genome.x_sites import dosage_probes
 from contamkit.pileups.evidence_file import write_evidence
+from contamkit.stats import sex
 from contamkit_xcontam import haplotype
-from contamkit_xcontam.ploidy import diploid_sign, x_dosage
 from tests.support.haplotypes import CHRX, HAPLOID_X_SPAN, real_people
 from tests.xcontam.linked import draw_estimator, draw_linked
 
@@ -57,9 +57,10 @@ def test_the_command_needs_no_panel(people, result_of, contamkit, tmp_path):
 @pytest.mark.parametrize(("x_copies", "least", "most"), [(2, 0.95, 1), (1, 0, 0)])
 def test_a_woman_is_told_at_one_fiftieth_of_a_read(x_copies, least, most):
     random, probes = np.random.default_rng(4), dosage_probes(CHROMOSOME_LENGTHS[GRCH37])
-    signs = []
+    found = []
     for _ in range(100):
         depth = random.poisson(np.where(probes.on_contig("X"), 0.01 * x_copies, 0.02))
         bases = plain_observations(np.zeros(depth.sum(), np.uint8), 30)
-        signs.append(diploid_sign(None, x_dosage(Evidence("s", probes, offsets_of(depth), bases))))
-    assert least <= np.mean([sign is not None for sign in signs]) <= most
+        x = sex.x_copies(Evidence("s", probes, offsets_of(depth), bases))
+        found.append(sex.karyotype_by_x(x, None))
+    assert least <= np.mean([karyotype == "XX" for karyotype in found]) <= most

@@ -8,15 +8,16 @@ from statistics import median
 import numpy as np
 
 from contamkit.arrays import Floats, Integers
-from contamkit.contigs import is_autosome
+from contamkit.contract.warning_codes import WarningCode
 from contamkit.errors import InputError, UsageError
-from contamkit.matching import match
-from contamkit.mixture import QualityCounts, alt_shares, hardy_weinberg
+from contamkit.genome.contigs import is_autosome
 from contamkit.panels import Panel
+from contamkit.reads.matching import match
 from contamkit.results import AnyResult
+from contamkit.stats.mixture import QualityCounts, alt_shares, hardy_weinberg
 from contamkit.terminal import progress
-from contamkit_cleancall.cohort import Cohort, Member, files_in
 from contamkit_cleancall.result import AlphaOrigin
+from contamkit_cleancall.samples import SampleReads, SampleSet, files_in
 from contamkit_cleancall.variants import Variants
 
 MOST_ALPHA = 0.5
@@ -83,7 +84,7 @@ def read_alpha_results(paths: Sequence[str | Path]) -> dict[str, float | None]:
 
 
 def choose_alphas(
-    cohort: Cohort, results: dict[str, float | None], sites: Callable[[], Panel | None]
+    cohort: SampleSet, results: dict[str, float | None], sites: Callable[[], Panel | None]
 ) -> list[Alpha]:
     """The sheet first, then a result, then the reads at `sites`, which no region may narrow."""
     alphas = [_given(member, results) for member in cohort.members]
@@ -95,7 +96,7 @@ def choose_alphas(
                 " --panel that has frequencies."
             )
 
-        def settle(index: int, member: Member) -> Alpha | None:
+        def settle(index: int, member: SampleReads) -> Alpha | None:
             return alphas[index] or _estimated(member, panel)
 
         with progress("Estimating contamination", len(cohort)) as advance:
@@ -105,21 +106,21 @@ def choose_alphas(
     typical = median([alpha.fraction for alpha in alphas if alpha] or [0.0])
     for member, alpha in zip(cohort.members, alphas, strict=True):
         if alpha is None:
-            member.flags.add("alpha_assumed")
+            member.flags.add(WarningCode.ALPHA_ASSUMED)
     return [alpha or Alpha(typical, "assumed") for alpha in alphas]
 
 
-def _given(member: Member, results: dict[str, float | None]) -> Alpha | None:
+def _given(member: SampleReads, results: dict[str, float | None]) -> Alpha | None:
     if member.sample.alpha is not None:
         return Alpha(member.sample.alpha, "sheet")
     if (fraction := results.get(member.sample.sample)) is not None:
         return Alpha(fraction, "verifybamid2")
     if results:
-        member.flags.add("no_alpha_result")
+        member.flags.add(WarningCode.NO_ALPHA_RESULT)
     return None
 
 
-def _estimated(member: Member, panel: Panel) -> Alpha | None:
+def _estimated(member: SampleReads, panel: Panel) -> Alpha | None:
     evidence = match(member.reads, panel, member.min_mapq, member.min_baseq).evidence
     # One read at a site says nothing of a mixture.
     panel = panel[_evenly(np.flatnonzero(evidence.depth >= 2), _MOST_SITES_USED)]
@@ -128,7 +129,7 @@ def _estimated(member: Member, panel: Panel) -> Alpha | None:
     return None if fraction is None else Alpha(fraction, "estimated")
 
 
-def common_snps(cohort: Cohort, variants: Variants) -> Panel | None:
+def common_snps(cohort: SampleSet, variants: Variants) -> Panel | None:
     """Autosomal, with the panel's frequencies or else the cohort's; None if it is too small."""
     usable = variants.sites.where_contig(is_autosome) & (variants.allele_counts == 2)
     panel = variants[usable].as_panel()
@@ -141,10 +142,10 @@ def common_snps(cohort: Cohort, variants: Variants) -> Panel | None:
     return panel[_evenly(common, _MOST_SITES_READ)]
 
 
-def _cohort_frequency(cohort: Cohort, panel: Panel) -> Floats:
+def _cohort_frequency(cohort: SampleSet, panel: Panel) -> Floats:
     """The mean share of ALT reads, over the samples that cover each site."""
 
-    def shares(_: int, member: Member) -> Floats:
+    def shares(_: int, member: SampleReads) -> Floats:
         evidence = match(member.reads, panel, member.min_mapq, member.min_baseq).evidence
         ref, alt = evidence.allele_counts(panel.ref, panel.alt)
         return np.stack([alt / np.maximum(ref + alt, 1), ref + alt > 0])

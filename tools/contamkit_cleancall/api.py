@@ -7,28 +7,31 @@ from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from contamkit.builds import build_of
-from contamkit.contigs import canonical
+from contamkit.contract.settings import MIN_BASEQ, MIN_MAPQ
+from contamkit.contract.warning_codes import WarningCode
 from contamkit.errors import UsageError
-from contamkit.haplotypes import Haplotypes, read_genetic_map, read_haplotypes
-from contamkit.matching import check_build
-from contamkit.options import MIN_BASEQ, MIN_MAPQ, listed
-from contamkit.outputs import Outputs, check_prefix
+from contamkit.files.outputs import Outputs, check_prefix
+from contamkit.genome.builds import build_of
+from contamkit.genome.contigs import canonical
+from contamkit.genome.genetic_map import read_genetic_map
+from contamkit.genome.reference import Reference
+from contamkit.genome.sites import Sites
 from contamkit.panels import Panel
-from contamkit.parallel import thread_count
-from contamkit.reference import Reference
+from contamkit.panels.haplotypes import Haplotypes, read_haplotypes
+from contamkit.python_api import listed
+from contamkit.reads.matching import check_build
 from contamkit.results import Provenance, input_names
-from contamkit.sites import Sites
 from contamkit.terminal import progress
+from contamkit.threads import thread_count
 from contamkit_cleancall import scope
 from contamkit_cleancall.alphas import Alpha, choose_alphas, common_snps, read_alpha_results
 from contamkit_cleancall.calling import Caller, Refiner
-from contamkit_cleancall.cli import MIN_QUAL
-from contamkit_cleancall.cohort import Cohort, open_cohort
 from contamkit_cleancall.discovery import Discovery
 from contamkit_cleancall.mixing import OUTSIDER, Mixing, zones
 from contamkit_cleancall.records import Records
 from contamkit_cleancall.result import CleancallDetails, CleancallResult, Region, SampleCalls
+from contamkit_cleancall.samples import SampleSet, open_samples
+from contamkit_cleancall.settings import MIN_QUAL
 from contamkit_cleancall.sheets import read_sheet
 from contamkit_cleancall.sources import choose_sources
 from contamkit_cleancall.summary import summarise
@@ -39,7 +42,7 @@ LEAST_SAMPLES_TO_REFINE = 10
 
 
 @dataclass(frozen=True, eq=False)
-class _Work:
+class _SitesToCall:
     """The sites to call, whether they come from a panel or from the reads."""
 
     contigs: dict[str, int]
@@ -85,7 +88,7 @@ def cleancall(
     if not refine and (haplotypes or genetic_map):
         raise UsageError("--haplotypes and --genetic-map are for --refine, so give that too.")
     reference = None if fasta is None else Reference(fasta)
-    cohort = open_cohort(
+    cohort = open_samples(
         Path(sheet),
         *read_sheet(Path(sheet), alpha_column, source_column),
         evidence=listed(evidence),
@@ -108,7 +111,7 @@ def cleancall(
         sources = [OUTSIDER] * len(cohort)
         if not ignore_sources:
             sources = choose_sources(cohort, alphas, None if work.panel is None else common)
-        run = _Run(cohort, work, alphas, sources)
+        run = _RecordWriter(cohort, work, alphas, sources)
         header = vcf_header(work.contigs, cohort.members, alphas)
         texts = run.texts(reference, refiner, min_qual)
         write_vcf(outputs, f"{out}.vcf.gz", header, texts, cohort.threads)
@@ -137,12 +140,12 @@ def cleancall(
 
 
 def _plan(
-    cohort: Cohort,
+    cohort: SampleSet,
     panel: str | Path | Panel | None,
     reference: Reference | None,
     region: str | None,
     refine: bool,
-) -> _Work:
+) -> _SitesToCall:
     lengths = {**(reference.contig_lengths if reference else {})}
     lengths |= cohort.contig_lengths() | lengths
     build = build_of(lengths)
@@ -153,17 +156,19 @@ def _plan(
         stretches = list(scope.panel_stretches(variants, contigs, where))
         totals = sum(stretch.positions for stretch in stretches), len(variants)
         build = build or variants.build
-        return _Work(contigs, build, where, stretches, *totals, lambda: variants, variants)
+        return _SitesToCall(contigs, build, where, stretches, *totals, lambda: variants, variants)
     if reference is None:
         raise UsageError("give the sites with --panel, or --fasta to find them in the reads.")
     discovery, contigs = Discovery(cohort, reference), scope.in_order(reference.contig_lengths)
     where = None if region is None else scope.parse_region(region, list(contigs))
     found = scope.discovered_stretches(discovery, contigs, where, refine)
     totals = scope.bases_in(contigs, where), scope.bases_in(contigs, None)
-    return _Work(contigs, build, where, found, *totals, lambda: discovery.opening(contigs))
+    return _SitesToCall(contigs, build, where, found, *totals, lambda: discovery.opening(contigs))
 
 
-def _haplotypes(cohort: Cohort, path: str | Path | None, work: _Work) -> Haplotypes | None:
+def _haplotypes(
+    cohort: SampleSet, path: str | Path | None, work: _SitesToCall
+) -> Haplotypes | None:
     if path is None:
         return None
     if work.panel is None:
@@ -176,11 +181,11 @@ def _haplotypes(cohort: Cohort, path: str | Path | None, work: _Work) -> Haploty
     return haplotypes
 
 
-class _Run:
+class _RecordWriter:
     """Gives the records' text, and keeps their counts."""
 
     def __init__(
-        self, cohort: Cohort, work: _Work, alphas: list[Alpha], sources: list[int]
+        self, cohort: SampleSet, work: _SitesToCall, alphas: list[Alpha], sources: list[int]
     ) -> None:
         self._cohort, self._work, self._alphas, self._sources = cohort, work, alphas, sources
         self.total = Records.none(len(cohort))
@@ -219,7 +224,7 @@ class _Run:
         if canonical(contig) == "X" and records.sites[0]:
             for member in self._cohort.members:
                 if member.sample.sex is None:
-                    member.flags.add("sex_unknown")
+                    member.flags.add(WarningCode.SEX_UNKNOWN)
 
     def details(self, vcf_name: str, is_refined: bool) -> CleancallDetails:
         members, work = self._cohort.members, self._work

@@ -8,13 +8,14 @@ from itertools import pairwise
 import numpy as np
 
 from contamkit.arrays import UNKNOWN, Floats, Integers, Mask
-from contamkit.haplotypes import GeneticMap, Haplotypes
-from contamkit.parallel import ordered_map
+from contamkit.genome.genetic_map import GeneticMap
+from contamkit.panels.haplotypes import Haplotypes
+from contamkit.threads import ordered_map
 from contamkit_cleancall import model
-from contamkit_cleancall.cohort import Cohort, Member
 from contamkit_cleancall.mixing import Mixing
 from contamkit_cleancall.records import Calls, Records, format_records
 from contamkit_cleancall.refinement import refine
+from contamkit_cleancall.samples import SampleReads, SampleSet
 from contamkit_cleancall.variants import Variants
 
 _GENOTYPES_A_CHUNK = 1 << 23
@@ -61,7 +62,7 @@ class _Group:
 class Caller:
     """For the sites of one contig at which nobody's ploidy changes."""
 
-    cohort: Cohort
+    cohort: SampleSet
     mixing: Mixing
     contig: str
     min_quality: float | None
@@ -97,7 +98,7 @@ class Caller:
             depths = np.empty((*shape, count + 1), np.int32)
             groups.append(_Group(rows, variants[rows], tables, depths))
 
-        def fill(index: int, member: Member) -> None:
+        def fill(index: int, member: SampleReads) -> None:
             done = 0
             for evidence in member.at(panel):
                 for group in groups:

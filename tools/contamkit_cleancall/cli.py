@@ -5,14 +5,15 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Context, Option
 
-from contamkit import options, terminal
-from contamkit.cli import new_app, run_app
+from contamkit import terminal
+from contamkit.cli import new_app, options, run_app
+from contamkit.contract.settings import MIN_BASEQ, MIN_MAPQ
 from contamkit.errors import UsageError
+from contamkit_cleancall.settings import MIN_QUAL
 
 if TYPE_CHECKING:
     from contamkit_cleancall.result import CleancallResult
 
-MIN_QUAL = 20.0
 
 _SAMPLES_SHOWN = 30
 
@@ -72,8 +73,8 @@ def cleancall(
     min_qual: Annotated[
         float, Option(min=0, help="Lowest QUAL of a site that is found in the reads.")
     ] = MIN_QUAL,
-    min_mapq: options.MinMapq = options.MIN_MAPQ,
-    min_baseq: options.MinBaseq = options.MIN_BASEQ,
+    min_mapq: options.MinMapq = MIN_MAPQ,
+    min_baseq: options.MinBaseq = MIN_BASEQ,
     threads: options.Threads = None,
     seed: options.Seed = 1,
     quiet: options.Quiet = False,
@@ -154,7 +155,7 @@ def compare(
     by_sample: Annotated[bool, Option("--by-sample", help="A row for each sample.")] = False,
 ) -> None:
     """Count genotype errors against the truth, and print them as a TSV."""
-    from contamkit.outputs import format_table
+    from contamkit.files.outputs import format_table
     from contamkit_cleancall.concordance import Concordance, compare_calls
 
     rows = []
@@ -172,6 +173,8 @@ def compare(
 
 
 def _show(result: "CleancallResult") -> None:
+    from contamkit.cli.summaries import show_warnings
+
     samples = result.details.samples
     terminal.show_table(
         ["sample", "alpha", "from", "source", "genotypes"],
@@ -187,7 +190,7 @@ def _show(result: "CleancallResult") -> None:
         ],
     )
     terminal.note(f"{result.details.vcf}: {result.sites_used} sites in {len(samples)} samples")
-    terminal.show_warnings(result)
+    show_warnings(result)
 
 
 def main() -> int:

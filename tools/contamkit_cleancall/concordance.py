@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from contamkit import vcf
 from contamkit.arrays import UNKNOWN, Bytes, Integers
-from contamkit.contigs import canonical
 from contamkit.errors import InputError
-from contamkit.genotypes import allele_matrix
+from contamkit.files import vcf
+from contamkit.files.vcf_genotypes import allele_matrix
+from contamkit.genome.contigs import canonical
 
 _Site = tuple[str, int]
 

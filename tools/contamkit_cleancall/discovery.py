@@ -10,15 +10,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from contamkit.arrays import UNKNOWN, Bytes, Floats, Integers
-from contamkit.contigs import is_autosome
 from contamkit.evidence import Evidence
-from contamkit.sites import Sites
+from contamkit.genome.contigs import is_autosome
+from contamkit.genome.sites import Sites
 from contamkit.terminal import progress
-from contamkit_cleancall.cohort import WINDOW, Cohort, Member
+from contamkit_cleancall.samples import WINDOW, SampleReads, SampleSet
 from contamkit_cleancall.variants import Variants
 
 if TYPE_CHECKING:
-    from contamkit.reference import Reference
+    from contamkit.genome.reference import Reference
 
 _SEGMENT = 32 * WINDOW
 # About the log-odds against a variant at any one base.
@@ -43,7 +43,7 @@ def allele_scores(evidence: Evidence, ref: Bytes, carriers: float) -> tuple[Inte
 class Discovery:
     """Positions are read in fixed windows, so that a region finds what the whole would."""
 
-    def __init__(self, cohort: Cohort, reference: "Reference") -> None:
+    def __init__(self, cohort: SampleSet, reference: "Reference") -> None:
         self._cohort, self._reference = cohort, reference
         self._kept: dict[tuple[str, int, int], Variants] = {}
 
@@ -82,7 +82,7 @@ class Discovery:
         ref = self._reference.bases(contig, start, end)
         carriers = min(1 / len(self._cohort), 0.5)
 
-        def scores_of(_index: int, member: Member) -> list[tuple[Integers, Floats]]:
+        def scores_of(_index: int, member: SampleReads) -> list[tuple[Integers, Floats]]:
             found: list[tuple[Integers, Floats]] = []
             for evidence in member.everywhere(contig, start, start + len(ref)):
                 for _, piece in evidence.pieces():

@@ -7,8 +7,8 @@ from typing import Literal
 import numpy as np
 
 from contamkit.arrays import Bytes, Floats, Integers
-from contamkit.builds import pseudoautosomal
-from contamkit.contigs import canonical
+from contamkit.genome.builds import pseudoautosomal
+from contamkit.genome.contigs import canonical
 from contamkit.samplesheet import Sex
 
 Zone = Literal["autosome", "X", "Y", "MT"]

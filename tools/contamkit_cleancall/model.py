@@ -73,7 +73,7 @@ def join_mutual_pairs(tables: Floats, mixing: Mixing) -> None:
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class SiteFit:
     frequency: Floats
     """Shape (sites, alleles)."""
     likelihood: Floats
@@ -83,7 +83,7 @@ class Fit:
     """The cohort's log-likelihood, less what it would be if everyone had REF alone."""
 
 
-def fit_sites(tables: Floats, depths: Integers, panel_frequency: Floats, mixing: Mixing) -> Fit:
+def fit_sites(tables: Floats, depths: Integers, panel_frequency: Floats, mixing: Mixing) -> SiteFit:
     """Frequencies by EM, under Hardy-Weinberg, and the genotypes' chances given them.
 
     `tables` and `depths` have the shape (samples, sites, ...). `panel_frequency`, of shape
@@ -107,7 +107,7 @@ def fit_sites(tables: Floats, depths: Integers, panel_frequency: Floats, mixing:
         pseudo_counts,
         frequency,
     )
-    return Fit(frequency, *found)
+    return SiteFit(frequency, *found)
 
 
 def best_calls(posterior: Floats, is_called: Mask) -> Integers:
@@ -115,7 +115,7 @@ def best_calls(posterior: Floats, is_called: Mask) -> Integers:
     return np.where(is_called, posterior.argmax(axis=2), NO_CALL).astype(np.int8, order="C")
 
 
-def site_quality(fit: Fit, is_called: Mask, is_novel: bool) -> Floats:
+def site_quality(fit: SiteFit, is_called: Mask, is_novel: bool) -> Floats:
     """The Phred chance that no called sample has an ALT. A novel site may not vary at all."""
     all_ref = np.where(is_called, np.maximum(fit.posterior[:, :, 0], _SMALLEST), 1)
     log_chance = np.log(all_ref, dtype=np.float64).sum(axis=1)

@@ -7,17 +7,17 @@ from pathlib import Path
 
 import numpy as np
 
-from contamkit.builds import build_of
-from contamkit.contigs import canonical, contig_order
+from contamkit.arrays import LAST_POSITION
 from contamkit.errors import InputError, UsageError
-from contamkit.outputs import Outputs, check_prefix
+from contamkit.files.outputs import Outputs, check_prefix
+from contamkit.files.text import open_bytes
+from contamkit.genome.builds import build_of
+from contamkit.genome.contigs import canonical, contig_order
+from contamkit.genome.reference import Reference
 from contamkit.panels import Panel
-from contamkit.parallel import thread_count
-from contamkit.reference import Reference
-from contamkit.sites import LAST_POSITION
-from contamkit.text import open_bytes
-from contamkit_cleancall.cohort import files_in
+from contamkit.threads import thread_count
 from contamkit_cleancall.result import CleancallResult, SampleCalls
+from contamkit_cleancall.samples import files_in
 from contamkit_cleancall.scope import in_order
 from contamkit_cleancall.summary import summarise
 from contamkit_cleancall.variants import load_variants

@@ -6,7 +6,7 @@ import numpy as np
 
 from contamkit.arrays import BASES, Bytes, Floats, Integers, Mask
 from contamkit_cleancall import _columns
-from contamkit_cleancall.model import Fit, allele_copies, genotype_pairs
+from contamkit_cleancall.model import SiteFit, allele_copies, genotype_pairs
 from contamkit_cleancall.variants import Variants
 
 
@@ -15,7 +15,7 @@ class Calls:
     """At sites with one number of alleles. Arrays have the shape (sites, samples, ...)."""
 
     variants: Variants
-    fit: Fit
+    fit: SiteFit
     genotypes: Integers
     depths: Integers
     quality: Floats

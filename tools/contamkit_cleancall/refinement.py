@@ -12,9 +12,9 @@ from functools import partial
 import numpy as np
 
 from contamkit.arrays import Bytes, Floats, Integers
-from contamkit.haplotypes import Copying, Matcher, miscopy_rate, switch_chances
-from contamkit.mixture import hardy_weinberg
-from contamkit.parallel import ordered_map
+from contamkit.stats.li_stephens import Copying, Matcher, miscopy_rate, switch_chances
+from contamkit.stats.mixture import hardy_weinberg
+from contamkit.threads import ordered_map
 from contamkit_cleancall.mixing import NOBODY, OUTSIDER, Mixing
 from contamkit_cleancall.model import chances_of
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from contamkit.contigs import canonical, contig_order, spellings
+from contamkit.arrays import LAST_POSITION
 from contamkit.errors import UsageError
-from contamkit.sites import LAST_POSITION
+from contamkit.genome.contigs import canonical, contig_order, spellings
 from contamkit_cleancall.calling import FLANK_SITES
 from contamkit_cleancall.discovery import Discovery
 from contamkit_cleancall.result import Region

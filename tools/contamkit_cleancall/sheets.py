@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from contamkit.errors import InputError, UsageError
+from contamkit.files.text import first_bytes, numbered_lines
 from contamkit.samplesheet import Problem, Sample, read_samplesheet, samples_of
-from contamkit.samplesheet.tables import Row, Table, column_names
-from contamkit.text import first_bytes, numbered_lines
+from contamkit.samplesheet.tables import Row, SheetTable, column_names
 
 _ALPHA_COLUMNS = ("alpha", "con", "freemix")
 _SOURCE_COLUMNS = ("source", "pair", "mixid")
@@ -43,7 +43,7 @@ def read_sheet(
             raise InputError(cause, path, row.number)
         people.append((row.number, dict(zip(header, row.cells, strict=True))))
     names = {cells["ind_id"] for _, cells in people}
-    table = Table(list(columns), [])
+    table = SheetTable(list(columns), [])
     for number, cells in people:
         name, pileup, sex, alpha, source = (cells.get(each, "") for each in columns.values())
         # The original's paths start from the folder that it was run in.

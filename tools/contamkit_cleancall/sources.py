@@ -11,14 +11,15 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from contamkit.arrays import Floats, Integers
-from contamkit.matching import match
-from contamkit.mixture import hardy_weinberg
+from contamkit.contract.warning_codes import WarningCode
 from contamkit.panels import Panel
+from contamkit.reads.matching import match
+from contamkit.stats.mixture import hardy_weinberg
 from contamkit.terminal import progress
 from contamkit_cleancall.alphas import Alpha
-from contamkit_cleancall.cohort import Cohort, Member
 from contamkit_cleancall.mixing import OUTSIDER, without_rings
 from contamkit_cleancall.model import chances_of, fill_tables
+from contamkit_cleancall.samples import SampleReads, SampleSet
 
 LEAST_ALPHA = 0.01
 """Below this, knowing the source changes next to no call."""
@@ -63,7 +64,7 @@ def _is_clear(log_ratios: Floats) -> bool:
 
 
 def choose_sources(
-    cohort: Cohort, alphas: Sequence[Alpha], sites: Callable[[], Panel | None] | None
+    cohort: SampleSet, alphas: Sequence[Alpha], sites: Callable[[], Panel | None] | None
 ) -> list[int]:
     """Each sample's source: the sheet's, or else one found at `sites`, or else OUTSIDER."""
     members, fractions = cohort.members, [alpha.fraction for alpha in alphas]
@@ -80,20 +81,20 @@ def choose_sources(
     kept = without_rings(sources.tolist())
     for at, member in enumerate(members):
         if kept[at] != sources[at]:
-            member.flags.add("source_ignored")
+            member.flags.add(WarningCode.SOURCE_IGNORED)
         elif kept[at] != OUTSIDER and member.sample.source is None:
-            member.flags.add("source_found")
+            member.flags.add(WarningCode.SOURCE_FOUND)
     return kept
 
 
 def _search(
-    cohort: Cohort, panel: Panel, alphas: Sequence[float], wanted: Sequence[int]
+    cohort: SampleSet, panel: Panel, alphas: Sequence[float], wanted: Sequence[int]
 ) -> list[int]:
     """As `find_sources`, at some of a panel's common SNPs."""
     panel = panel[_runs(len(panel))]
     alleles = np.column_stack([panel.ref, panel.alt])
 
-    def table_of(index: int, member: Member) -> Floats:
+    def table_of(index: int, member: SampleReads) -> Floats:
         evidence = match(member.reads, panel, member.min_mapq, member.min_baseq).evidence
         table = np.empty((len(panel), 9), np.float32)
         fill_tables(evidence, alleles, alphas[index], table, np.empty((len(panel), 3), np.int32))

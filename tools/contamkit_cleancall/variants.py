@@ -8,17 +8,17 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from contamkit import vcf
 from contamkit.arrays import UNKNOWN, Bytes, Floats, Integers, Mask, encode_bases
-from contamkit.builds import build_in_name, build_of
-from contamkit.contigs import canonical
 from contamkit.errors import InputError
+from contamkit.files import vcf
+from contamkit.genome.builds import build_in_name, build_of
+from contamkit.genome.contigs import canonical
+from contamkit.genome.sites import Sites
 from contamkit.panels import Panel, load_panel, panel_files
 from contamkit.panels.vcf_panel import alt_frequencies
-from contamkit.sites import Sites
 
 if TYPE_CHECKING:
-    from contamkit.reference import Reference
+    from contamkit.genome.reference import Reference
 
 
 @dataclass(frozen=True, eq=False)

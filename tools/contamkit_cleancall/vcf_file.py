@@ -8,12 +8,12 @@ from pathlib import Path
 import pysam
 
 from contamkit import __version__
-from contamkit.bgzf_writer import bgzf_blocks
-from contamkit.outputs import Outputs
-from contamkit.parallel import ordered_map
-from contamkit.text import BGZF_END
+from contamkit.files.bgzf import bgzf_blocks
+from contamkit.files.outputs import Outputs
+from contamkit.files.text import BGZF_END
+from contamkit.threads import ordered_map
 from contamkit_cleancall.alphas import Alpha
-from contamkit_cleancall.cohort import Member
+from contamkit_cleancall.samples import SampleReads
 
 # A whole number of BGZF blocks, so that the file's bytes depend on its text alone.
 _BYTES_A_RUN = 32 * 0xFF00
@@ -38,7 +38,7 @@ _DEFINITIONS = (
 
 
 def vcf_header(
-    contig_lengths: Mapping[str, int], members: Sequence[Member], alphas: Sequence[Alpha]
+    contig_lengths: Mapping[str, int], members: Sequence[SampleReads], alphas: Sequence[Alpha]
 ) -> bytes:
     """A length of 0 is unknown. Nothing here depends on the region, so pieces can be joined."""
     lines = [

@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Argument, Option
 
-from contamkit import options
-from contamkit.cli import new_app
+from contamkit.cli import new_app, options
 from contamkit_cohort import DEFAULT_THRESHOLD
 
 if TYPE_CHECKING:
@@ -73,7 +72,7 @@ def run(
     Run it again to resume: only steps whose inputs or settings have changed are redone.
     """
     from contamkit import terminal
-    from contamkit_cohort.gate import Gate
+    from contamkit_cohort.fail_on import Gate
     from contamkit_cohort.local import run_cohort
     from contamkit_cohort.methods import Settings
     from contamkit_cohort.report.files import show_summary
@@ -150,6 +149,7 @@ def sources(
     Each sample's evidence file must lie beside its results.
     """
     from contamkit import terminal
+    from contamkit.cli.summaries import show_warnings
     from contamkit_cohort.sources.api import find_sources
 
     terminal.set_quiet(quiet)
@@ -160,7 +160,7 @@ def sources(
     terminal.show_table(["sample", "source", "reason"], rows)
     for duplicate in result.details.duplicates:
         terminal.note(f"{' and '.join(duplicate.samples)} are the same person")
-    terminal.show_warnings(result)
+    show_warnings(result)
 
 
 @report_app.command()
@@ -177,7 +177,7 @@ def report(
 ) -> None:
     """Write a cohort's verdicts and report from any set of results."""
     from contamkit import terminal
-    from contamkit_cohort.gate import Gate
+    from contamkit_cohort.fail_on import Gate
     from contamkit_cohort.report.files import report_cohort, show_summary
 
     terminal.set_quiet(quiet)

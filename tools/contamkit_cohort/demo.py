@@ -8,13 +8,13 @@ from tempfile import TemporaryDirectory
 
 from contamkit import terminal
 from contamkit.errors import ContamkitError
-from contamkit.text import read_text
+from contamkit.files.text import read_text
 from contamkit_cohort.calling_sheet import CALLING_SHEET, calling_sheet_text
-from contamkit_cohort.commands import contamkit_command, reason_in
 from contamkit_cohort.findings import gather
 from contamkit_cohort.local import run_cohort
 from contamkit_cohort.methods import TOOLS, Settings
 from contamkit_cohort.plan import cohort_prefix
+from contamkit_cohort.processes import contamkit_command, reason_in
 from contamkit_cohort.report.files import show_summary
 from contamkit_cohort.result import CohortResult
 

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from contamkit.errors import InputError
-from contamkit.options import listed
+from contamkit.files.text import read_text, require_file
+from contamkit.python_api import listed
 from contamkit.results import AnyResult
 from contamkit.samplesheet import locate
-from contamkit.text import read_text, require_file
-from contamkit_cohort.commands import reason_in
 from contamkit_cohort.methods import COHORT_STEPS, PILEUP, SOURCES, STEPS, PlannedSample
 from contamkit_cohort.plan import PLAN_FILE, SAMPLES_FOLDER, Plan, cohort_prefix, sample_prefix
+from contamkit_cohort.processes import reason_in
 from contamkit_cohort.sources.result import SourcesResult
 
 _OUTCOME_FILE = re.compile(

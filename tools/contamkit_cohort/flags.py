@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from contamkit.terminal import describe
+from contamkit.contract.records import describe
 from contamkit_cohort.findings import Findings
 from contamkit_cohort.methods import SCREEN, XCONTAM
 from contamkit_cohort.verdicts import SWAP_WARNING, Opinion, has_warning, opinions

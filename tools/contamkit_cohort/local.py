@@ -10,15 +10,15 @@ from typing import Literal
 
 from contamkit import terminal
 from contamkit.errors import ContamkitError
-from contamkit.outputs import Outputs
-from contamkit.parallel import thread_count
-from contamkit.text import read_text
+from contamkit.files.outputs import Outputs
+from contamkit.files.text import read_text
+from contamkit.threads import thread_count
 from contamkit_cohort import DEFAULT_THRESHOLD, cohort_tasks
-from contamkit_cohort.commands import Commands, error_log, reason_in
 from contamkit_cohort.findings import gather
-from contamkit_cohort.ledger import Ledger
 from contamkit_cohort.methods import CLEANCALL, OUTLIERS, PILEUP, SCORE, SCREEN, SOURCES, Settings
 from contamkit_cohort.plan import PLAN_FILE, cohort_prefix, make_plan
+from contamkit_cohort.processes import Processes, error_log, reason_in
+from contamkit_cohort.receipts import Receipts
 from contamkit_cohort.report.files import MULTIQC_FOLDER, write_report
 from contamkit_cohort.result import CohortResult
 from contamkit_cohort.summary import check_threshold
@@ -39,13 +39,13 @@ def run_cohort(
     check_threshold(threshold)
     sheet, outdir = Path(sheet), Path(outdir)
     plan = make_plan(sheet, settings)
-    ledger = Ledger(outdir)
-    with ledger.locked():
+    receipts = Receipts(outdir)
+    with receipts.locked():
         for leftover in (*outdir.glob(".partial-*"), *outdir.glob(f"{MULTIQC_FOLDER}/.partial-*")):
             leftover.unlink()
         with Outputs() as outputs:
             outputs.write_text(outdir / PLAN_FILE, plan.to_json())
-        runner = _Runner(ledger, thread_count(threads))
+        runner = _Runner(receipts, thread_count(threads))
         maker = TaskMaker(plan, sheet, settings, outdir)
         if SCORE in plan.cohort_steps:
             runner.require("Scoring the reference", cohort_tasks.score(maker))
@@ -64,7 +64,7 @@ def run_cohort(
         if OUTLIERS in plan.cohort_steps and screened:
             runner.require("Finding outliers", cohort_tasks.outliers(maker, screened))
         if CLEANCALL in plan.cohort_steps and not all(each.is_lost for each in gathered.samples):
-            with ledger.scratch() as folder:
+            with receipts.scratch() as folder:
                 task = cohort_tasks.cleancall(maker, gathered, result, folder)
                 runner.require("Calling genotypes", task)
         counts = sorted(runner.outcomes.items())
@@ -73,10 +73,10 @@ def run_cohort(
 
 
 class _Runner:
-    def __init__(self, ledger: Ledger, threads: int) -> None:
-        self._ledger = ledger
+    def __init__(self, receipts: Receipts, threads: int) -> None:
+        self._receipts = receipts
         self._threads = threads
-        self._commands = Commands()
+        self._processes = Processes()
         self.outcomes: Counter[Outcome] = Counter()
 
     def run(self, description: str, tasks: Sequence[Callable[[], Task]]) -> None:
@@ -92,7 +92,7 @@ class _Runner:
                     self.outcomes[future.result()] += 1
                     advance(1)
             except BaseException:
-                self._commands.stop()
+                self._processes.stop()
                 pool.shutdown(cancel_futures=True)
                 raise
 
@@ -104,11 +104,11 @@ class _Runner:
 
     def _run_task(self, make: Callable[[], Task], threads: int) -> Outcome:
         task = make()
-        if self._ledger.is_done(task):
+        if self._receipts.is_done(task):
             return "reused"
-        with self._ledger.scratch() as folder:
+        with self._receipts.scratch() as folder:
             outcome = self._execute(task, folder / task.prefix.name, threads)
-            self._ledger.commit(task, folder, succeeded=outcome == "done")
+            self._receipts.commit(task, folder, succeeded=outcome == "done")
         return outcome
 
     def _execute(self, task: Task, prefix: Path, threads: int) -> Outcome:
@@ -119,7 +119,7 @@ class _Runner:
             log = error_log(f"it needs the reads of {task.lacks!r}, which could not be read.")
         else:
             options = [f"--out={prefix}", f"--threads={threads}", "--quiet"]
-            log = self._commands.run([*task.arguments, *options])
+            log = self._processes.run([*task.arguments, *options])
         if log is None:
             return "done"
         for unfinished in prefix.parent.iterdir():

@@ -4,8 +4,9 @@ from collections import Counter
 from pathlib import Path
 from typing import Literal
 
+from contamkit.contract.records import Document
 from contamkit.errors import UsageError
-from contamkit.results import Document
+from contamkit.files.text import require_file
 from contamkit.samplesheet import (
     Problem,
     Sample,
@@ -13,7 +14,6 @@ from contamkit.samplesheet import (
     read_samplesheet,
     unreadable_files,
 )
-from contamkit.text import require_file
 from contamkit_cohort.methods import (
     CLEANCALL,
     COHORT_STEPS,
@@ -114,9 +114,9 @@ def _with_normals(samples: list[Sample]) -> list[PlannedSample]:
 
 def _check_shared_files(settings: Settings) -> None:
     """A bad panel is one error before the run, rather than one failure for each sample."""
+    from contamkit.files.vcf import is_vcf
+    from contamkit.genome.regions import read_regions
     from contamkit.panels import load_panel
-    from contamkit.regions import read_regions
-    from contamkit.vcf import is_vcf
 
     for file in (settings.fasta, settings.haplotypes, settings.genetic_map):
         if file:

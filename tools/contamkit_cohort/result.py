@@ -2,7 +2,8 @@
 
 from typing import Literal
 
-from contamkit.results import Contamination, Record, Result
+from contamkit.contract.records import Contamination, Record
+from contamkit.results import Result
 
 Verdict = Literal["contaminated", "borderline", "failed", "unknown", "pass"]
 

@@ -4,8 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import get_args
 
+from contamkit.contract.warnings import ResultWarning
 from contamkit.errors import UsageError
-from contamkit.results import Provenance, ResultWarning
+from contamkit.results import Provenance
 from contamkit_cohort.findings import Findings, Gathered
 from contamkit_cohort.flags import flags_of, inferred_sex
 from contamkit_cohort.result import CohortDetails, CohortResult, SummaryRow, Verdict

@@ -8,8 +8,8 @@ from functools import cached_property
 from pathlib import Path
 
 from contamkit import __version__
+from contamkit.files.text import is_url
 from contamkit.samplesheet import locate
-from contamkit.text import is_url
 from contamkit_cohort.methods import STEPS, Inputs, InSheet, Panel, PlannedSample, ReadsOf, Settings
 from contamkit_cohort.plan import COHORT, SAMPLES_FOLDER, Plan, cohort_prefix, sample_prefix
 

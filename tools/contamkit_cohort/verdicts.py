@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from contamkit.results import AnyResult, Contamination
+from contamkit.contract.records import Contamination
+from contamkit.results import AnyResult
 from contamkit_cohort.findings import Findings
 from contamkit_cohort.methods import CONTEST, PILEUP, SCREEN, VERIFYBAMID2, XCONTAM
 from contamkit_cohort.result import Verdict

@@ -2,20 +2,21 @@
 
 from pathlib import Path
 
+from contamkit.contract.warning_codes import WarningCode
+from contamkit.contract.warnings import ResultWarning, warning
 from contamkit.errors import UsageError
-from contamkit.matching import check_contigs, in_unique, match
-from contamkit.outputs import Outputs, check_prefix, table_cell
+from contamkit.files.outputs import Outputs, check_prefix, table_cell
 from contamkit.panels import EVERY_POPULATION, Panel
-from contamkit.parallel import thread_count
 from contamkit.reads import Reads
-from contamkit.results import Provenance, ResultWarning, input_names
-from contamkit_contest import notices
-from contamkit_contest.defaults import MIN_BASEQ, MIN_MAPQ, TRIM_FRACTION
+from contamkit.reads.matching import check_contigs, in_unique, match
+from contamkit.results import Provenance, input_names
+from contamkit.threads import thread_count
 from contamkit_contest.estimate import KnownGenotypes, estimate
-from contamkit_contest.homozygotes import Tally, call_normal
+from contamkit_contest.homozygotes import SiteCounts, call_normal
 from contamkit_contest.inputs import GenotypesFile, autosomal_panel
 from contamkit_contest.legacy_files import contest_table, gatk_table
 from contamkit_contest.result import ContestResult
+from contamkit_contest.settings import MIN_BASEQ, MIN_MAPQ, TRIM_FRACTION
 
 _NORMAL_WORTH_A_WARNING = 0.02
 # Beyond this the normal's homozygous sites are those that its two people share.
@@ -33,6 +34,7 @@ def contest(
     normal: Reads | None = None,
     unique: str | Path | None = None,
     trim_fraction: float = TRIM_FRACTION,
+    methylation: bool = False,
     min_mapq: int = MIN_MAPQ,
     min_baseq: int = MIN_BASEQ,
     threads: int | None = None,
@@ -59,7 +61,7 @@ def contest(
         known = KnownGenotypes("genotypes", called.calls(sites.sites).sample, called.dosage(sites))
     if normal is not None:
         known, normal_fraction, warnings = _from_normal(normal, sites, min_mapq, min_baseq, workers)
-    matched = match(reads, sites, min_mapq, min_baseq, workers)
+    matched = match(reads, sites, min_mapq, min_baseq, workers, methylation)
     found = estimate(
         matched.evidence,
         sites,
@@ -68,7 +70,7 @@ def contest(
         trim_fraction=trim_fraction,
     )
     if (written := table_cell(reads.sample)) != reads.sample:
-        warnings.append(notices.escaped_name(written))
+        warnings.append(warning(WarningCode.ESCAPED_NAME, written))
     result = ContestResult(
         sample=reads.sample,
         status=found.status,
@@ -80,6 +82,7 @@ def contest(
             parameters={
                 "population": population,
                 "trim_fraction": trim_fraction,
+                "methylation": methylation,
                 "min_mapq": min_mapq,
                 "min_baseq": min_baseq,
             },
@@ -115,13 +118,16 @@ def _from_normal(
 ) -> tuple[KnownGenotypes | None, float | None, list[ResultWarning]]:
     """Its genotypes if they can be trusted, its own contamination, and warnings."""
     matched = match(normal, panel, min_mapq, min_baseq, threads)
-    dosage, fraction = call_normal(Tally.of(matched.evidence, panel), panel)
+    dosage, fraction = call_normal(SiteCounts.of(matched.evidence, panel), panel)
     warnings = [
-        ResultWarning(code=warning.code, message=f"In the normal: {warning.message}")
-        for warning in matched.warnings
+        each.model_copy(update={"message": f"In the normal: {each.message}"})
+        for each in matched.warnings
     ]
     is_usable = fraction is None or fraction < _NORMAL_UNUSABLE
     if fraction is not None and fraction > _NORMAL_WORTH_A_WARNING:
-        warnings.append(notices.contaminated_normal(fraction, is_usable))
+        outcome = "which its calls allow for" if is_usable else "so it was not used"
+        warnings.append(
+            warning(WarningCode.CONTAMINATED_NORMAL, f"about {fraction:.0%}, {outcome}")
+        )
     known = KnownGenotypes("normal", normal.sample, dosage) if is_usable else None
     return known, fraction, warnings

@@ -11,8 +11,8 @@ from functools import cached_property
 import numpy as np
 
 from contamkit.arrays import Floats, Integers, Mask
-from contamkit.mixture import CountPairs, hardy_weinberg
-from contamkit.optimise import Point, maximise
+from contamkit.stats.mixture import CountPairs, hardy_weinberg
+from contamkit.stats.optimise import Point, maximise
 
 STARTING_FRACTIONS = (0.0, 0.01, 0.025, 0.05, 0.09, 0.14, 0.2, 0.28, 0.38, 0.49)
 
@@ -28,7 +28,7 @@ _NEAR_HALF = 0.4
 
 
 @dataclass(frozen=True)
-class Terms:
+class AlleleParameters:
     fraction: float = 0.0
     log_stray_share: float = math.log(0.005)
     log_odd_share: float = math.log(0.002)
@@ -37,7 +37,7 @@ class Terms:
     log_odds_variance: float = math.log(0.01)
 
 
-_CENTRE = np.array(astuple(Terms()))
+_CENTRE = np.array(astuple(AlleleParameters()))
 _PRIOR_CURVATURE = np.array([0, 1 / 2**2, 1 / 2**2, 1 / 0.1**2, 1 / 1.5**2])
 _LOWER = np.array([0, math.log(1e-5), math.log(1e-5), -0.7, math.log(1e-4)])
 _UPPER = np.array([0.5, math.log(0.3), math.log(0.2), 0.7, math.log(0.3)])
@@ -92,7 +92,7 @@ class AlleleModel:
         logs = self._pairs.beta_binomial(*_ARTEFACT_SHAPES)
         return logs[2], np.exp(logs[:2] - logs[2]).take(self._pairs.of_site, axis=1)
 
-    def given_own_share(self, terms: Terms, own_share: float) -> Floats:
+    def given_own_share(self, terms: AlleleParameters, own_share: float) -> Floats:
         """Each site's likelihood if this share of the person's own molecules is ALT."""
         share = (1 - terms.fraction) * own_share + terms.fraction * _CONTAMINANT_SHARES
         odds = math.exp(terms.log_alt_odds)
@@ -106,13 +106,13 @@ class AlleleModel:
         likelihood: Floats = np.einsum("gs,gs->s", table, self._genotypes)
         return likelihood
 
-    def heterozygous(self, terms: Terms, minor_share: float = 0.5) -> Floats:
+    def heterozygous(self, terms: AlleleParameters, minor_share: float = 0.5) -> Floats:
         """The class of that name, where one of the two haplotypes is `minor_share` of the DNA."""
         sides = [self.given_own_share(terms, share) for share in {minor_share, 1 - minor_share}]
         prior: Floats = self._genotypes[1] * (1 - math.exp(terms.log_odd_share))
         return prior * (sides[0] + sides[-1]) / 2
 
-    def classes(self, terms: Terms) -> SiteClasses:
+    def classes(self, terms: AlleleParameters) -> SiteClasses:
         stray, odd = math.exp(terms.log_stray_share), math.exp(terms.log_odd_share)
         prior = self._genotypes[::2] * (1 - odd)
         plain = np.stack([self.given_own_share(terms, share) for share in (0, 1)])
@@ -123,26 +123,31 @@ class AlleleModel:
             np.full(len(self.ref), odd),
         )
 
-    def fit(self, start: Terms | None = None) -> tuple[Terms, float]:
+    def fit(self, start: AlleleParameters | None = None) -> tuple[AlleleParameters, float]:
         """The likeliest terms, and the standard error of the fraction."""
         model = self.thinned()
 
-        def site_logs(terms: Terms) -> Floats:
+        def site_logs(terms: AlleleParameters) -> Floats:
             return np.log(model.classes(terms).total)
 
         def evaluate(values: Floats) -> Point:
-            logs = site_logs(Terms(*values))
-            nudged = [site_logs(Terms(*(values + step))) for step in np.eye(len(values)) * _STEP]
+            logs = site_logs(AlleleParameters(*values))
+            nudged = [
+                site_logs(AlleleParameters(*(values + step)))
+                for step in np.eye(len(values)) * _STEP
+            ]
             pull = (_CENTRE - values) * _PRIOR_CURVATURE
             value = float(logs.sum() - pull @ (_CENTRE - values) / 2)
             return Point(values, value, (np.array(nudged) - logs) / _STEP, pull, _PRIOR_CURVATURE)
 
         if start is None:
-            starts = (replace(Terms(), fraction=fraction) for fraction in STARTING_FRACTIONS)
+            starts = (
+                replace(AlleleParameters(), fraction=fraction) for fraction in STARTING_FRACTIONS
+            )
             start = max(starts, key=lambda terms: float(site_logs(terms).sum()))
         best = maximise(evaluate, np.array(astuple(start)), _LOWER, _UPPER, tolerance=0.02)
         ridge = np.diag(1 / (_UPPER - _LOWER) ** 2)
-        terms = Terms(*best.parameters.tolist())
+        terms = AlleleParameters(*best.parameters.tolist())
         standard_error = math.sqrt(np.linalg.inv(best.information + ridge)[0, 0])
         if terms.fraction > _NEAR_HALF:
             # At one half the two people can change places, so every score is zero however sharp

@@ -4,9 +4,9 @@ from typing import Annotated
 
 from typer import Option
 
-from contamkit import options, terminal
-from contamkit.cli import new_app, run_app
-from contamkit_contest import defaults
+from contamkit import terminal
+from contamkit.cli import new_app, options, run_app
+from contamkit_contest import settings
 
 app = new_app()
 
@@ -38,12 +38,12 @@ def contest(
     trim_fraction: Annotated[
         float,
         Option(min=0, max=0.5, help="The most sites that the paper's estimate drops as errors."),
-    ] = defaults.TRIM_FRACTION,
+    ] = settings.TRIM_FRACTION,
     fasta: options.Fasta = None,
     index: options.Index = None,
     sample: options.Sample = None,
-    min_mapq: options.MinMapq = defaults.MIN_MAPQ,
-    min_baseq: options.MinBaseq = defaults.MIN_BASEQ,
+    min_mapq: options.MinMapq = settings.MIN_MAPQ,
+    min_baseq: options.MinBaseq = settings.MIN_BASEQ,
     threads: options.Threads = None,
     seed: options.UnusedSeed = 0,
     quiet: options.Quiet = False,
@@ -52,6 +52,7 @@ def contest(
 
     They come from --genotypes or --normal, or with neither from the sample's own reads.
     """
+    from contamkit.cli.summaries import show_result
     from contamkit.errors import UsageError
     from contamkit.reads import Reads
     from contamkit_contest import api
@@ -73,7 +74,7 @@ def contest(
         min_baseq=min_baseq,
         threads=threads,
     )
-    terminal.show_result(result)
+    show_result(result)
 
 
 def main() -> int:

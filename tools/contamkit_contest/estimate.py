@@ -6,15 +6,24 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from contamkit.arrays import Floats, Integers
+from contamkit.contract.records import Contamination
+from contamkit.contract.warning_codes import WarningCode
+from contamkit.contract.warnings import ResultWarning, warning
 from contamkit.evidence import Evidence
-from contamkit.genotypes import MISSING
-from contamkit.intervals import short_span_warnings, with_interval
+from contamkit.files.vcf_genotypes import MISSING
 from contamkit.panels import Panel
-from contamkit.read_groups import group_warnings
-from contamkit.results import Contamination, ResultWarning, Status
-from contamkit_contest import notices, populations
-from contamkit_contest.defaults import TRIM_FRACTION
-from contamkit_contest.homozygotes import CONFIDENT, Homozygotes, SelfCalls, Tally, call_own_reads
+from contamkit.results import Status
+from contamkit.stats.intervals import short_span_warnings, with_interval
+from contamkit.stats.read_groups import group_warnings
+from contamkit_contest import populations
+from contamkit_contest.diagnostics import estimate_warnings, swap_warning
+from contamkit_contest.homozygotes import (
+    CONFIDENT,
+    Homozygotes,
+    SelfCalls,
+    SiteCounts,
+    call_own_reads,
+)
 from contamkit_contest.identity import concordance, is_swap
 from contamkit_contest.moments import (
     LEAST_SITES,
@@ -31,6 +40,7 @@ from contamkit_contest.result import (
     PaperEstimate,
     PopulationFit,
 )
+from contamkit_contest.settings import TRIM_FRACTION
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +52,7 @@ class KnownGenotypes:
 
 
 @dataclass(frozen=True, eq=False)
-class Estimate:
+class HomozygoteEstimate:
     status: Status
     details: ContestDetails
     warnings: list[ResultWarning]
@@ -57,7 +67,7 @@ def estimate(
     *,
     named_populations: bool = False,
     trim_fraction: float = TRIM_FRACTION,
-) -> Estimate:
+) -> HomozygoteEstimate:
     """With `named_populations`, the contaminant is from one of `panel.populations`."""
     details = ContestDetails(
         genotype_source=known.source if known else "reads",
@@ -66,31 +76,34 @@ def estimate(
     )
     covered = np.add(*evidence.allele_counts(panel.ref, panel.alt)) > 0
     if covered.sum() < LEAST_SITES:
-        return Estimate("insufficient_data", details, [notices.uncovered(int(covered.sum()))])
+        code = WarningCode.FEW_COVERED_SITES if covered.any() else WarningCode.NO_COVERED_SITES
+        too_few = warning(code, f"{covered.sum()} on the autosomes")
+        return HomozygoteEstimate("insufficient_data", details, [too_few])
     panel = panel[covered]
     evidence = evidence.at(panel.sites)
-    tally = Tally.of(evidence, panel)
+    site_counts = SiteCounts.of(evidence, panel)
     own_calls, warnings = None, []
     if known is None:
-        own_calls = call_own_reads(tally, panel)
-        homozygotes, dosage = own_calls.homozygotes, 2 * tally.alt / tally.depth
+        own_calls = call_own_reads(site_counts, panel)
+        homozygotes, dosage = own_calls.homozygotes, 2 * site_counts.alt / site_counts.depth
         share = float(own_calls.imbalance.imbalanced.mean())
         regions = own_calls.imbalance.regions(panel.sites)
         details = _with(details, imbalanced_share=share, imbalanced_regions=regions)
-        warnings.append(notices.no_genotypes(share))
+        detail = f"{share:.0%} of the sites are in allelic imbalance, and were left out"
+        warnings.append(warning(WarningCode.NO_GENOTYPES, detail))
     else:
         homozygotes = Homozygotes.from_dosage(known.dosage[covered])
         dosage = np.where(known.dosage == MISSING, np.nan, known.dosage)[covered]
     site_count = _site_count(homozygotes)
-    bases = int(tally.depth[homozygotes.site[homozygotes.certainty > 0.5]].sum())
+    bases = int(site_counts.depth[homozygotes.site[homozygotes.certainty > 0.5]].sum())
     details = _with(
         details, homozygous_sites=site_count, bases=bases, mean_depth=bases / max(site_count, 1)
     )
     if site_count < LEAST_SITES:
-        notice = notices.few_homozygous_sites(site_count, details.genotype_source)
-        return Estimate("insufficient_data", details, [notice, *warnings])
+        too_few = warning(WarningCode.FEW_HOMOZYGOUS_SITES, f"only {site_count}")
+        return HomozygoteEstimate("insufficient_data", details, [too_few, *warnings])
     frequencies = populations.candidates(panel, dosage, named_populations)
-    sample = _Sample(panel, tally, homozygotes, own_calls, trim_fraction)
+    sample = _Sample(panel, site_counts, homozygotes, own_calls, trim_fraction)
     found = _fit(sample, evidence, frequencies, named_populations, details)
     return replace(found, warnings=found.warnings + warnings)
 
@@ -108,7 +121,7 @@ class _Sample:
     """The reads of the sample, or of one of its groups, at the person's homozygous sites."""
 
     panel: Panel
-    tally: Tally
+    site_counts: SiteCounts
     homozygotes: Homozygotes
     own_calls: SelfCalls | None
     trim_fraction: float
@@ -116,22 +129,22 @@ class _Sample:
     def counts(self, homozygotes: Homozygotes, frequency: Floats) -> HomozygousCounts:
         return HomozygousCounts(
             self.panel.sites[homozygotes.site],
-            homozygotes.other_reads(self.tally),
-            self.tally.depth[homozygotes.site],
+            homozygotes.other_reads(self.site_counts),
+            self.site_counts.depth[homozygotes.site],
             homozygotes.other_frequency(frequency),
             homozygotes.certainty,
-            self.tally.error,
+            self.site_counts.error,
         )
 
     def paper(self, frequency: Floats) -> PaperEstimate | None:
-        depth = self.tally.depth[self.homozygotes.site]
+        depth = self.site_counts.depth[self.homozygotes.site]
         usable = (self.homozygotes.certainty > CONFIDENT) & (depth > 0)
         if not usable.any():
             return None
         used = self.homozygotes[usable]
-        other = used.other_reads(self.tally)
+        other = used.other_reads(self.site_counts)
         suspect = suspected_errors(depth[usable] - other, other, self.trim_fraction)
-        used, counts = used[~suspect], self.tally.by_quality
+        used, counts = used[~suspect], self.site_counts.by_quality
         ref, alt = np.split(counts.counts.take(used.site, axis=1), 2)
         ref[:, used.is_alt], alt[:, used.is_alt] = alt[:, used.is_alt], ref[:, used.is_alt]
         found = paper_posterior(ref, alt, counts.error_rates, used.other_frequency(frequency))
@@ -144,7 +157,7 @@ class _Sample:
             return fit.contamination(calling_error)
         # A contaminant covers the genome evenly and a tumour does not, so the contaminant's share
         # of the balanced regions is put as a share of all reads.
-        depth, usable = self.tally.depth, self.own_calls.imbalance.usable
+        depth, usable = self.site_counts.depth, self.own_calls.imbalance.usable
         depth = np.minimum(depth, 4 * max(np.median(depth), 1))
         scale = float(depth[usable].mean() / depth.mean())
         uncertainty = depth.var() / depth.mean() ** 2 * (1 / usable.sum() - 1 / len(depth))
@@ -160,7 +173,7 @@ def _fit(
     frequencies: dict[str, Floats],
     named_populations: bool,
     details: ContestDetails,
-) -> Estimate:
+) -> HomozygoteEstimate:
     counts = sample.counts(sample.homozygotes, next(iter(frequencies.values())))
     first, kept = trimmed_fit(counts)
     used = sample.homozygotes[kept]
@@ -185,25 +198,30 @@ def _fit(
         details,
         sites_trimmed=details.homozygous_sites - sites_used,
         concordance=None if sample.own_calls else concordance(counts),
-        error_rate=sample.tally.error.rate,
+        error_rate=sample.site_counts.error.rate,
         background=fit.background,
         population=compared.chosen,
         populations=tuple(rows.values()),
         paper=rows[compared.chosen].paper,
     )
     if found is None:
-        return Estimate("insufficient_data", details, [notices.uninformative(details)])
+        detail = f"there are {details.bases} bases at {details.homozygous_sites} homozygous sites"
+        return HomozygoteEstimate(
+            "insufficient_data", details, [warning(WarningCode.UNINFORMATIVE, detail)]
+        )
     if sample.own_calls is None and is_swap(sample.counts(sample.homozygotes, frequency), found):
         fits = tuple(row.model_copy(update={"contamination": None}) for row in rows.values())
         details = _with(details, populations=fits)
-        return Estimate("not_applicable", details, [notices.swap(details)], None, sites_used)
+        return HomozygoteEstimate(
+            "not_applicable", details, [swap_warning(details)], None, sites_used
+        )
     whole = ContestGroup(name="", contamination=found, sites_used=sites_used, paper=details.paper)
 
     def one_group(name: str, part: Evidence) -> ContestGroup:
         if part is evidence:
             return whole.model_copy(update={"name": name})
-        group = replace(sample, tally=Tally.of(part, sample.panel))
-        seen, own = used[group.tally.depth[used.site] > 0], None
+        group = replace(sample, site_counts=SiteCounts.of(part, sample.panel))
+        seen, own = used[group.site_counts.depth[used.site] > 0], None
         if _site_count(seen) >= LEAST_SITES:
             group_fit = match_moments(group.counts(seen, frequency), fit.background is not None)
             own = group.contamination(group_fit, calling_error)
@@ -218,8 +236,12 @@ def _fit(
         read_groups=groups(evidence.by_read_group()),
         libraries=groups(evidence.by_library()),
     )
-    warnings = notices.about_estimate(found, details) + short_span_warnings(fit.counts.sites)
+    warnings = estimate_warnings(found, details) + short_span_warnings(fit.counts.sites)
     if fit.rival is not None:
-        warnings.append(notices.poor_fit(compared.chosen))
+        detail = (
+            f"the foreign reads do not follow the frequencies of {compared.chosen}, so the interval"
+            " was extended downwards"
+        )
+        warnings.append(warning(WarningCode.POOR_FIT, detail))
     warnings += group_warnings(details.read_groups)
-    return Estimate("ok", details, warnings, found, sites_used)
+    return HomozygoteEstimate("ok", details, warnings, found, sites_used)

@@ -7,10 +7,10 @@ import numpy as np
 
 from contamkit.arrays import Floats, Integers, Mask
 from contamkit.evidence import Evidence
-from contamkit.genotypes import MISSING
-from contamkit.mixture import QualityCounts
+from contamkit.files.vcf_genotypes import MISSING
 from contamkit.panels import Panel
-from contamkit_contest.calling import AlleleModel, SiteClasses, Terms
+from contamkit.stats.mixture import QualityCounts
+from contamkit_contest.calling import AlleleModel, AlleleParameters, SiteClasses
 from contamkit_contest.imbalance import Imbalance, find_imbalance
 from contamkit_contest.moments import LEAST_SITES, ErrorRate
 
@@ -21,7 +21,7 @@ _MISCALIBRATION_Z = 3
 
 
 @dataclass(frozen=True, eq=False)
-class Tally:
+class SiteCounts:
     """A sample's reads at each of a panel's sites."""
 
     by_quality: QualityCounts
@@ -30,14 +30,14 @@ class Tally:
     error: ErrorRate
 
     @staticmethod
-    def of(evidence: Evidence, panel: Panel) -> "Tally":
+    def of(evidence: Evidence, panel: Panel) -> "SiteCounts":
         counts = QualityCounts.of(evidence, panel.ref, panel.alt)
-        return Tally.from_counts(counts, evidence.has_qualities)
+        return SiteCounts.from_counts(counts, evidence.has_qualities)
 
     @staticmethod
-    def from_counts(counts: QualityCounts, has_qualities: bool = True) -> "Tally":
+    def from_counts(counts: QualityCounts, has_qualities: bool = True) -> "SiteCounts":
         ref, alt = counts.allele_counts()
-        return Tally(counts, ref, alt, _error_rate(counts, ref + alt, has_qualities))
+        return SiteCounts(counts, ref, alt, _error_rate(counts, ref + alt, has_qualities))
 
     @property
     def depth(self) -> Integers:
@@ -83,20 +83,20 @@ class Homozygotes:
     def other_frequency(self, alt_frequency: Floats) -> Floats:
         return np.where(self.is_alt, 1 - alt_frequency[self.site], alt_frequency[self.site])
 
-    def other_reads(self, tally: Tally) -> Integers:
-        return np.where(self.is_alt, tally.ref[self.site], tally.alt[self.site])
+    def other_reads(self, site_counts: SiteCounts) -> Integers:
+        return np.where(self.is_alt, site_counts.ref[self.site], site_counts.alt[self.site])
 
 
-def call_normal(tally: Tally, panel: Panel) -> tuple[Integers, float | None]:
+def call_normal(site_counts: SiteCounts, panel: Panel) -> tuple[Integers, float | None]:
     """The normal's confident ALT dosages, and its own contamination.
 
     Calls weigh the frequency and the depth, so ten reads can be enough. They allow for the
     normal's contaminant: dropping its sites would hide the same contaminant in the tumour.
     """
-    dosage, covered = np.full(len(panel), MISSING), np.flatnonzero(tally.depth)
+    dosage, covered = np.full(len(panel), MISSING), np.flatnonzero(site_counts.depth)
     if len(covered) < LEAST_SITES:
         return dosage, None
-    model = tally.model(panel)[covered]
+    model = site_counts.model(panel)[covered]
     terms, standard_error = model.fit()
     classes = model.classes(terms)
     genotypes = np.insert(classes.homozygous + classes.stray, 1, classes.heterozygous, axis=0)
@@ -116,12 +116,12 @@ class SelfCalls:
     imbalance: Imbalance
 
 
-def call_own_reads(tally: Tally, panel: Panel) -> SelfCalls:
+def call_own_reads(site_counts: SiteCounts, panel: Panel) -> SelfCalls:
     """Each site counts by its chance of being homozygous. Every site must have reads.
 
     A hard call would drop the sites with most contaminating reads, and so read low.
     """
-    model = tally.model(panel)
+    model = site_counts.model(panel)
     imbalance, terms = find_imbalance(model)
     usable = np.flatnonzero(imbalance.usable)
     if len(usable) < LEAST_SITES:
@@ -135,7 +135,7 @@ def call_own_reads(tally: Tally, panel: Panel) -> SelfCalls:
     return SelfCalls(homozygotes, np.maximum(nudged[site, is_alt], 1e-12), imbalance)
 
 
-def _nudged(terms: Terms, standard_error: float) -> Terms:
+def _nudged(terms: AlleleParameters, standard_error: float) -> AlleleParameters:
     step = min(standard_error, 0.25)
     return replace(terms, fraction=terms.fraction + (step if terms.fraction < 0.25 else -step))
 

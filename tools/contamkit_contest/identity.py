@@ -6,8 +6,8 @@ from itertools import product
 import numpy as np
 
 from contamkit.arrays import Floats
-from contamkit.mixture import CountPairs, hardy_weinberg
-from contamkit.results import Contamination
+from contamkit.contract.records import Contamination
+from contamkit.stats.mixture import CountPairs, hardy_weinberg
 from contamkit_contest.moments import HomozygousCounts
 
 _MOST_DISAGREEING_SHARE = 0.2

@@ -11,8 +11,8 @@ from itertools import pairwise
 import numpy as np
 
 from contamkit.arrays import Floats, Mask
-from contamkit.sites import Sites
-from contamkit_contest.calling import STARTING_FRACTIONS, AlleleModel, Terms
+from contamkit.genome.sites import Sites
+from contamkit_contest.calling import STARTING_FRACTIONS, AlleleModel, AlleleParameters
 from contamkit_contest.result import ImbalancedRegion
 
 _MINOR_SHARES = np.array([0.5, 0.45, 0.39, 0.31, 0.23, 0.15, 0.08, 0.03, 0.0])
@@ -24,7 +24,7 @@ _LEAST_SITES_A_WINDOW = 4
 _SWITCHES_A_GENOME = 60
 _MOST_SWITCH_CHANCE = 0.02
 _LEAST_SITES_TO_REFIT = 50
-_CAUTIOUS = Terms(log_stray_share=math.log(0.02), log_odd_share=math.log(0.02))
+_CAUTIOUS = AlleleParameters(log_stray_share=math.log(0.02), log_odd_share=math.log(0.02))
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +50,7 @@ class Imbalance:
         )
 
 
-def find_imbalance(model: AlleleModel) -> tuple[Imbalance, Terms]:
+def find_imbalance(model: AlleleModel) -> tuple[Imbalance, AlleleParameters]:
     """The regions, and rough terms for the sites outside them.
 
     Contamination and imbalance both move allele fractions, so they are sought together.
@@ -74,7 +74,7 @@ def _window_size(sites: int) -> int:
     return max(_LEAST_SITES_A_WINDOW, math.ceil(sites / _MOST_WINDOWS))
 
 
-def _window_logs(model: AlleleModel, terms: Terms) -> Floats:
+def _window_logs(model: AlleleModel, terms: AlleleParameters) -> Floats:
     """Shape (windows, states)."""
     classes = model.classes(terms)
     rest = (classes.homozygous + classes.stray).sum(axis=0) + classes.odd

@@ -6,17 +6,18 @@ from pathlib import Path
 import numpy as np
 
 from contamkit.arrays import Integers
-from contamkit.contigs import is_autosome
 from contamkit.errors import UsageError
-from contamkit.genotypes import MISSING, Genotypes, read_genotypes
-from contamkit.large_panels import is_large_vcf, load_large_panel
-from contamkit.matching import check_contigs, panel_for
+from contamkit.files.vcf import is_vcf
+from contamkit.files.vcf_genotypes import MISSING
+from contamkit.genome.contigs import is_autosome
+from contamkit.genome.sites import Sites
+from contamkit.genotypes import Genotypes, read_genotypes
 from contamkit.panels import DEFAULT_PANEL, EVERY_POPULATION, Panel, load_panel
 from contamkit.panels.vcf_panel import frequency_keys
 from contamkit.panels.verifybamid import prefix_of
 from contamkit.reads import Reads
-from contamkit.sites import Sites
-from contamkit.vcf import is_vcf
+from contamkit.reads.large_panels import is_large_vcf, load_large_panel
+from contamkit.reads.matching import check_contigs, panel_for
 from contamkit_contest.populations import WHOLE_PANEL
 
 # gnomAD has hundreds of keys, for subsets and sexes.

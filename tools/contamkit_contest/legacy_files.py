@@ -1,8 +1,8 @@
 """ContEst's table and GATK's contamination table."""
 
-from contamkit.intervals import Z_95
-from contamkit.outputs import format_table
-from contamkit.results import Contamination
+from contamkit.contract.records import Contamination
+from contamkit.files.outputs import format_table
+from contamkit.stats.intervals import Z_95
 from contamkit_contest.result import ContestResult
 
 _CONTEST_COLUMNS = (

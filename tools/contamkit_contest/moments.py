@@ -13,9 +13,9 @@ from functools import cached_property
 import numpy as np
 
 from contamkit.arrays import Floats, Integers, Mask
-from contamkit.intervals import Z_95, variance_inflation, with_interval
-from contamkit.results import Contamination
-from contamkit.sites import Sites
+from contamkit.contract.records import Contamination
+from contamkit.genome.sites import Sites
+from contamkit.stats.intervals import Z_95, variance_inflation, with_interval
 
 LEAST_SITES = 10
 _WIDEST_INTERVAL = 0.6

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from contamkit.arrays import Floats, Integers, Mask
-from contamkit.intervals import with_interval
-from contamkit.results import Contamination
-from contamkit_contest.defaults import TRIM_FRACTION
+from contamkit.contract.records import Contamination
+from contamkit.stats.intervals import with_interval
+from contamkit_contest.settings import TRIM_FRACTION
 
 _TRIM_CONFIDENCE = 0.95
 _LEAST_FREQUENCY = 1e-5

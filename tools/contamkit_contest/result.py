@@ -2,7 +2,8 @@
 
 from typing import Literal
 
-from contamkit.results import Contamination, GroupEstimate, Record, Result
+from contamkit.contract.records import Contamination, Record
+from contamkit.results import GroupEstimate, Result
 
 GenotypeSource = Literal["genotypes", "normal", "reads"]
 

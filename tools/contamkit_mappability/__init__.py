@@ -6,7 +6,7 @@
 
 from typing import TYPE_CHECKING
 
-from contamkit.exports import lazy_exports
+from contamkit.python_api import lazy_exports
 from contamkit_mappability.settings import ScoreSettings, ScreenSettings
 
 if TYPE_CHECKING:

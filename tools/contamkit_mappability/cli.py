@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Argument, Option
 
-from contamkit import options, terminal
-from contamkit.cli import new_app, run_app
+from contamkit import terminal
+from contamkit.cli import new_app, options, run_app
 from contamkit.errors import InputError, UsageError
 from contamkit_mappability.settings import ScoreSettings, ScreenSettings
 
@@ -77,6 +77,8 @@ def merge(
 
 
 def _show_score(result: "ScoreResult") -> None:
+    from contamkit.cli.summaries import show_warnings
+
     contigs = result.details.contigs
     terminal.show_table(
         ["contig", "bases except N", "unique bases", "unique"],
@@ -85,7 +87,7 @@ def _show_score(result: "ScoreResult") -> None:
             for row in (*(contigs if len(contigs) <= _CONTIGS_SHOWN else ()), result.details.total)
         ],
     )
-    terminal.show_warnings(result)
+    show_warnings(result)
 
 
 @app.command()
@@ -126,6 +128,7 @@ def screen(
 
     Writes PREFIX.mappability-screen.json.
     """
+    from contamkit.cli.summaries import show_result
     from contamkit.reads import Reads
     from contamkit_mappability.screen import screen_sample
 
@@ -155,7 +158,7 @@ def screen(
     }
     cells = ["-" if number is None else f"{number:.3g}" for number in numbers.values()]
     terminal.show_table(["sex", *numbers], [[details.inferred_sex or "-", *cells]])
-    terminal.show_result(result)
+    show_result(result)
 
 
 @app.command()
@@ -170,7 +173,7 @@ def outliers(
     """Find the samples whose CY or F stands out from their cohort's."""
     from dataclasses import astuple, fields
 
-    from contamkit.outputs import Outputs, check_prefix, format_table
+    from contamkit.files.outputs import Outputs, check_prefix, format_table
     from contamkit.results import AnyResult
     from contamkit_mappability.outliers import Standing, find_outliers
     from contamkit_mappability.result import ScreenResult

@@ -5,18 +5,16 @@ import math
 import numpy as np
 
 from contamkit.arrays import Bytes, Floats, Integers, Mask
-from contamkit.intervals import Z_95, variance_inflation, with_interval
-from contamkit.results import Contamination
-from contamkit.sites import Sites
-from contamkit_mappability.result import Copies, Discordance
+from contamkit.contract.records import Contamination
+from contamkit.genome.sites import Sites
+from contamkit.stats.intervals import Z_95, variance_inflation, with_interval
+from contamkit_mappability.result import Discordance
 
 LEAST_SITES = 20
 MOST_CONSENSUS_SHARE = 0.2
 """Above this the consensus is often the contaminant's base, and the estimate is only a floor."""
 
 _LEAST_CONTROL_SHARE = 0.1
-# Uneven capture and GC bias move the X dosage by about this much, which counting cannot show.
-_DOSAGE_BIAS = 0.05
 
 
 def discordance(
@@ -103,24 +101,3 @@ def _reach(count: float, variance: float, least_dispersion: float) -> tuple[floa
     lean = Z_95**2 * max(variance / max(count, 1), least_dispersion) / 2
     reach = math.sqrt(Z_95**2 * variance + lean**2)
     return reach - lean, reach + lean
-
-
-def whole_genome_share(x_share: Contamination, x: Copies | None) -> Contamination:
-    """A male's contamination, from the contaminant's share of the reads on X.
-
-    A female contaminant has twice her share of X. The X dosage says how much of it is female.
-    """
-
-    def convert(share: float, female: float) -> float:
-        female = min(max(female, 0), share / (2 - share))
-        return share * (1 + female) - female
-
-    least, likeliest, most = 0.0, 0.0, 1.0
-    if x is not None:
-        least, most = x.ci_low - 1 - _DOSAGE_BIAS, x.ci_high - 1 + _DOSAGE_BIAS
-        likeliest = x.estimate - 1
-    return with_interval(
-        convert(x_share.estimate, likeliest),
-        convert(x_share.ci_low, most),
-        convert(x_share.ci_high, least),
-    )

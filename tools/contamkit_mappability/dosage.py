@@ -6,20 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from contamkit.arrays import Floats, Mask
-from contamkit.intervals import Z_95, t_quantile, with_interval
-from contamkit.region_counts import RegionCounts, WindowCounts
-from contamkit.results import Contamination
-from contamkit_mappability.result import Copies, InferredSex
+from contamkit.contract.assessment import Copies
+from contamkit.contract.records import Contamination
+from contamkit.evidence.region_counts import RegionCounts, WindowCounts
+from contamkit.stats.intervals import Z_95, t_quantile, with_interval
 
 LEAST_AUTOSOMAL_READS = 100
 
-# The copies of X, then of Y, that each sex may show. There is room for the uneven capture of an
-# exome, and for a third of the DNA to be of the other sex.
-_KARYOTYPES: dict[InferredSex, tuple[tuple[float, float], tuple[float, float]]] = {
-    "XX": ((1.55, 2.45), (0.0, 0.4)),
-    "XY": ((0.65, 1.45), (0.55, 1.5)),
-}
-_NARROW_INTERVAL = 0.3
 _PILE_FACTOR = 8
 _LEAST_WINDOWS_TO_TRIM = 8
 _READS_A_PAIR = 2
@@ -102,20 +95,3 @@ def copies(contig: Density, autosomes: Density) -> Copies:
 def male_fraction(y: Copies, baseline: float) -> Contamination:
     """A male has one Y, so its dosage is the male share. Up to `baseline` may be stray reads."""
     return with_interval(y.estimate, y.ci_low - baseline, y.ci_high)
-
-
-def infer_sex(x: Copies | None, y: Copies | None) -> InferredSex | None:
-    """The karyotype that the dosages show, or None if their intervals leave it open."""
-    fitting, possible = [], []
-    for name, limits in _KARYOTYPES.items():
-        known = [(found, *limit) for found, limit in zip((x, y), limits, strict=True) if found]
-        if all(low <= found.estimate <= high for found, low, high in known):
-            fitting.append(name)
-        if all(found.ci_low <= high and low <= found.ci_high for found, low, high in known):
-            possible.append(name)
-    if len(possible) == 1 and fitting == possible:
-        return fitting[0]
-    widths = [found.ci_high - found.ci_low for found in (x, y) if found]
-    if not fitting and (not possible or max(widths) < _NARROW_INTERVAL):
-        return "other"
-    return None

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from contamkit.arrays import UNKNOWN, Integers, offsets_of
 from contamkit.errors import InputError
-from contamkit.text import open_text
+from contamkit.files.text import open_text
 
 Planes = NDArray[np.uint64]
 

@@ -2,9 +2,10 @@
 
 from typing import Literal
 
-from contamkit.results import Contamination, Record, Result
+from contamkit.contract.assessment import Copies, Karyotype
+from contamkit.contract.records import Contamination, Record
+from contamkit.results import Result
 
-InferredSex = Literal["XX", "XY", "other"]
 Basis = Literal["autosomal_discordance", "x_discordance", "male_fraction"]
 
 
@@ -35,14 +36,6 @@ class ScoreResult(Result[ScoreDetails]):
     """The mappability of a reference. `sample` is the FASTA's name."""
 
     tool: Literal["mappability-score"] = "mappability-score"
-
-
-class Copies(Record):
-    """Copies in a cell, if the autosomes have two, with a 95% interval."""
-
-    estimate: float
-    ci_low: float
-    ci_high: float
 
 
 class Dosage(Record):
@@ -88,7 +81,7 @@ class Discordance(Record):
 
 
 class ScreenDetails(Record):
-    inferred_sex: InferredSex | None
+    inferred_sex: Karyotype | None
     """Null when the reads cannot tell."""
     basis: Basis | None
     """The screen that gave `contamination`. `male_fraction` is blind to a female contaminant."""

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from contamkit import terminal
 from contamkit.errors import UsageError
-from contamkit.outputs import check_prefix
-from contamkit.parallel import thread_count
+from contamkit.files.outputs import check_prefix
+from contamkit.threads import thread_count
 from contamkit_mappability.genome import Genome, read_genome
 from contamkit_mappability.result import ScoreResult
 from contamkit_mappability.settings import ScoreSettings, check_threshold

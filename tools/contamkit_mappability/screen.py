@@ -5,31 +5,28 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Literal
 
+from contamkit.contract.assessment import Karyotype
+from contamkit.contract.records import Contamination
+from contamkit.contract.warning_codes import WarningCode
+from contamkit.contract.warnings import ResultWarning, warning
 from contamkit.errors import UsageError
+from contamkit.files.outputs import Outputs, check_prefix
+from contamkit.genome.regions import check_regions_fit, read_regions
 from contamkit.genotypes import read_genotypes
-from contamkit.intervals import with_interval
-from contamkit.matching import check_contigs
-from contamkit.options import listed
-from contamkit.outputs import Outputs, check_prefix
 from contamkit.panels import Panel
-from contamkit.parallel import thread_count
+from contamkit.python_api import listed
 from contamkit.reads import Reads
-from contamkit.region_counts import check_regions_fit
-from contamkit.regions import read_regions
-from contamkit.results import Contamination, Provenance, ResultWarning, Status, input_names
+from contamkit.reads.matching import check_contigs
+from contamkit.results import Provenance, Status, input_names
+from contamkit.stats.genome_share import genome_share
+from contamkit.stats.intervals import with_interval
+from contamkit.stats.sex import karyotype_by_depth
+from contamkit.threads import thread_count
 from contamkit_mappability import dosage as counting
-from contamkit_mappability.discordance import MOST_CONSENSUS_SHARE, whole_genome_share
-from contamkit_mappability.result import (
-    Basis,
-    Discordance,
-    Dosage,
-    InferredSex,
-    ScreenDetails,
-    ScreenResult,
-)
+from contamkit_mappability.discordance import MOST_CONSENSUS_SHARE
+from contamkit_mappability.result import Basis, Discordance, Dosage, ScreenDetails, ScreenResult
 from contamkit_mappability.screen_counts import dosage_of, read_counts
 from contamkit_mappability.screen_sites import discordances, usable_panel
-from contamkit_mappability.screen_warnings import warning
 from contamkit_mappability.settings import ScreenSettings
 
 Sex = Literal["XX", "XY"]
@@ -73,7 +70,7 @@ def screen_sample(
     warnings: list[ResultWarning] = []
     counts = read_counts(reads, regions, targets, settings, workers, warnings)
     dosage = None if counts is None else dosage_of(counts, warnings)
-    inferred = None if dosage is None else counting.infer_sex(dosage.x, dosage.y)
+    inferred = None if dosage is None else karyotype_by_depth(dosage.x, dosage.y)
     assumed = _assumed_sex(inferred, sex, warnings)
     if dosage is not None and dosage.y is not None and assumed != "XY":
         fraction = counting.male_fraction(dosage.y, settings.y_baseline)
@@ -124,16 +121,16 @@ def screen_sample(
 
 
 def _assumed_sex(
-    inferred: InferredSex | None, stated: Sex | None, warnings: list[ResultWarning]
+    inferred: Karyotype | None, stated: Sex | None, warnings: list[ResultWarning]
 ) -> Sex | None:
     if inferred == "other":
-        warnings.append(warning("unusual_dosage"))
+        warnings.append(warning(WarningCode.UNUSUAL_DOSAGE))
     elif inferred is not None:
         if stated not in (None, inferred):
-            warnings.append(warning("sex_mismatch", stated=stated, inferred=inferred))
+            warnings.append(warning(WarningCode.SEX_MISMATCH, f"they are {inferred}, not {stated}"))
         return inferred
     elif stated is None:
-        warnings.append(warning("unknown_sex"))
+        warnings.append(warning(WarningCode.UNKNOWN_SEX))
     return stated
 
 
@@ -146,22 +143,27 @@ def _headline(
 ) -> tuple[Basis | None, Contamination | None]:
     """The estimate of the screen that sees the most kinds of contaminant."""
     if dosage is not None and dosage.male_dna_found and dosage.male_fraction:
-        warnings.append(warning("male_dna", fraction=dosage.male_fraction.estimate))
+        warnings.append(
+            warning(WarningCode.MALE_DNA, f"{dosage.male_fraction.estimate:.2%} of the DNA is male")
+        )
     for where, found in (("X", on_x), ("the autosomes", on_autosomes)):
         if found is not None and found.above_baseline:
-            warnings.append(warning("discordance_above_baseline", where=where, f=found.f))
+            warnings.append(
+                warning(WarningCode.DISCORDANCE_ABOVE_BASELINE, f"{found.f:.2%} on {where}")
+            )
     if on_autosomes is not None and on_autosomes.corrected is not None:
         if on_autosomes.corrected.estimate < _SWAP_SHARE:
             return "autosomal_discordance", on_autosomes.corrected
-        warnings.append(warning("swap"))
+        warnings.append(warning(WarningCode.SWAP))
     if on_x is not None and on_x.corrected is not None:
-        share = whole_genome_share(on_x.corrected, dosage.x if dosage else None)
+        x = dosage.x if dosage else None
+        share = genome_share(on_x.corrected, x, female=x.estimate - 1 if x else 0)
         if on_x.corrected.estimate > MOST_CONSENSUS_SHARE:
-            warnings.append(warning("lower_bound"))
+            warnings.append(warning(WarningCode.LOWER_BOUND))
             share = with_interval(share.estimate, share.ci_low, max(share.ci_high, 0.5))
         return "x_discordance", share
     if sex == "XX" and dosage is not None and dosage.male_fraction is not None:
-        warnings.append(warning("male_dna_only"))
+        warnings.append(warning(WarningCode.MALE_DNA_ONLY))
         return "male_fraction", dosage.male_fraction
-    warnings.append(warning("no_screen"))
+    warnings.append(warning(WarningCode.NO_SCREEN))
     return None, None

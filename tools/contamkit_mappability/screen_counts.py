@@ -2,14 +2,15 @@
 
 from pathlib import Path
 
+from contamkit.alignment.region_counting import count_regions
+from contamkit.contract.warning_codes import WarningCode
+from contamkit.contract.warnings import ResultWarning, warning
 from contamkit.errors import InputError
+from contamkit.evidence.region_counts import RegionCounts
+from contamkit.genome.regions import Regions, read_regions, regions_digest
 from contamkit.reads import Reads
-from contamkit.region_counts import RegionCounts, count_regions, regions_digest
-from contamkit.regions import Regions, read_regions
-from contamkit.results import ResultWarning
 from contamkit_mappability import dosage as counting
 from contamkit_mappability.result import Dosage
-from contamkit_mappability.screen_warnings import warning
 from contamkit_mappability.settings import ScreenSettings
 
 
@@ -26,7 +27,7 @@ def read_counts(
         return count_regions(reads.alignment, unique, captured, threads, settings.min_mapq)
     counts = reads.stored.region_counts if reads.stored else None
     if counts is None:
-        warnings.append(warning("no_region_counts"))
+        warnings.append(warning(WarningCode.NO_REGION_COUNTS))
         return None
     for option, given, stored in (
         ("--unique", unique, counts.unique_digest),
@@ -36,7 +37,7 @@ def read_counts(
             cause = f"was not counted in these {option} regions. Run `contamkit pileup` with them."
             raise InputError(cause, reads.label)
     if counts.min_mapq != settings.min_mapq:
-        warnings.append(warning("counted_mapq", mapq=counts.min_mapq))
+        warnings.append(warning(WarningCode.COUNTED_MAPQ, str(counts.min_mapq)))
     return counts
 
 
@@ -44,15 +45,17 @@ def dosage_of(counts: RegionCounts, warnings: list[ResultWarning]) -> Dosage:
     autosomes, on_x, on_y = map(counting.density, (counts.autosomes, counts.x, counts.y))
     x = y = None
     if sum(counts.autosomes.reads) < counting.LEAST_AUTOSOMAL_READS:
-        warnings.append(warning("few_autosomal_reads", reads=sum(counts.autosomes.reads)))
+        warnings.append(
+            warning(WarningCode.FEW_AUTOSOMAL_READS, f"only {sum(counts.autosomes.reads)}")
+        )
     elif counting.is_uneven(counts.autosomes, targeted=counts.targets_digest is not None):
-        warnings.append(warning("uneven_coverage"))
+        warnings.append(warning(WarningCode.UNEVEN_COVERAGE))
     elif on_x.bases and not on_x.reads and not on_y.reads:
-        warnings.append(warning("no_sex_chromosome_reads"))
+        warnings.append(warning(WarningCode.NO_SEX_CHROMOSOME_READS))
     else:
         x, y = (counting.copies(part, autosomes) if part.bases else None for part in (on_x, on_y))
         if y is None:
-            warnings.append(warning("no_y_regions"))
+            warnings.append(warning(WarningCode.NO_Y_REGIONS))
     per_read = counting.cy_per_read(counts)
     return Dosage(
         cy=None if per_read is None else per_read * sum(counts.y.reads),

@@ -6,16 +6,17 @@ from pathlib import Path
 import numpy as np
 
 from contamkit.arrays import Mask
-from contamkit.builds import pseudoautosomal
-from contamkit.contigs import is_autosome
-from contamkit.genotypes import MISSING, Genotypes
-from contamkit.intervals import short_span_warnings
-from contamkit.matching import Matched, check_build, match, panel_for
+from contamkit.contract.warnings import ResultWarning
+from contamkit.files.vcf_genotypes import MISSING
+from contamkit.genome.builds import pseudoautosomal
+from contamkit.genome.contigs import is_autosome
+from contamkit.genome.regions import Regions
+from contamkit.genome.sites import Sites
+from contamkit.genotypes import Genotypes
 from contamkit.panels import Panel
 from contamkit.reads import Reads
-from contamkit.regions import Regions
-from contamkit.results import ResultWarning
-from contamkit.sites import Sites
+from contamkit.reads.matching import Matched, check_build, match, panel_for
+from contamkit.stats.intervals import short_span_warnings
 from contamkit_mappability.discordance import discordance
 from contamkit_mappability.result import Discordance
 from contamkit_mappability.settings import ScreenSettings

@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from contamkit import __version__
-from contamkit.bgzf_writer import bgzf_blocks
 from contamkit.errors import InputError, UsageError
-from contamkit.outputs import Outputs
-from contamkit.text import BGZF_END, open_bytes
+from contamkit.files.bgzf import bgzf_blocks
+from contamkit.files.outputs import Outputs
+from contamkit.files.text import BGZF_END, open_bytes
 from contamkit_mappability.genome import Layout
 from contamkit_mappability.settings import ScoreSettings
 from contamkit_mappability.track import RUN, Runs

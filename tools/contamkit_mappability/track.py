@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from contamkit import terminal
 from contamkit.arrays import Integers
-from contamkit.parallel import ordered_map
+from contamkit.threads import ordered_map
 from contamkit_mappability.genome import Genome, reverse_complement
 from contamkit_mappability.identical_reads import first_identical
 from contamkit_mappability.model import base_scores, copy_weights

@@ -8,11 +8,13 @@ from pathlib import Path
 import numpy as np
 
 from contamkit.arrays import Integers
-from contamkit.bgzf_writer import bgzf_blocks
-from contamkit.outputs import Outputs
-from contamkit.regions import Spans, merge_spans
-from contamkit.results import Provenance, ResultWarning, input_names
-from contamkit.text import BGZF_END
+from contamkit.contract.warning_codes import WarningCode
+from contamkit.contract.warnings import warning
+from contamkit.files.bgzf import bgzf_blocks
+from contamkit.files.outputs import Outputs
+from contamkit.files.text import BGZF_END
+from contamkit.genome.regions import Spans, merge_spans
+from contamkit.results import Provenance, input_names
 from contamkit_mappability.bigwig import BigWigWriter
 from contamkit_mappability.genome import Layout
 from contamkit_mappability.model import FULL_SCORE, NO_SCORE, copy_weights
@@ -111,11 +113,10 @@ def _result(job: TrackJob, scored: Integers, score_sums: Integers, unique: Integ
     total = _summary("total", *map(sum, columns))
     warnings = []
     if not total.scored_bases:
-        message = f"No contig has {job.settings.read_length} bases in a row without an N."
-        warnings.append(ResultWarning(code="no_reads", message=message))
+        detail = f"no contig has {job.settings.read_length} bases in a row without an N"
+        warnings.append(warning(WarningCode.NO_READS, detail))
     elif not total.unique_bases:
-        message = "No piece is unique and longer than a read, so the BED file is empty."
-        warnings.append(ResultWarning(code="no_unique_regions", message=message))
+        warnings.append(warning(WarningCode.NO_UNIQUE_REGIONS))
     return ScoreResult(
         sample=job.fasta_name,
         status="ok" if total.scored_bases else "insufficient_data",

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from contamkit.exports import lazy_exports
+from contamkit.python_api import lazy_exports
 
 if TYPE_CHECKING:
     from contamkit_verifybamid2.api import verifybamid2

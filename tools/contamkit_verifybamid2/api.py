@@ -3,21 +3,19 @@
 from pathlib import Path
 
 from contamkit.arrays import BASES
-from contamkit.contigs import is_autosome
+from contamkit.contract.settings import MIN_BASEQ, MIN_MAPQ
 from contamkit.errors import UsageError
+from contamkit.files.outputs import Outputs, check_prefix, format_table
+from contamkit.genome.contigs import is_autosome
 from contamkit.genotypes import read_genotypes
-from contamkit.large_panels import readable_panel
-from contamkit.matching import check_contigs, in_unique, match
-from contamkit.options import MIN_BASEQ, MIN_MAPQ
-from contamkit.outputs import Outputs, check_prefix, format_table
 from contamkit.panels import Panel
-from contamkit.parallel import thread_count
 from contamkit.reads import Reads
+from contamkit.reads.large_panels import readable_panel
+from contamkit.reads.matching import check_contigs, in_unique, match
 from contamkit.results import Provenance, input_names
-from contamkit_verifybamid2.diagnostics import warning
-from contamkit_verifybamid2.estimate import Estimate, KnownDosages, estimate
+from contamkit.threads import thread_count
+from contamkit_verifybamid2.estimate import KnownDosages, MixtureEstimate, estimate
 from contamkit_verifybamid2.legacy_files import Mix, ancestry_table, self_sm
-from contamkit_verifybamid2.methylation import looks_converted, undo_conversion
 from contamkit_verifybamid2.read_models import READ_MODELS
 from contamkit_verifybamid2.result import Model, VerifyBamID2Result
 
@@ -60,19 +58,14 @@ def verifybamid2(
     components = _components(sites, pcs)
     chosen: Model = model or ("robust" if sites.loadings is None else "paper")
     known = None if genotypes is None else _known(reads, sites, genotypes, genotypes_sample)
-    restore = undo_conversion if methylation else None
-    matched = match(reads, sites, min_mapq, min_baseq, thread_count(threads), restore)
-    warnings = list(matched.warnings)
-    if not methylation and looks_converted(matched.evidence, sites):
-        message = "The reads look like bisulfite or EM-seq, which passes for contamination."
-        warnings.append(warning("converted_reads", f"{message} Use --methylation."))
+    matched = match(reads, sites, min_mapq, min_baseq, thread_count(threads), methylation)
     found = estimate(matched.evidence, sites, chosen, components, known)
     result = VerifyBamID2Result(
         sample=reads.sample,
         status="ok" if found.contamination else "insufficient_data",
         contamination=found.contamination,
         sites_used=len(found.panel),
-        warnings=(*found.warnings, *warnings),
+        warnings=(*found.warnings, *matched.warnings),
         details=found.details,
         provenance=Provenance(
             parameters={
@@ -109,7 +102,7 @@ def _known(reads: Reads, panel: Panel, path: str | Path, sample: str | None) -> 
     return KnownDosages(calls.sample, calls.dosage(panel.sites, panel.ref, panel.alt))
 
 
-def _sites_table(found: Estimate) -> str:
+def _sites_table(found: MixtureEstimate) -> str:
     if found.peak is None:
         return format_table(_SITE_COLUMNS.split(), [])
     panel, likelihood, at = found.panel, found.peak.search.likelihood, found.peak.at

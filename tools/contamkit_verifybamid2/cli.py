@@ -4,8 +4,9 @@ from typing import Annotated, Literal
 
 from typer import Option
 
-from contamkit import options, terminal
-from contamkit.cli import new_app, run_app
+from contamkit import terminal
+from contamkit.cli import new_app, options, run_app
+from contamkit.contract.settings import MIN_BASEQ, MIN_MAPQ
 
 app = new_app()
 
@@ -35,8 +36,8 @@ def verifybamid2(
     fasta: options.Fasta = None,
     index: options.Index = None,
     sample: options.Sample = None,
-    min_mapq: options.MinMapq = options.MIN_MAPQ,
-    min_baseq: options.MinBaseq = options.MIN_BASEQ,
+    min_mapq: options.MinMapq = MIN_MAPQ,
+    min_baseq: options.MinBaseq = MIN_BASEQ,
     threads: options.Threads = None,
     seed: options.UnusedSeed = 0,
     quiet: options.Quiet = False,
@@ -45,6 +46,7 @@ def verifybamid2(
 
     Without --panel, a human alignment uses 1000g-100k, which is downloaded once.
     """
+    from contamkit.cli.summaries import show_result
     from contamkit.reads import Reads
     from contamkit_verifybamid2 import api
 
@@ -64,7 +66,7 @@ def verifybamid2(
         min_baseq=min_baseq,
         threads=threads,
     )
-    terminal.show_result(result)
+    show_result(result)
 
 
 def main() -> int:

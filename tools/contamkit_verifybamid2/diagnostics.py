@@ -4,8 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from contamkit.mixture import QualityCounts
-from contamkit.results import Contamination, ResultWarning
+from contamkit.contract.records import Contamination
+from contamkit.contract.warning_codes import WarningCode
+from contamkit.contract.warnings import ResultWarning, warning
+from contamkit.stats.mixture import QualityCounts
 from contamkit_verifybamid2.fitting import Peak, Search
 from contamkit_verifybamid2.likelihood import Likelihood
 from contamkit_verifybamid2.read_models import RobustModel
@@ -20,10 +22,6 @@ _MOST_ODDS_VARIANCE = 0.08
 _LEAST_GAIN = 15
 _NEAR_HALF = 0.4
 _SWAP = 0.8
-
-
-def warning(code: str, message: str) -> ResultWarning:
-    return ResultWarning(code=code, message=message)
 
 
 def allele_fraction_histogram(counts: QualityCounts) -> tuple[int, ...]:
@@ -47,25 +45,16 @@ def misfit_warnings(peak: Peak) -> list[ResultWarning]:
     ordinary = search.holding(nuisances=at.nuisances).climb(at, _ROUGH_TOLERANCE)
     if robust.value - ordinary.value < _LEAST_GAIN:
         return []
-    message = (
-        "Many sites have allele counts that no pair of genotypes explains, as with paralogues, a"
-        " tumour or RNA. The estimate may be far off: try --model robust, or for a tumour"
-        " `contamkit contest`."
-    )
-    return [warning("poor_fit", message)]
+    detail = "no pair of genotypes explains many sites, as with paralogues, a tumour or RNA"
+    return [warning(WarningCode.POOR_FIT, detail)]
 
 
 def estimate_warnings(found: Contamination, sites: int, has_genotypes: bool) -> list[ResultWarning]:
     warnings = []
     if sites < FEW_SITES:
-        warnings.append(warning("few_sites", f"Only {sites} sites have reads: go by the interval."))
+        warnings.append(warning(WarningCode.FEW_SITES, f"only {sites}"))
     if has_genotypes and found.ci_low > _SWAP:
-        message = "Nearly all the reads are from someone other than the genotyped person."
-        warnings.append(warning("sample_swap", message))
+        warnings.append(warning(WarningCode.SAMPLE_SWAP, "nearly all are someone else's"))
     if not has_genotypes and found.estimate > _NEAR_HALF:
-        message = (
-            "Near one half the reads cannot tell which person was intended, and the contaminant"
-            " may be the majority. --genotypes settles it."
-        )
-        warnings.append(warning("near_half", message))
+        warnings.append(warning(WarningCode.NEAR_HALF))
     return warnings

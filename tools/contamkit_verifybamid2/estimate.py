@@ -5,15 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from contamkit.arrays import Floats, Integers
+from contamkit.contract.records import Contamination
+from contamkit.contract.warning_codes import WarningCode
+from contamkit.contract.warnings import ResultWarning, warning
 from contamkit.evidence import Evidence
-from contamkit.genotypes import MISSING
-from contamkit.intervals import short_span_warnings
-from contamkit.mixture import QualityCounts
+from contamkit.files.vcf_genotypes import MISSING
 from contamkit.panels import Panel
-from contamkit.read_groups import group_warnings
-from contamkit.results import Contamination, ResultWarning
+from contamkit.stats.intervals import short_span_warnings
+from contamkit.stats.mixture import QualityCounts
+from contamkit.stats.read_groups import group_warnings
 from contamkit_verifybamid2 import diagnostics
-from contamkit_verifybamid2.diagnostics import warning
 from contamkit_verifybamid2.fitting import Box, Fit, Peak, coordinate_box, fit_contamination
 from contamkit_verifybamid2.groups import group_estimates
 from contamkit_verifybamid2.inbreeding import allow_for_inbreeding
@@ -42,7 +43,7 @@ class KnownDosages:
 
 
 @dataclass(frozen=True, eq=False)
-class Estimate:
+class MixtureEstimate:
     contamination: Contamination | None
     details: VerifyBamID2Details
     warnings: list[ResultWarning]
@@ -53,7 +54,7 @@ class Estimate:
 
 def estimate(
     evidence: Evidence, panel: Panel, model: Model, pcs: int, known: KnownDosages | None = None
-) -> Estimate:
+) -> MixtureEstimate:
     box, covered = coordinate_box(panel, pcs), evidence.depth > 0
     basics = VerifyBamID2Details(
         model=model,
@@ -64,11 +65,9 @@ def estimate(
     )
     panel = panel[covered]
     if not len(panel):
-        message = (
-            "No usable read covers any autosomal site of the panel. Check that the panel is for"
-            " this genome build and this assay."
+        return MixtureEstimate(
+            None, basics, [warning(WarningCode.NO_COVERED_SITES, "none on the autosomes")], panel
         )
-        return Estimate(None, basics, [warning("no_covered_sites", message)], panel)
     evidence = evidence.at(panel.sites)
     counts = QualityCounts.of(evidence, panel.ref, panel.alt)
     loadings = np.zeros((len(panel), 0)) if panel.loadings is None else panel.loadings[:, :pcs]
@@ -89,15 +88,13 @@ def estimate(
                 log_likelihood_clean=headline.clean.value,
             )
         else:
-            message = f"Only {genotyped} covered sites have a genotype, so genotypes were not used."
-            warnings.append(warning("few_genotypes", message))
+            warnings.append(warning(WarningCode.FEW_GENOTYPES, f"only {genotyped}"))
     found = headline.contamination
     if found is None:
-        message = (
-            f"The {basics.bases} bases at {len(panel)} sites rule out no fraction: they are too"
-            " few, or their regions disagree."
+        detail = f"the {basics.bases} bases at {len(panel)} sites are too few, or disagree"
+        return MixtureEstimate(
+            None, basics, [*warnings, warning(WarningCode.UNINFORMATIVE, detail)], panel
         )
-        return Estimate(None, basics, [*warnings, warning("uninformative", message)], panel)
     read_groups, libraries = group_estimates(evidence, panel, headline.chosen, found)
     details = _with_fit(basics, fit, panel).model_copy(
         update={
@@ -112,7 +109,7 @@ def estimate(
     if model == "paper":
         warnings += diagnostics.misfit_warnings(fit.chosen)
     warnings += group_warnings(read_groups)
-    return Estimate(found, details, warnings, panel, fit.chosen)
+    return MixtureEstimate(found, details, warnings, panel, fit.chosen)
 
 
 def _fit_with_genotypes(free: Likelihood, panel: Panel, box: Box, dosage: Integers) -> Fit:

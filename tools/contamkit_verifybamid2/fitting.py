@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from contamkit.arrays import Floats
-from contamkit.intervals import likelihood_interval, variance_inflation, with_interval
-from contamkit.optimise import Point, maximise
+from contamkit.contract.records import Contamination
+from contamkit.genome.sites import Sites
 from contamkit.panels import Panel
-from contamkit.results import Contamination
-from contamkit.sites import Sites
+from contamkit.stats.intervals import likelihood_interval, variance_inflation, with_interval
+from contamkit.stats.optimise import Point, maximise
 from contamkit_verifybamid2.likelihood import Likelihood, Parameters
 
 Box = tuple[Floats, Floats]

@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from contamkit.arrays import Floats
+from contamkit.contract.records import Contamination
 from contamkit.evidence import Evidence
-from contamkit.mixture import QualityCounts
 from contamkit.panels import Panel
-from contamkit.results import Contamination, GroupEstimate
+from contamkit.results import GroupEstimate
+from contamkit.stats.mixture import QualityCounts
 from contamkit_verifybamid2.fitting import Peak, Search
 from contamkit_verifybamid2.likelihood import Likelihood
 

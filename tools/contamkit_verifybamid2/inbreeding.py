@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from contamkit.arrays import Floats
-from contamkit.intervals import likelihood_interval
-from contamkit.optimise import Point, maximise
-from contamkit.results import ResultWarning
-from contamkit.sites import Sites
-from contamkit_verifybamid2.diagnostics import warning
+from contamkit.contract.warning_codes import WarningCode
+from contamkit.contract.warnings import ResultWarning, warning
+from contamkit.genome.sites import Sites
+from contamkit.stats.intervals import likelihood_interval
+from contamkit.stats.optimise import Point, maximise
 from contamkit_verifybamid2.fitting import Fit, Peak
 from contamkit_verifybamid2.likelihood import Likelihood, Parameters
 
@@ -20,11 +20,6 @@ _USUAL_INBREEDING = 0.01
 _MOST_INBREEDING = 0.15
 _NOTABLE_WIDENING = 0.005
 _STEPS_UP = np.geomspace(0.001, 0.25, 13)
-_MESSAGE = (
-    "The sample has fewer heterozygous sites than its population: inbreeding, a cell line, or a"
-    " panel for another ancestry. At low depth this hides contamination, so go by the top of the"
-    " interval."
-)
 
 
 def _slopes(likelihood: Likelihood, at: Parameters) -> Floats:
@@ -59,7 +54,7 @@ def allow_for_inbreeding(fit: Fit, sites: Sites) -> tuple[Fit, list[ResultWarnin
     if least > 0:
         fitted = _top_with_f_fitted(peak, sites, found.ci_high - found.ci_low)
         if least > _MOST_INBREEDING or fitted > high + _NOTABLE_WIDENING:
-            warnings.append(warning("few_heterozygotes", _MESSAGE))
+            warnings.append(warning(WarningCode.FEW_HETEROZYGOTES))
         high = max(high, fitted)
     widened = found.model_copy(update={"ci_high": min(high, peak.most_alpha)})
     return replace(fit, contamination=widened), warnings

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from contamkit.outputs import format_table
+from contamkit.files.outputs import format_table
 
 SELF_SM_COLUMNS = (
     "#SEQ_ID RG CHIP_ID #SNPS #READS AVG_DP FREEMIX FREELK1 FREELK0 FREE_RH FREE_RA"

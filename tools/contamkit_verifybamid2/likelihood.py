@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from contamkit.arrays import Floats
-from contamkit.mixture import hardy_weinberg
-from contamkit.optimise import Point
+from contamkit.stats.mixture import hardy_weinberg
+from contamkit.stats.optimise import Point
 from contamkit_verifybamid2.read_models import PairLikelihoods, ReadModel
 
 LEAST_FREQUENCY = 5e-5

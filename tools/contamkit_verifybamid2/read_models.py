@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from contamkit.arrays import Floats, Integers
-from contamkit.mixture import CountPairs, QualityCounts, alt_shares
+from contamkit.stats.mixture import CountPairs, QualityCounts, alt_shares
 
 _MOST_ERROR_SHARE = 0.08
 _PAIRS_TO_BELIEVE = 20

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from contamkit.arrays import Floats, Integers
-from contamkit.haploid import FLANK
-from contamkit.optimise import Point, maximise
+from contamkit.genome.x_sites import FLANK
+from contamkit.stats.optimise import Point, maximise
 from contamkit_xcontam.consensus import mismatch_chance
 from contamkit_xcontam.result import AngsdFigures, AngsdMethod
 from contamkit_xcontam.selection import Windows

@@ -5,26 +5,28 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import get_args
 
+from contamkit.contract.warning_codes import WarningCode
+from contamkit.contract.warnings import warning
 from contamkit.errors import InputError, UsageError
 from contamkit.evidence import FAR_FROM_END, Evidence
-from contamkit.haploid import dosage_probes, sites_to_read
-from contamkit.haplotypes import Haplotypes, read_genetic_map, read_haplotypes
-from contamkit.matching import check_alleles, check_build, in_unique, panel_for
-from contamkit.options import listed
-from contamkit.outputs import Outputs, check_prefix
+from contamkit.files.outputs import Outputs, check_prefix
+from contamkit.genome.genetic_map import read_genetic_map
+from contamkit.genome.sites import Sites
+from contamkit.genome.x_sites import dosage_probes, sites_to_read
 from contamkit.panels import Panel
-from contamkit.parallel import thread_count
+from contamkit.panels.haplotypes import Haplotypes, read_haplotypes
+from contamkit.python_api import listed
 from contamkit.reads import Reads
-from contamkit.results import GroupEstimate, Provenance, ResultWarning, input_names
-from contamkit.sites import Sites
+from contamkit.reads.conversion import find_conversions, undo_conversion
+from contamkit.reads.matching import check_alleles, check_build, in_unique, panel_for
+from contamkit.results import GroupEstimate, Provenance, input_names
+from contamkit.stats.sex import x_copies
+from contamkit.threads import thread_count
 from contamkit_xcontam import legacy_files
 from contamkit_xcontam.angsd import angsd_figures
-from contamkit_xcontam.cli import MIN_BASEQ, MIN_MAPQ
 from contamkit_xcontam.damage import PARAMETERS
+from contamkit_xcontam.estimator import Estimator, HaploidEstimate
 from contamkit_xcontam.haplotype import LEAST_PEOPLE, Linkage
-from contamkit_xcontam.judgement import judge
-from contamkit_xcontam.methods import Estimate, Estimator
-from contamkit_xcontam.ploidy import x_dosage
 from contamkit_xcontam.result import (
     DamageRates,
     Method,
@@ -33,6 +35,8 @@ from contamkit_xcontam.result import (
     XcontamResult,
 )
 from contamkit_xcontam.selection import Windows, haploid_span, select_snps, usable_bases
+from contamkit_xcontam.settings import MIN_BASEQ, MIN_MAPQ
+from contamkit_xcontam.status import karyotype_of, status_of
 
 _HUMAN_SIZED = 100_000_000
 
@@ -60,6 +64,7 @@ def xcontam(
     assume_haploid: bool = False,
     transitions: bool = True,
     trim: int = 0,
+    methylation: bool = False,
     min_frequency: float = 0.05,
     min_depth: int | None = None,
     max_depth: int | None = None,
@@ -90,25 +95,35 @@ def xcontam(
     wanted = sites_to_read(Sites.union([each.snps.sites for each in candidates]), lengths)
     evidence = reads.evidence(wanted, min_mapq, min_baseq, thread_count(threads))
     notes = reads.warnings(evidence, min_mapq, min_baseq)
-    dosage = x_dosage(evidence.at(dosage_probes(lengths)))
+    copies = x_copies(evidence.at(dosage_probes(lengths)))
+    known = max((each.snps for each in candidates), key=len)
+    conversions = find_conversions(evidence.at(known.sites), known.alleles, methylation)
+    if conversions:
+        notes.append(warning(WarningCode.CONVERTED_READS))
     evidence = usable_bases(evidence, trim)
 
     def estimator_for(candidate: _Candidate, bases: Evidence) -> Estimator:
         return Estimator(
-            Windows.around(candidate.snps, candidate.whole, bases), min_depth, max_depth, linkage
+            Windows.around(candidate.snps, candidate.whole, bases, conversions),
+            min_depth,
+            max_depth,
+            linkage,
         )
 
     for candidate in candidates:
-        check_alleles(reads, evidence.at(candidate.snps.sites), candidate.snps)
+        snps = candidate.snps
+        check_alleles(
+            reads, undo_conversion(evidence.at(snps.sites), snps.alleles, conversions), snps
+        )
     estimators = [estimator_for(candidate, evidence) for candidate in candidates]
     estimates = [estimator.estimate(method) for estimator in estimators]
     # A panel from the wrong population lowers the estimate, so the highest is the best.
     best = max(range(len(estimates)), key=lambda at: _rank(estimates[at]))
     chosen, estimator, found = candidates[best], estimators[best], estimates[best]
-    status, warnings = judge(found, estimator, method, dosage, assume_haploid)
+    karyotype = None if assume_haploid else karyotype_of(found, estimator, copies)
+    status, warnings = status_of(found, estimator, method, "XY" if assume_haploid else karyotype)
     if chosen.is_uncut:
-        message = "The build is unknown, so no pseudoautosomal region was cut. Give --span."
-        warnings.append(ResultWarning(code="pseudoautosomal_kept", message=message))
+        warnings.append(warning(WarningCode.PSEUDOAUTOSOMAL_KEPT))
     libraries = []
     for name, part in evidence.by_library() if status == "ok" else ():
         own = found if part is evidence else estimator_for(chosen, part).estimate(method)
@@ -131,7 +146,9 @@ def xcontam(
                 for pair in zip(candidates, estimates, strict=True)
             ),
             mean_depth=float(estimator.snp_depth.sum()) / max(len(chosen.snps), 1),
-            x_dosage=dosage and dosage.ratio,
+            x_dosage=copies and copies.estimate / 2,
+            x_copies=copies,
+            inferred_sex=karyotype,
             damage=_damage_rates(estimator),
             libraries=tuple(libraries),
             angsd=angsd_figures(estimator.windows, *estimator.consensus_depths, seed)
@@ -146,6 +163,7 @@ def xcontam(
                 "assume_haploid": assume_haploid,
                 "transitions": transitions,
                 "trim": trim,
+                "methylation": methylation,
                 "min_frequency": min_frequency,
                 "min_depth": min_depth,
                 "max_depth": max_depth,
@@ -237,7 +255,7 @@ def _candidate(
     return _Candidate(whole, snps, limits is None and whole.sites.position[-1] > _HUMAN_SIZED)
 
 
-def _rank(found: Estimate) -> tuple[float, int]:
+def _rank(found: HaploidEstimate) -> tuple[float, int]:
     return (found.contamination.estimate if found.contamination else -1), found.sites
 
 
@@ -246,7 +264,9 @@ def _damage_rates(estimator: Estimator) -> DamageRates | None:
     return DamageRates(**rates) if estimator.damage.bases else None
 
 
-def _panel_estimate(candidate: _Candidate, found: Estimate, is_haploid: bool) -> PanelEstimate:
+def _panel_estimate(
+    candidate: _Candidate, found: HaploidEstimate, is_haploid: bool
+) -> PanelEstimate:
     return PanelEstimate(
         panel=candidate.whole.name,
         panel_sites=len(candidate.whole),

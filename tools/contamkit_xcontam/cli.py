@@ -6,13 +6,10 @@ from typing import Annotated, Literal
 
 from typer import Option
 
-from contamkit import options, terminal
-from contamkit.cli import new_app, run_app
+from contamkit import terminal
+from contamkit.cli import new_app, options, run_app
 from contamkit.errors import UsageError
-
-MIN_MAPQ = 30
-MIN_BASEQ = 20
-"""The floors of contaminationX's recipe."""
+from contamkit_xcontam.settings import MIN_BASEQ, MIN_MAPQ
 
 app = new_app()
 
@@ -74,6 +71,7 @@ def xcontam(
 
     Given several panels, it reports each and headlines the highest.
     """
+    from contamkit.cli.summaries import show_result
     from contamkit.reads import Reads
     from contamkit_xcontam import api
 
@@ -99,7 +97,7 @@ def xcontam(
         seed=seed,
         threads=threads,
     )
-    terminal.show_result(result)
+    show_result(result)
 
 
 def _parse_span(text: str) -> tuple[int, int]:

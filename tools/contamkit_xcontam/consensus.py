@@ -6,9 +6,9 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from contamkit.arrays import Floats, Integers, Mask
-from contamkit.haploid import FLANK
-from contamkit.optimise import Point, maximise
-from contamkit.sites import Sites
+from contamkit.genome.sites import Sites
+from contamkit.genome.x_sites import FLANK
+from contamkit.stats.optimise import Point, maximise
 from contamkit_xcontam.selection import Windows
 
 _TOLERANCE = 1e-9

@@ -11,7 +11,7 @@ import numpy as np
 
 from contamkit.arrays import COMPLEMENT, A, C, Floats, G, Integers, T
 from contamkit.evidence import FAR_FROM_END, REVERSE, Evidence, Observations
-from contamkit.optimise import Point, maximise
+from contamkit.stats.optimise import Point, maximise
 from contamkit_xcontam.selection import Windows
 
 PARAMETERS = (

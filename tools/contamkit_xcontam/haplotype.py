@@ -13,13 +13,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from contamkit.arrays import Bytes, Floats, Integers
+from contamkit.contract.records import Contamination
 from contamkit.evidence import Evidence
-from contamkit.haplotypes import Copying, GeneticMap, Haplotypes, Matcher, switch_chances
-from contamkit.haplotypes.li_stephens import EFFECTIVE_SIZE
-from contamkit.intervals import likelihood_interval, variance_inflation, with_interval
-from contamkit.optimise import Point, maximise
+from contamkit.genome.genetic_map import GeneticMap
 from contamkit.panels import Panel
-from contamkit.results import Contamination
+from contamkit.panels.haplotypes import Haplotypes
+from contamkit.stats.intervals import likelihood_interval, variance_inflation, with_interval
+from contamkit.stats.li_stephens import EFFECTIVE_SIZE, Copying, Matcher, switch_chances
+from contamkit.stats.optimise import Point, maximise
 from contamkit_xcontam.damage import Damage
 from contamkit_xcontam.joint import MOST_FRACTION, JointLikelihood
 from contamkit_xcontam.result import CopyingFit

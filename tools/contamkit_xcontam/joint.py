@@ -13,11 +13,11 @@ from functools import cached_property
 import numpy as np
 
 from contamkit.arrays import Floats
+from contamkit.contract.records import Contamination
 from contamkit.evidence import Evidence
-from contamkit.intervals import likelihood_interval, variance_inflation, with_interval
-from contamkit.optimise import Point, maximise
 from contamkit.panels import Panel
-from contamkit.results import Contamination
+from contamkit.stats.intervals import likelihood_interval, variance_inflation, with_interval
+from contamkit.stats.optimise import Point, maximise
 from contamkit_xcontam.damage import Damage
 
 MOST_FRACTION = 0.5

@@ -2,8 +2,8 @@
 
 import json
 
-from contamkit.intervals import Z_95
-from contamkit.outputs import format_table
+from contamkit.files.outputs import format_table
+from contamkit.stats.intervals import Z_95
 from contamkit_xcontam.result import XcontamResult
 
 _LABELS = {"two-consensus": "Two-cns", "one-consensus": "One-cns"}
@@ -24,10 +24,15 @@ def contaminationx_table(result: XcontamResult) -> str | None:
 
 
 def _eager_row(result: XcontamResult) -> dict[str, object]:
+    """Without an estimate there are no figures: eager would show them as if they were one."""
     figures = result.details.angsd
     row: dict[str, object] = {"Num_SNPs": figures.snps if figures else 0}
     for number in (1, 2):
-        method = figures and (figures.method1, figures.method2)[number - 1]
+        method = (
+            (figures.method1, figures.method2)[number - 1]
+            if figures and result.contamination
+            else None
+        )
         row[f"Method{number}_MOM_estimate"] = method and round(method.moments, 6)
         row[f"Method{number}_MOM_SE"] = method and method.moments_error
         row[f"Method{number}_ML_estimate"] = method and round(method.maximum_likelihood, 6)

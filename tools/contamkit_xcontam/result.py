@@ -2,7 +2,9 @@
 
 from typing import Literal
 
-from contamkit.results import Contamination, GroupEstimate, Record, Result
+from contamkit.contract.assessment import Copies, Karyotype
+from contamkit.contract.records import Contamination, Record
+from contamkit.results import GroupEstimate, Result
 
 Method = Literal["two-consensus", "one-consensus", "joint", "haplotype"]
 
@@ -84,6 +86,10 @@ class XcontamDetails(Record):
     """At the filtered SNPs."""
     x_dosage: float | None
     """The depth of X over that of the autosomes, where the reads cover both."""
+    x_copies: Copies | None = None
+    """Twice `x_dosage`, with its interval."""
+    inferred_sex: Karyotype | None = None
+    """Null when the reads cannot tell, and with --assume-haploid."""
     damage: DamageRates | None
     libraries: tuple[GroupEstimate, ...] = ()
     angsd: AngsdFigures | None = None

@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from contamkit.arrays import Integers, Mask
-from contamkit.builds import GRCH37, GRCH38
-from contamkit.contigs import canonical
+from contamkit.arrays import UNKNOWN, Integers, Mask
 from contamkit.evidence import IMPROPER_PAIR, Evidence
-from contamkit.haploid import FLANK
+from contamkit.genome.builds import GRCH37, GRCH38
+from contamkit.genome.contigs import canonical
+from contamkit.genome.x_sites import FLANK
 from contamkit.panels import Panel
+from contamkit.reads.conversion import Conversions, unconverted_strands, undo_conversion
 
 HAPLOID_X = {GRCH37: (5_000_001, 154_900_001), GRCH38: (5_000_001, 155_670_339)}
 """The paper's limits, which leave a margin round the pseudoautosomal regions, and their like."""
@@ -62,10 +63,19 @@ class Windows:
     """Shape (SNPs, 9): true for the flanks that are not themselves SNPs of the whole panel."""
 
     @staticmethod
-    def around(snps: Panel, whole_panel: Panel, evidence: Evidence) -> "Windows":
+    def around(
+        snps: Panel, whole_panel: Panel, evidence: Evidence, conversions: Conversions = frozenset()
+    ) -> "Windows":
         sites = snps.sites.with_flanks(FLANK)
         is_invariant = (whole_panel.sites.find(sites) < 0).reshape(-1, len(_OFFSETS))
-        return Windows(snps, evidence.at(sites), is_invariant)
+        evidence = evidence.at(sites)
+        if conversions:
+            alleles = np.full((len(snps), len(_OFFSETS), 2), UNKNOWN, np.uint8)
+            alleles[:, FLANK] = snps.alleles
+            at_snp = np.repeat(np.tile(_OFFSETS == 0, len(snps)), evidence.depth)
+            evidence = evidence.keep(at_snp | unconverted_strands(evidence, conversions))
+            evidence = undo_conversion(evidence, alleles.reshape(-1, 2), conversions)
+        return Windows(snps, evidence, is_invariant)
 
     def depth(self) -> Integers:
         return self.evidence.depth.reshape(-1, len(_OFFSETS))

@@ -6,7 +6,7 @@ import numpy as np
 
 from contamkit.arrays import Integers
 from contamkit.errors import InputError
-from contamkit.text import open_bytes
+from contamkit.files.text import open_bytes
 
 BAI_WINDOW_BITS = 14
 _CHUNK_BYTES = 16

@@ -17,7 +17,7 @@ from contamkit.alignment.batch import Batch
 from contamkit.alignment.file import AlignmentFile
 from contamkit.alignment.native import Libdeflate, address_of
 from contamkit.errors import InputError
-from contamkit.regions import merge_spans
+from contamkit.genome.regions import merge_spans
 
 LONGEST_SKIPPED_SPAN = 600
 """Skipping assumes that no read covers more of the reference than this."""

@@ -15,16 +15,16 @@ import numpy as np
 
 from contamkit.alignment.header import Header, read_bam_header
 from contamkit.arrays import Integers
-from contamkit.builds import build_of
 from contamkit.errors import InputError
 from contamkit.evidence import NO_READ_GROUP, ReadGroup
+from contamkit.files.text import first_bytes, is_url, numbered_lines, require_file
+from contamkit.genome.builds import build_of
 from contamkit.terminal import note
-from contamkit.text import first_bytes, is_url, numbered_lines, require_file
 
 if TYPE_CHECKING:
     import pysam
 
-    from contamkit.reference import Reference
+    from contamkit.genome.reference import Reference
 
 # How the container that closes a CRAM ends, in versions 2.1 and 3.
 _CRAM_ENDS = (bytes.fromhex("06060100010001 00"), bytes.fromhex("01000100ee63014b"))

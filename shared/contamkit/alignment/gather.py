@@ -15,13 +15,13 @@ from contamkit.alignment.compiled import BamReader, CannotSkipError, HtslibReade
 from contamkit.alignment.cutting import cut
 from contamkit.alignment.file import AlignmentFile
 from contamkit.arrays import Integers
-from contamkit.contigs import canonical, spellings
 from contamkit.errors import UsageError
 from contamkit.evidence import OBSERVATION, PAIRED, Evidence, Pile, join_piles, pick
-from contamkit.parallel import ordered_map
-from contamkit.regions import Regions
-from contamkit.sites import Sites
+from contamkit.genome.contigs import canonical, spellings
+from contamkit.genome.regions import Regions
+from contamkit.genome.sites import Sites
 from contamkit.terminal import progress
+from contamkit.threads import ordered_map
 
 Part = TypeVar("Part")
 Whole = TypeVar("Whole")

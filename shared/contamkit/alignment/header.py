@@ -4,7 +4,7 @@ import struct
 from dataclasses import dataclass
 from typing import BinaryIO
 
-from contamkit.text import open_bytes
+from contamkit.files.text import open_bytes
 
 _LARGEST_FIELD = 1 << 30
 

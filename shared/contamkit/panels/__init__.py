@@ -5,13 +5,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from contamkit.errors import InputError
+from contamkit.files.vcf import is_vcf
+from contamkit.genome.panel import Panel, ReferencePeople
+from contamkit.genome.sites import Sites
 from contamkit.panels import catalogue
 from contamkit.panels.hapmap import is_hapmap_table, read_hapmap_panel
-from contamkit.panels.panel import Panel, ReferencePeople
 from contamkit.panels.vcf_panel import frequency_keys, read_vcf_panel
 from contamkit.panels.verifybamid import PanelFiles, prefix_of, read_pc_panel
-from contamkit.sites import Sites
-from contamkit.vcf import is_vcf
 
 __all__ = ["DEFAULT_PANEL", "Panel", "ReferencePeople", "load_panel", "panel_files"]
 

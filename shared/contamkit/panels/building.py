@@ -6,14 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from contamkit import vcf
 from contamkit.arrays import BASES, Floats, Integers
-from contamkit.contigs import canonical, is_autosome
 from contamkit.errors import InputError
-from contamkit.genotypes import MISSING, allele_matrix
-from contamkit.outputs import Outputs
-from contamkit.panels.panel import Panel, ReferencePeople
-from contamkit.sites import Sites
+from contamkit.files import vcf
+from contamkit.files.outputs import Outputs
+from contamkit.files.vcf_genotypes import MISSING, allele_matrix
+from contamkit.genome.contigs import canonical, is_autosome
+from contamkit.genome.panel import Panel, ReferencePeople
+from contamkit.genome.sites import Sites
 from contamkit.terminal import progress
 
 MOST_PEOPLE = 10_000

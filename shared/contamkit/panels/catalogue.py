@@ -6,8 +6,8 @@ from functools import cache
 from importlib.resources import files
 from pathlib import Path, PurePosixPath
 
-from contamkit.builds import GRCH37, GRCH38
 from contamkit.errors import InputError
+from contamkit.genome.builds import GRCH37, GRCH38
 from contamkit.terminal import note
 
 _UPSTREAM = "https://raw.githubusercontent.com"

@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 
 from contamkit.arrays import COMPLEMENT, encode_bases
-from contamkit.builds import GRCH37, build_in_name
-from contamkit.panels.panel import Panel, snp_rows
-from contamkit.sites import Sites
-from contamkit.tables import read_table
-from contamkit.text import numbered_lines
+from contamkit.files.tables import read_table
+from contamkit.files.text import numbered_lines
+from contamkit.genome.builds import GRCH37, build_in_name
+from contamkit.genome.panel import Panel, snp_rows
+from contamkit.genome.sites import Sites
 
 _LAYOUT = "position, allele, its frequency, strand and the other allele"
 

@@ -9,13 +9,13 @@ from pathlib import Path
 
 import numpy as np
 
-from contamkit import vcf
-from contamkit.arrays import Floats, Integers
-from contamkit.builds import build_in_name, build_of
+from contamkit.arrays import LAST_POSITION, Floats, Integers
 from contamkit.errors import InputError
-from contamkit.genotypes import allele_matrix, position_filter
-from contamkit.panels.panel import Panel
-from contamkit.sites import LAST_POSITION, Sites
+from contamkit.files import vcf
+from contamkit.files.vcf_genotypes import allele_matrix
+from contamkit.genome.builds import build_in_name, build_of
+from contamkit.genome.panel import Panel
+from contamkit.genome.sites import Sites, position_filter
 
 _BRACED_ENTRY = re.compile(r"([A-Za-z])[^=,{}]*=\s*([^,\s}]+)")
 _FREQUENCY_KEY = re.compile(r"AF|AF_\w+|\w+_AF")

@@ -7,14 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
-from contamkit.arrays import Bytes, Floats, Integers, encode_bases
-from contamkit.builds import build_in_name
+from contamkit.arrays import LAST_POSITION, Bytes, Floats, Integers, encode_bases
 from contamkit.errors import InputError
-from contamkit.panels.panel import Panel, ReferencePeople, snp_rows
-from contamkit.plain_tables import PlainTable
-from contamkit.sites import LAST_POSITION, Sites
-from contamkit.tables import Table, read_table
-from contamkit.text import numbered_lines
+from contamkit.files.plain_tables import PlainTable
+from contamkit.files.tables import Table, read_table
+from contamkit.files.text import numbered_lines
+from contamkit.genome.builds import build_in_name
+from contamkit.genome.panel import Panel, ReferencePeople, snp_rows
+from contamkit.genome.sites import Sites
 
 SUFFIXES = (".UD", ".mu", ".bed", ".V", ".pop")
 # Single-precision arithmetic can leave a mean a little over 2.

@@ -11,10 +11,10 @@ import numpy as np
 from contamkit.arrays import A, C, Integers
 from contamkit.errors import InputError
 from contamkit.evidence import MOST_DEPTH, Evidence, Pile, join_piles, plain_observations
-from contamkit.panels.panel import Panel
-from contamkit.sites import Sites
-from contamkit.tables import read_table
-from contamkit.text import numbered_lines, open_bytes
+from contamkit.files.tables import read_table
+from contamkit.files.text import numbered_lines, open_bytes
+from contamkit.genome.panel import Panel
+from contamkit.genome.sites import Sites
 
 _GATK_COUNTS = ("ref_count", "alt_count", "other_alt_count")
 _GATK_COLUMNS = ("contig", "position", *_GATK_COUNTS, "allele_frequency")
@@ -40,8 +40,11 @@ def gatk_sample(path: str | Path) -> str | None:
     return None
 
 
-def read_gatk_table(path: str | Path, sample: str) -> Evidence:
-    """All bases get one quality, from the rate of third alleles, which are 2/3 of all errors."""
+def read_gatk_table(path: str | Path, sample: str) -> tuple[Evidence, Panel]:
+    """The counts, and the frequencies that the table carries.
+
+    All bases get one quality, from the rate of third alleles, which are 2/3 of all errors.
+    """
     table = read_table(path, ", ".join(_GATK_COLUMNS), len(_GATK_COLUMNS))
     names = [column[0].lower() for column in table.columns if column]
     if missing := [name for name in _GATK_COLUMNS if name not in names]:
@@ -59,7 +62,7 @@ def read_gatk_table(path: str | Path, sample: str) -> Evidence:
     quality = min(max(round(-10 * math.log10(error_rate)), 2), 45)
     ref, alt = (np.full(len(sites), base, np.uint8) for base in (A, C))
     panel = Panel(Path(path).name, sites, ref, alt, frequency)
-    return replace(_from_counts(sample, sites, counts, quality), own_panel=panel)
+    return replace(_from_counts(sample, sites, counts, quality), names_bases=False), panel
 
 
 def read_angsd_counts(path: str | Path, sample: str, within: Sites | None) -> Evidence:

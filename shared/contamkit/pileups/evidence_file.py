@@ -18,11 +18,11 @@ import numpy as np
 
 from contamkit import __version__
 from contamkit.arrays import offsets_of
-from contamkit.contigs import canonical
 from contamkit.errors import InputError
 from contamkit.evidence import HIGHEST_QUALITY, OBSERVATION, Evidence, ReadGroup
-from contamkit.region_counts import RegionCounts
-from contamkit.sites import Sites
+from contamkit.evidence.region_counts import RegionCounts
+from contamkit.genome.contigs import canonical
+from contamkit.genome.sites import Sites
 
 FORMAT = "contamkit-evidence"
 FORMAT_VERSION = 1

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from contamkit.arrays import UNKNOWN, encode_bases, offsets_of, ranges
+from contamkit.arrays import LAST_POSITION, UNKNOWN, encode_bases, offsets_of, ranges
 from contamkit.errors import InputError
 from contamkit.evidence import (
     HIGHEST_QUALITY,
@@ -20,9 +20,8 @@ from contamkit.evidence import (
     pick,
     plain_observations,
 )
-from contamkit.genotypes import position_filter
-from contamkit.sites import LAST_POSITION, Sites
-from contamkit.text import numbered_lines
+from contamkit.files.text import numbered_lines
+from contamkit.genome.sites import Sites, position_filter
 
 _READ_MARKS = re.compile(r"\^.|\$")
 _INDEL = re.compile(r"[+-](\d+)")

@@ -9,12 +9,18 @@ from pathlib import Path
 from typing import Literal, TypeVar
 from urllib.parse import unquote, urlsplit
 
+from contamkit.contract.records import Record
 from contamkit.errors import InputError
-from contamkit.results import Record
+from contamkit.files.text import is_url
 from contamkit.samplesheet.names import file_ids
-from contamkit.samplesheet.tables import READS_COLUMNS, Row, Table, column_names, read_table
+from contamkit.samplesheet.tables import (
+    READS_COLUMNS,
+    Row,
+    SheetTable,
+    column_names,
+    read_sheet_table,
+)
 from contamkit.terminal import printable
-from contamkit.text import is_url
 
 Sex = Literal["female", "male"]
 Value = TypeVar("Value")
@@ -82,10 +88,10 @@ class SheetError(InputError):
 
 def read_samplesheet(path: Path) -> tuple[list[Sample], list[Problem]]:
     """The sheet's samples and its problems. No file that it names is touched."""
-    return samples_of(read_table(path), path)
+    return samples_of(read_sheet_table(path), path)
 
 
-def samples_of(table: Table, path: Path) -> tuple[list[Sample], list[Problem]]:
+def samples_of(table: SheetTable, path: Path) -> tuple[list[Sample], list[Problem]]:
     """As `read_samplesheet`, for a table that came from `path` in any format."""
     for column in _COLUMNS:
         if table.header.count(column) > 1:

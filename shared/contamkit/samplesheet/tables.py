@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from contamkit.errors import InputError
-from contamkit.text import first_bytes, read_text
+from contamkit.files.text import first_bytes, read_text
 
 READS_COLUMNS = ("bam", "cram", "pileup")
 LARGEST_SHEET = 100_000_000
@@ -33,13 +33,13 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Table:
+class SheetTable:
     header: list[str]
     """In lower case."""
     rows: list[Row]
 
 
-def read_table(path: Path) -> Table:
+def read_sheet_table(path: Path) -> SheetTable:
     """The header, found below any title, and the rows under it that are not blank."""
     magic = first_bytes(path, 4)
     if magic == _XLS_MAGIC:
@@ -60,8 +60,8 @@ def _is_header(cells: Sequence[str]) -> bool:
     return "sample" in names and any(column in names for column in READS_COLUMNS)
 
 
-def _table(header: Sequence[str], rows: Iterator[Row]) -> Table:
-    return Table(column_names(header), [row for row in rows if any(row.cells)])
+def _table(header: Sequence[str], rows: Iterator[Row]) -> SheetTable:
+    return SheetTable(column_names(header), [row for row in rows if any(row.cells)])
 
 
 def _no_header(path: Path, candidates: Sequence[Sequence[str]]) -> InputError:
@@ -79,7 +79,7 @@ def _no_header(path: Path, candidates: Sequence[Sequence[str]]) -> InputError:
     )
 
 
-def _text_table(path: Path) -> Table:
+def _text_table(path: Path) -> SheetTable:
     lines = io.StringIO(read_text(path, LARGEST_SHEET)).readlines()
     candidates = []
     # Line by line, so that a stray quote in a title cannot swallow the header.
@@ -116,7 +116,7 @@ def _text_rows(path: Path, lines: list[str], start: int, delimiter: str) -> Iter
         ) from error
 
 
-def _workbook_table(path: Path) -> Table:
+def _workbook_table(path: Path) -> SheetTable:
     import openpyxl
 
     # From an open file, since openpyxl judges a path by its suffix.

@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from contamkit import terminal
-from contamkit.outputs import Outputs, format_table
+from contamkit.cli.summaries import show_warnings
+from contamkit.contract.records import describe
+from contamkit.files.outputs import Outputs, format_table
 from contamkit_cohort import DEFAULT_THRESHOLD
 from contamkit_cohort.calling_sheet import calling_sheet_text
 from contamkit_cohort.findings import Gathered, gather
@@ -75,7 +77,7 @@ def show_summary(result: CohortResult, outdir: Path, truth: dict[str, float] | N
                 [
                     row.sample,
                     *([f"{truth[row.sample]:.2%}"] if truth else []),
-                    terminal.describe(row.contamination),
+                    describe(row.contamination),
                     row.verdict,
                     row.method or "-",
                     ", ".join([*([f"from {row.source}"] if row.source else []), *row.flags]),
@@ -83,7 +85,7 @@ def show_summary(result: CohortResult, outdir: Path, truth: dict[str, float] | N
                 for row in rows
             ],
         )
-    terminal.show_warnings(result)
+    show_warnings(result)
     counts = result.details.counts
     tally = ", ".join(f"{count} {verdict}" for verdict, count in counts.items() if count)
     terminal.note(f"{tally}. See {outdir / PAGE_FILE}")

@@ -6,7 +6,7 @@ from typing import get_args
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from contamkit import __version__
-from contamkit.terminal import describe
+from contamkit.contract.records import describe
 from contamkit_cohort.findings import Findings
 from contamkit_cohort.report import charts
 from contamkit_cohort.result import CohortResult, Verdict

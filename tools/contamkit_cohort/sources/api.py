@@ -9,20 +9,21 @@ import numpy as np
 
 from contamkit import terminal
 from contamkit.arrays import Floats
-from contamkit.contigs import is_autosome
+from contamkit.contract.settings import MIN_BASEQ, MIN_MAPQ
+from contamkit.contract.warnings import ResultWarning
 from contamkit.errors import InputError
-from contamkit.matching import in_unique, match, panel_for
-from contamkit.options import MIN_BASEQ, MIN_MAPQ
-from contamkit.outputs import Outputs, check_prefix
+from contamkit.files.outputs import Outputs, check_prefix
+from contamkit.genome.contigs import is_autosome
 from contamkit.panels import Panel
-from contamkit.parallel import ordered_map, thread_count
 from contamkit.reads import Reads
-from contamkit.results import Provenance, ResultWarning, input_names
+from contamkit.reads.matching import in_unique, match, panel_for
+from contamkit.results import Provenance, input_names
+from contamkit.threads import ordered_map, thread_count
 from contamkit_cohort.findings import Findings, gather
 from contamkit_cohort.methods import VERIFYBAMID2
 from contamkit_cohort.sources.pairs import Profile
 from contamkit_cohort.sources.result import SourcesDetails, SourcesResult
-from contamkit_cohort.sources.search import Cohort
+from contamkit_cohort.sources.search import SourceSearch
 from contamkit_cohort.verdicts import opinions
 
 _LEAST_FREQUENCY = 0.02
@@ -64,7 +65,7 @@ def find_sources(
                 advance(1)
     details = SourcesDetails(samples_compared=len(profiles), findings=(), duplicates=())
     if sites is not None and len(profiles) > 1:
-        search = Cohort(profiles, sites, workers)
+        search = SourceSearch(profiles, sites, workers)
         duplicates = search.duplicates()
         mixed = [number for number, profile in enumerate(profiles) if profile.alpha]
         compared = [findings for findings in samples if findings.sample not in left_out]

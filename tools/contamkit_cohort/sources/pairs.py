@@ -12,8 +12,8 @@ import numpy as np
 
 from contamkit.arrays import Bytes, Floats
 from contamkit.evidence import Evidence
-from contamkit.mixture import alt_shares, hardy_weinberg
 from contamkit.panels import Panel
+from contamkit.stats.mixture import alt_shares, hardy_weinberg
 
 # The chances of sharing 0, 1 and 2 alleles by descent. No bond is taken as certain at a site,
 # so that a few mismapped sites cannot outvote the rest.

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from contamkit.arrays import Floats
-from contamkit.intervals import variance_inflation
 from contamkit.panels import Panel
-from contamkit.parallel import ordered_map
+from contamkit.stats.intervals import variance_inflation
+from contamkit.threads import ordered_map
 from contamkit_cohort.sources.pairs import Person, Profile, sameness, source_ratios
 from contamkit_cohort.sources.result import Candidate, Duplicate, SourceFinding
 
@@ -27,7 +27,7 @@ _LEAST_SIMILARITY = 0.6
 _SIMILARITY_ERRORS = 4
 
 
-class Cohort:
+class SourceSearch:
     def __init__(self, profiles: Sequence[Profile], panel: Panel, threads: int = 1) -> None:
         self._profiles, self._panel, self._threads = profiles, panel, threads
         self._signals = np.empty((len(profiles), len(panel)), np.float32)

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from contamkit.errors import InputError, UsageError
-from contamkit.outputs import Outputs, check_prefix
+from contamkit.files.outputs import Outputs, check_prefix
+from contamkit.files.vcf import read_header
 from contamkit.panels import building, catalogue
 from contamkit.panels.verifybamid import read_labels
 from contamkit.results import Provenance, input_names
-from contamkit.vcf import read_header
 from contamkit_prepare.panel.result import PanelDetails, PanelResult
 
 

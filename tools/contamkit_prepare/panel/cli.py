@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 
 from typer import Argument, Option
 
-from contamkit import options, terminal
-from contamkit.cli import new_app
+from contamkit import terminal
+from contamkit.cli import new_app, options
 
 app = new_app("List or fetch the published panels, or build your own.")
 

@@ -2,7 +2,8 @@
 
 from typing import Literal
 
-from contamkit.results import Record, Result
+from contamkit.contract.records import Record
+from contamkit.results import Result
 
 
 class PanelDetails(Record):

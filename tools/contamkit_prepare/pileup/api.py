@@ -6,21 +6,23 @@ from pathlib import Path
 
 import numpy as np
 
+from contamkit.alignment.region_counting import count_regions
+from contamkit.contract.warning_codes import WarningCode
+from contamkit.contract.warnings import warning
 from contamkit.errors import InputError, UsageError
 from contamkit.evidence import Evidence
-from contamkit.haploid import sites_to_read
-from contamkit.large_panels import readable_panel
-from contamkit.matching import check_build, panel_for
-from contamkit.options import listed
-from contamkit.outputs import Outputs, check_prefix
+from contamkit.files.outputs import Outputs, check_prefix
+from contamkit.genome.regions import read_regions
+from contamkit.genome.sites import Sites
+from contamkit.genome.x_sites import sites_to_read
 from contamkit.panels import load_panel
-from contamkit.parallel import thread_count
 from contamkit.pileups.evidence_file import write_evidence
+from contamkit.python_api import listed
 from contamkit.reads import Reads
-from contamkit.region_counts import count_regions
-from contamkit.regions import read_regions
-from contamkit.results import Provenance, ResultWarning, input_names
-from contamkit.sites import Sites
+from contamkit.reads.large_panels import readable_panel
+from contamkit.reads.matching import check_build, panel_for
+from contamkit.results import Provenance, input_names
+from contamkit.threads import thread_count
 from contamkit_prepare.pileup.result import PileupDetails, PileupResult
 
 
@@ -88,7 +90,7 @@ def _describe(evidence: Evidence, reads: Reads, path: Path, provenance: Provenan
     covered = int(np.count_nonzero(evidence.depth))
     warnings = reads.warnings(evidence, evidence.min_mapq, evidence.min_baseq)
     if not covered:
-        warnings.append(ResultWarning(code="no_covered_sites", message="No read covers any site."))
+        warnings.append(warning(WarningCode.NO_COVERED_SITES))
     used = np.zeros(len(evidence.read_groups), bool)
     used[evidence.observations["read_group"]] = True
     return PileupResult(

@@ -5,8 +5,8 @@ from typing import Annotated
 
 from typer import Option
 
-from contamkit import options, terminal
-from contamkit.cli import new_app
+from contamkit import terminal
+from contamkit.cli import new_app, options
 
 app = new_app()
 
@@ -41,6 +41,7 @@ def pileup(
 
     Writes PREFIX.evidence, which the tools take as --pileup and filter by their own floors.
     """
+    from contamkit.cli.summaries import show_warnings
     from contamkit.reads import Reads
     from contamkit_prepare.pileup import api
 
@@ -61,4 +62,4 @@ def pileup(
         ["sample", "sites", "covered", "bases"],
         [[result.sample, details.sites, result.sites_used, details.bases]],
     )
-    terminal.show_warnings(result)
+    show_warnings(result)

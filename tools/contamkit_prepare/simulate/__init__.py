@@ -7,7 +7,7 @@
 
 from typing import TYPE_CHECKING
 
-from contamkit.exports import lazy_exports
+from contamkit.python_api import lazy_exports
 from contamkit_prepare.simulate.design import (
     POPULATIONS,
     Contaminant,

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from contamkit.arrays import Integers
-from contamkit.bgzf_writer import bgzf_blocks
-from contamkit.text import BGZF_END
+from contamkit.files.bgzf import bgzf_blocks
+from contamkit.files.text import BGZF_END
 from contamkit_prepare.simulate.design import Sample
 from contamkit_prepare.simulate.genome import Contig
 from contamkit_prepare.simulate.reads import READ_LENGTH, ReadBatch

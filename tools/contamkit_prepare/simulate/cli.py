@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 
 from typer import Option
 
-from contamkit import options, terminal
-from contamkit.cli import new_app
+from contamkit import terminal
+from contamkit.cli import new_app, options
 from contamkit.errors import UsageError
 from contamkit_prepare.simulate.design import GenomeSize, Sample
 from contamkit_prepare.simulate.design_table import read_design, sample_from_row

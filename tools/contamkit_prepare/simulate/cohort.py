@@ -8,8 +8,8 @@ import numpy as np
 import pysam
 
 from contamkit import terminal
-from contamkit.outputs import Outputs, format_table
-from contamkit.parallel import ordered_map, thread_count
+from contamkit.files.outputs import Outputs, format_table
+from contamkit.threads import ordered_map, thread_count
 from contamkit_prepare.simulate import site_files
 from contamkit_prepare.simulate.bam_writer import write_bam
 from contamkit_prepare.simulate.design import GenomeSize, Sample, check_cohort

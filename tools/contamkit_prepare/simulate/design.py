@@ -136,6 +136,8 @@ class Sample:
     """Whether the samplesheet offers the true genotypes, as if from an array."""
     plate: str | None = None
     well: str | None = None
+    methylation: bool = False
+    """A directional bisulfite library, contaminants included."""
 
     def __post_init__(self) -> None:
         _require_name("sample", self.name)

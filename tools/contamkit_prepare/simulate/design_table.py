@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, cast
 
 from contamkit.errors import InputError, UsageError
-from contamkit.text import numbered_lines
+from contamkit.files.text import numbered_lines
 from contamkit_prepare.simulate.design import (
     Contaminant,
     Sample,
@@ -78,6 +78,7 @@ _SAMPLE_COLUMNS: dict[str, Callable[[str], Any]] = {
     "libraries": _count,
     "bad_read_group": _count,
     "genotyped": _yes,
+    "methylation": _yes,
     "plate": str,
     "well": str,
 }

@@ -15,11 +15,11 @@ import pysam
 from contamkit import __version__, terminal
 from contamkit.alignment import AlignmentFile
 from contamkit.alignment.batch import EXCLUDED_FLAGS, SUPPLEMENTARY
-from contamkit.contigs import canonical, spellings
 from contamkit.errors import InputError, UsageError
-from contamkit.outputs import Outputs, check_prefix, format_table
-from contamkit.parallel import thread_count
+from contamkit.files.outputs import Outputs, check_prefix, format_table
+from contamkit.genome.contigs import canonical, spellings
 from contamkit.reads import Reads
+from contamkit.threads import thread_count
 
 Unit = Literal["reads", "bases"]
 

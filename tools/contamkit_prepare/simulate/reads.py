@@ -18,6 +18,7 @@ _DAMAGE_DECAY, _DAMAGE_REACH = 0.6, 15
 _QUALITIES = np.array([11, 22, 30, 37], np.uint8)
 _QUALITY_SHARES = (0.01, 0.05, 0.14, 0.8)
 _QUALITY_STRINGS = 1024
+_CONVERTED, _CONVERTED_IN_CPG = 0.995, 0.25
 _BATCH = 20_000
 
 _REVERSE, _LEFT_MATE, _RIGHT_MATE, _FIRST, _SECOND = 0x10, 0x23, 0x13, 0x40, 0x80
@@ -114,6 +115,8 @@ def sequence_sample(
                 rates = rates * _DAMAGE_DECAY ** np.arange(_DAMAGE_REACH)
                 left, right = random.random((2, *rates.shape)) < rates
                 _deaminate(read_bases, batch["length"], left, right)
+            if sample.methylation:
+                _convert(read_bases, batch["flag"], random)
             yield _as_batch(index, batch, read_bases, sequencer.call(read_bases))
 
 
@@ -171,6 +174,16 @@ def _deaminate(bases: Bytes, lengths: Integers, left: Mask, right: Mask) -> None
     column = lengths[read] - 1 - distance
     guanine = bases[read, column] == G
     bases[read[guanine], column[guanine]] = A
+
+
+def _convert(bases: Bytes, flags: Integers, random: np.random.Generator) -> None:
+    """Bisulfite: C to T in reads of the top strand, and G to A in those of the bottom."""
+    is_top = ((flags & _REVERSE != 0) == (flags & _SECOND != 0))[:, None]
+    is_c, is_g = bases == C, bases == G
+    is_cpg = np.where(is_top, np.roll(is_g, -1, axis=1), np.roll(is_c, 1, axis=1))
+    converts = random.random(bases.shape) < np.where(is_cpg, _CONVERTED_IN_CPG, _CONVERTED)
+    bases[converts & is_c & is_top] = T
+    bases[converts & is_g & ~is_top] = A
 
 
 def _as_batch(contig: int, reads: np.ndarray, bases: Bytes, qualities: Bytes) -> ReadBatch:

@@ -7,8 +7,8 @@ import numpy as np
 import pysam
 
 from contamkit.arrays import BASES, Bytes, Floats
-from contamkit.bgzf_writer import write_bgzf
-from contamkit.outputs import Outputs
+from contamkit.files.bgzf import write_bgzf
+from contamkit.files.outputs import Outputs
 from contamkit_prepare.simulate.design import POPULATIONS
 from contamkit_prepare.simulate.genome import Contig, Person, random_stream
 

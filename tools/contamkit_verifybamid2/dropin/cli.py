@@ -9,7 +9,7 @@ from typer import Option
 from contamkit import __version__
 from contamkit.cli import new_app, run_app
 from contamkit.errors import UsageError
-from contamkit.parallel import thread_count
+from contamkit.threads import thread_count
 from contamkit_verifybamid2.dropin.settings import BAQ, MERGE_MATES, FitSettings, PileupSettings
 
 if TYPE_CHECKING:

@@ -14,10 +14,10 @@ import pysam
 from pysam.utils import SamtoolsError
 
 from contamkit.alignment import AlignmentFile
-from contamkit.contigs import canonical, spellings
 from contamkit.errors import InputError
-from contamkit.reference import Reference
-from contamkit.sites import Sites
+from contamkit.genome.contigs import canonical, spellings
+from contamkit.genome.reference import Reference
+from contamkit.genome.sites import Sites
 from contamkit_verifybamid2.dropin import settings as switch
 from contamkit_verifybamid2.dropin.settings import PileupSettings
 

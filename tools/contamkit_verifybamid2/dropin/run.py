@@ -8,19 +8,19 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from contamkit.arrays import Floats
-from contamkit.contigs import canonical
 from contamkit.errors import InputError, UsageError
 from contamkit.evidence import REVERSE, Evidence
-from contamkit.matching import check_alleles, check_build, match
-from contamkit.mixture import QualityCounts
-from contamkit.outputs import Outputs, check_prefix
+from contamkit.files.outputs import Outputs, check_prefix
+from contamkit.files.tables import Table, read_table
+from contamkit.files.vcf import read_header
+from contamkit.genome.contigs import canonical
+from contamkit.genome.sites import Sites
 from contamkit.panels import Panel, building
 from contamkit.panels.verifybamid import PanelFiles, read_pc_panel
 from contamkit.pileups.samtools_text import read_pileup_text
 from contamkit.reads import Reads
-from contamkit.sites import Sites
-from contamkit.tables import Table, read_table
-from contamkit.vcf import read_header
+from contamkit.reads.matching import check_alleles, check_build, match
+from contamkit.stats.mixture import QualityCounts
 from contamkit_verifybamid2.dropin.fit import OriginalFit, fit_like_original, usable_markers
 from contamkit_verifybamid2.dropin.pileup import Column, pile_up
 from contamkit_verifybamid2.dropin.settings import IGNORE_READ_GROUPS, FitSettings, PileupSettings

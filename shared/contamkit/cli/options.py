@@ -1,0 +1,67 @@
+"""Options that mean the same in every command."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from contamkit.errors import UsageError
+
+_PANEL_HELP = (
+    "Sites with population frequencies: a verifyBamID prefix, a VCF or BCF, a HapMap X table,"
+    " or a name from `contamkit panel list`."
+)
+
+Bam = Annotated[
+    str | None, Option("--bam", "--cram", metavar="FILE", help="BAM or CRAM, as a path or URL.")
+]
+Pileup = Annotated[
+    Path | None,
+    Option(
+        "--pileup",
+        help="An evidence file, samtools pileup text, a GATK pileup-summaries table or ANGSD"
+        " counts.",
+    ),
+]
+Index = Annotated[
+    str | None,
+    Option("--index", metavar="FILE", help="The alignment's index, if it is not beside it."),
+]
+Fasta = Annotated[
+    Path | None, Option("--fasta", "--reference", help="The reference genome. CRAM needs it.")
+]
+Panel = Annotated[str | None, Option("--panel", metavar="PANEL", help=_PANEL_HELP)]
+Panels = Annotated[list[str] | None, Option("--panel", metavar="PANEL...", help=_PANEL_HELP)]
+Genotypes = Annotated[
+    Path | None, Option("--genotypes", help="A VCF or BCF with the sample's known genotypes.")
+]
+GenotypesSample = Annotated[
+    str | None,
+    Option("--genotypes-sample", help="The column of --genotypes, if not the sample's name."),
+]
+Unique = Annotated[
+    Path | None, Option("--unique", help="A BED of unique sequence. Sites outside it are dropped.")
+]
+Out = Annotated[
+    str, Option("--out", metavar="PREFIX", help="Write PREFIX.<tool>.json and files beside it.")
+]
+Sample = Annotated[
+    str | None, Option("--sample", help="The sample's name. Default: the name in the input.")
+]
+Threads = Annotated[
+    int | None, Option("--threads", min=1, help="Threads to use. Default: the CPUs, up to 8.")
+]
+Seed = Annotated[int, Option("--seed", min=0, help="Seed of all random draws.")]
+UnusedSeed = Annotated[
+    int, Option("--seed", min=0, help="Has no effect: this command draws nothing at random.")
+]
+MinMapq = Annotated[int, Option("--min-mapq", min=0, max=255, help="Lowest mapping quality used.")]
+MinBaseq = Annotated[int, Option("--min-baseq", min=0, max=93, help="Lowest base quality used.")]
+Quiet = Annotated[bool, Option("--quiet", help="Print errors only.")]
+
+
+def one_source(bam: str | None, pileup: Path | None) -> str:
+    """The READS of a command: exactly one of --bam and --pileup."""
+    if (bam is None) == (pileup is None):
+        raise UsageError("give the reads once: either --bam or --pileup.")
+    return str(pileup) if bam is None else bam

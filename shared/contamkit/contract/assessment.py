@@ -1,0 +1,74 @@
+"""What a method concludes of one sample. A cohort's verdicts rest on these records alone."""
+
+from typing import Literal
+
+from contamkit.contract.records import Contamination, Record
+
+Karyotype = Literal["XX", "XY", "other"]
+SampleKind = Literal["tumour", "ancient", "unknown_sex"]
+Assumption = Literal["genotypes", "male", "female"]
+
+
+class Limit(Record):
+    """Why an estimate cannot give one of the two verdicts."""
+
+    cannot: Literal["pass", "condemn"]
+    """`pass` if the truth may be above its interval, and `condemn` if it may be below."""
+    reason: str
+    only_for: SampleKind | None = None
+    """The kind of sample that it holds for, where the method cannot tell the kind itself."""
+
+
+class GenomeShare(Record):
+    """The share of the genome's reads that are from someone else. A share of X or Y is not one."""
+
+    contamination: Contamination
+    limits: tuple[Limit, ...] = ()
+    assumes: Assumption | None = None
+    """That the given genotypes are the sample's, or its sex. Any method may refute it."""
+    priority: int = 0
+    """Of a sample's estimates without limits, the highest stands. Below 0 it is a screen's, which
+    is not preferred for being narrow."""
+
+
+class Copies(Record):
+    """Copies in a cell, if the autosomes have two, with a 95% interval."""
+
+    estimate: float
+    ci_low: float
+    ci_high: float
+
+
+class SexFinding(Record):
+    karyotype: Karyotype | None
+    """Null when the reads cannot tell."""
+    basis: Literal["x_and_y_depth", "x_alleles", "x_depth"]
+    """From the surest to the least sure."""
+    x: Copies | None = None
+    y: Copies | None = None
+
+
+class AncestryPoint(Record):
+    population: str | None
+    """Its name, or for a person the nearest one's."""
+    coordinates: tuple[float, ...]
+
+
+class AncestryFinding(Record):
+    panel: str
+    """Coordinates on two panels do not compare."""
+    intended: AncestryPoint
+    contaminant: AncestryPoint
+    populations: tuple[AncestryPoint, ...] = ()
+
+
+class Assessment(Record):
+    """What the method concludes, in terms that are the same for every method."""
+
+    estimates: tuple[GenomeShare, ...] = ()
+    identity: Literal["same_person", "swap"] | None = None
+    """Of the reads and the given genotypes or normal. Null if they were not compared."""
+    sex: SexFinding | None = None
+    ancestry: AncestryFinding | None = None
+    allele_fractions: tuple[int, ...] = ()
+    """The sites in equal bins of the ALT fraction."""

@@ -1,0 +1,383 @@
+"""Every warning that a result can carry, with its text, its remedy and its severity."""
+
+from enum import StrEnum
+from typing import Self
+
+
+class Severity(StrEnum):
+    """Whether a warning becomes a flag in a cohort's summary."""
+
+    NOTE = "note"
+    """Never. It is in the result and the report."""
+    CAUTION = "caution"
+    """It is about the method's estimate, so only if the summary shows that estimate."""
+    ALERT = "alert"
+    """Always: it is about the sample."""
+
+
+class WarningCode(StrEnum):
+    """A stable name for programs to test."""
+
+    severity: Severity
+    text: str
+    remedy: str
+
+    def __new__(
+        cls, code: str, severity: Severity = Severity.NOTE, text: str = "", remedy: str = ""
+    ) -> Self:
+        member = str.__new__(cls, code)
+        member._value_ = code
+        member.severity, member.text, member.remedy = severity, text, remedy
+        return member
+
+    # Reading a sample
+    CONVERTED_READS = (
+        "converted_reads",
+        Severity.NOTE,
+        "The reads are bisulfite or EM-seq, so a strand that cannot tell two alleles apart was"
+        " left out",
+        "Expect a wider interval than the depth would give.",
+    )
+    SEVERAL_SAMPLES = (
+        "several_samples",
+        Severity.ALERT,
+        "The header names several samples, and all of their reads are used",
+        "Split the file by sample, unless they are one person.",
+    )
+    SITES_NOT_IN_EVIDENCE = (
+        "sites_not_in_evidence",
+        Severity.ALERT,
+        "The evidence file lacks some of the sites",
+        "Run `contamkit pileup` with this panel too, and for all of a large one with --all-sites.",
+    )
+    STRICTER_EVIDENCE = (
+        "stricter_evidence",
+        Severity.NOTE,
+        "The evidence file was made with higher quality floors, so lower ones have no effect",
+        "Run `contamkit pileup` without floors.",
+    )
+    THINNED = (
+        "thinned",
+        Severity.NOTE,
+        "The deepest sites were thinned",
+        "To keep every read, give fewer sites.",
+    )
+    ESCAPED_NAME = (
+        "escaped_name",
+        Severity.NOTE,
+        "The tables put an apostrophe before the sample's name, to keep it plain text",
+        "FilterMutectCalls will not match that name: give it --contamination-estimate.",
+    )
+
+    # Too little to go on
+    NO_COVERED_SITES = (
+        "no_covered_sites",
+        Severity.NOTE,
+        "No usable read covers any site of the panel",
+        "Check that the panel is for this genome build and this assay.",
+    )
+    FEW_COVERED_SITES = (
+        "few_covered_sites",
+        Severity.NOTE,
+        "Usable reads cover too few of the panel's sites",
+        "Check that the panel is for this genome build and this assay.",
+    )
+    FEW_HOMOZYGOUS_SITES = (
+        "few_homozygous_sites",
+        Severity.NOTE,
+        "Too few covered sites are known to be homozygous",
+        "Give genotypes on this build at the panel's sites, or a normal with about ten reads at"
+        " each.",
+    )
+    NO_USABLE_SITES = (
+        "no_usable_sites",
+        Severity.NOTE,
+        "No SNP has the reads that the method needs",
+        "Sequence more, or choose another --method.",
+    )
+    UNINFORMATIVE = (
+        "uninformative",
+        Severity.NOTE,
+        "The reads rule out no fraction",
+        "Sequence more, or use a larger panel.",
+    )
+    FEW_SITES = ("few_sites", Severity.NOTE, "Few sites have reads", "Go by the interval.")
+    FEW_GENOTYPES = (
+        "few_genotypes",
+        Severity.CAUTION,
+        "Too few covered sites have a genotype, so the genotypes were not used",
+        "Check that they are on this genome build and at the panel's sites.",
+    )
+    NO_GENOTYPES = (
+        "no_genotypes",
+        Severity.NOTE,
+        "Homozygous sites were called from the sample's own reads, which cannot show a swap",
+        "Give --normal or --genotypes if you have them.",
+    )
+    SHORT_SPAN = (
+        "short_span",
+        Severity.NOTE,
+        "The sites lie in a few megabases at most, where two people can share haplotypes, so the"
+        " truth may lie outside the interval",
+        "Use sites from more of the genome.",
+    )
+
+    # An estimate that may mislead
+    POOR_FIT = (
+        "poor_fit",
+        Severity.CAUTION,
+        "The reads do not fit the model, so the estimate may be far off",
+        "For a tumour use contest, with the normal if there is one. Otherwise try --model robust,"
+        " or another --population.",
+    )
+    NEAR_HALF = (
+        "near_half",
+        Severity.CAUTION,
+        "Near one half the reads cannot tell which person was intended, and the contaminant may"
+        " be the majority",
+        "Give --genotypes.",
+    )
+    FEW_HETEROZYGOTES = (
+        "few_heterozygotes",
+        Severity.CAUTION,
+        "There are fewer heterozygous sites than in the population, as with inbreeding, a cell"
+        " line or a panel for another ancestry",
+        "At low depth this hides contamination, so go by the top of the interval.",
+    )
+    MANY_TRIMMED = (
+        "many_trimmed",
+        Severity.CAUTION,
+        "Many sites contradict the genotype by more than contamination can",
+        "Check the genotypes and the panel.",
+    )
+    CONSENSUS_BIAS = (
+        "consensus_bias",
+        Severity.NOTE,
+        "Above 10% this method reads low, which the interval allows for",
+        "--method joint does not share the bias.",
+    )
+    LOWER_BOUND = (
+        "lower_bound",
+        Severity.CAUTION,
+        "So much of X is foreign that the consensus is often wrong, and the truth may be well"
+        " above the estimate",
+        "Go by an autosomal method.",
+    )
+    PSEUDOAUTOSOMAL_KEPT = (
+        "pseudoautosomal_kept",
+        Severity.CAUTION,
+        "The build is unknown, so no pseudoautosomal region was cut",
+        "Give --span.",
+    )
+    MALE_DNA_ONLY = (
+        "male_dna_only",
+        Severity.NOTE,
+        "The estimate is of male DNA alone",
+        "Give --genotypes, or a female contaminant goes unseen.",
+    )
+
+    # Findings
+    SAMPLE_SWAP = (
+        "sample_swap",
+        Severity.ALERT,
+        "The reads are not those of the genotyped person",
+        "Check the labels of both.",
+    )
+    SWAP = (
+        "swap",
+        Severity.ALERT,
+        "The reads differ from the genotypes as much as a stranger's would",
+        "Check the labels of both.",
+    )
+    MOSTLY_CONTAMINANT = (
+        "mostly_contaminant",
+        Severity.ALERT,
+        "Most reads are someone else's",
+        "Check the labels: this may be a swap.",
+    )
+    CONTAMINATED_NORMAL = (
+        "contaminated_normal",
+        Severity.ALERT,
+        "The normal is itself contaminated",
+        "Check it as a sample of its own.",
+    )
+    BAD_READ_GROUP = (
+        "bad_read_group",
+        Severity.ALERT,
+        "Some read groups are more contaminated than the others",
+        "Drop them, and check the sample again.",
+    )
+    MALE_DNA = (
+        "male_dna",
+        Severity.ALERT,
+        "A female sample has reads on Y",
+        "Look for a male neighbour, a transplant or a pregnancy.",
+    )
+    DISCORDANCE_ABOVE_BASELINE = (
+        "discordance_above_baseline",
+        Severity.NOTE,
+        "F is above the error baseline",
+        "Go by the corrected estimate.",
+    )
+
+    # Sex
+    SEX_MISMATCH = (
+        "sex_mismatch",
+        Severity.ALERT,
+        "The reads contradict the stated sex",
+        "Check the sample's label.",
+    )
+    UNUSUAL_DOSAGE = (
+        "unusual_dosage",
+        Severity.ALERT,
+        "The X and Y dosages are neither XX nor XY",
+        "Look for a heavy mixture of the sexes, or another karyotype.",
+    )
+    NOT_HAPLOID = (
+        "not_haploid",
+        Severity.NOTE,
+        "The sample seems to be female, or else diploid on this contig",
+        "If it is a male with very heavy contamination, --assume-haploid gives the estimate.",
+    )
+    MAY_BE_FEMALE = (
+        "may_be_female",
+        Severity.CAUTION,
+        "These reads do not rule out a female",
+        "Check the sex.",
+    )
+    UNKNOWN_SEX = (
+        "unknown_sex",
+        Severity.NOTE,
+        "The reads do not show the sample's sex",
+        "Give --sex if it is known.",
+    )
+    SEX_UNKNOWN = (
+        "sex_unknown",
+        Severity.NOTE,
+        "X is called as diploid where the sex is unknown",
+        "Give `sex` in the sheet.",
+    )
+
+    # Counts in unique regions
+    NO_REGION_COUNTS = (
+        "no_region_counts",
+        Severity.NOTE,
+        "The input has no region counts, so there is no CY or dosage",
+        "Give the alignment, or run `contamkit pileup --unique`.",
+    )
+    COUNTED_MAPQ = (
+        "counted_mapq",
+        Severity.NOTE,
+        "The evidence file's regions were counted from another mapping quality",
+        "Give the alignment, to count from --min-mapq.",
+    )
+    FEW_AUTOSOMAL_READS = (
+        "few_autosomal_reads",
+        Severity.NOTE,
+        "Too few reads were counted on the autosomes for a dosage",
+        "Sequence more, or give more regions.",
+    )
+    UNEVEN_COVERAGE = (
+        "uneven_coverage",
+        Severity.NOTE,
+        "The reads crowd into part of the regions, so there is no dosage",
+        "For an exome or a slice of a genome, give its --targets.",
+    )
+    NO_SEX_CHROMOSOME_READS = (
+        "no_sex_chromosome_reads",
+        Severity.NOTE,
+        "No read lies on X or Y, so they seem to have been filtered out",
+        "Give the whole alignment.",
+    )
+    NO_Y_REGIONS = (
+        "no_y_regions",
+        Severity.NOTE,
+        "The reference or the regions have no Y, so male DNA cannot be counted",
+        "Use regions that include Y.",
+    )
+    NO_SCREEN = (
+        "no_screen",
+        Severity.NOTE,
+        "No screen gives an estimate",
+        "A female needs regions on Y, a male needs panel sites on X at --min-depth, and anyone"
+        " else needs --genotypes.",
+    )
+    NO_UNIQUE_REGIONS = (
+        "no_unique_regions",
+        Severity.NOTE,
+        "No piece is unique and longer than a read, so the BED file is empty",
+        "Lower --min-score, or raise --read-length.",
+    )
+    NO_READS = ("no_reads", Severity.NOTE, "There is no read to work from", "Check the inputs.")
+
+    # Calling genotypes
+    NO_CALLS = (
+        "no_calls",
+        Severity.NOTE,
+        "No genotype was called",
+        "Check the sites, the region and the reads.",
+    )
+    UNCORRECTED = (
+        "uncorrected",
+        Severity.NOTE,
+        "--alpha-scale is 0, so contamination was not corrected for",
+        "Leave it out to correct the calls.",
+    )
+    NOTHING_REFINED = (
+        "nothing_refined",
+        Severity.NOTE,
+        "No site was refined",
+        "Only SNPs with two alleles are, on the autosomes and X, and --haplotypes must hold them"
+        " too.",
+    )
+    SAMPLES_SKIPPED = (
+        "samples_skipped",
+        Severity.ALERT,
+        "Samples whose reads cannot be read were left out",
+        "Copy them again.",
+    )
+    ALPHA_ASSUMED = (
+        "alpha_assumed",
+        Severity.NOTE,
+        "With too few reads for an estimate, the median contamination of the other samples was"
+        " used, or 0 if there is none",
+        "Give `alpha` in the sheet.",
+    )
+    NO_ALPHA_RESULT = (
+        "no_alpha_result",
+        Severity.NOTE,
+        "--alpha-from lacks some estimates, so the reads were used instead",
+        "Give a result for each sample.",
+    )
+    SOURCE_FOUND = (
+        "source_found",
+        Severity.NOTE,
+        "The contaminant is another sample, whose reads were used too",
+        "--ignore-sources switches this off.",
+    )
+    SOURCE_IGNORED = (
+        "source_ignored",
+        Severity.NOTE,
+        "The sources form a ring, so one is treated as unknown",
+        "Check `source` in the sheet.",
+    )
+
+    # The cohort
+    SAMPLES_LEFT_OUT = (
+        "samples_left_out",
+        Severity.ALERT,
+        "The search for sources left out some samples",
+        "Check that their evidence is whole, and on the cohort's genome build.",
+    )
+    TOO_FEW_SAMPLES = (
+        "too_few_samples",
+        Severity.NOTE,
+        "Fewer than two samples have evidence at autosomal sites",
+        "Put each evidence file beside its results.",
+    )
+    SOURCES_FAILED = (
+        "sources_failed",
+        Severity.ALERT,
+        "The search for sources and duplicates left no result",
+        "See the run's log.",
+    )

@@ -1,0 +1,1 @@
+"""Text, tables, VCF lines, BGZF and atomic outputs."""

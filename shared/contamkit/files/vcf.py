@@ -1,0 +1,112 @@
+"""VCF and BCF, streamed as text.
+
+htslib's parser is not used for text VCF: it rejects files that people really have, such as
+ContEst's, whose INFO values hold blanks, and any with a byte-order mark.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from contamkit.arrays import LAST_POSITION
+from contamkit.errors import InputError
+from contamkit.files.text import first_bytes, first_line, numbered_lines
+
+CHROM, POS, ID, REF, ALT, QUAL, FILTER, INFO, FORMAT, SAMPLES = range(10)
+BASE_CODES = {letter: "ACGT".index(letter.upper()) for letter in "ACGTacgt"}
+PASSING = ("PASS", ".", "", "pass", "Pass")
+
+_UNKNOWN_LENGTH = 2**31 - 1  # as old releases of bcftools write it
+_CONTIG_LINE = re.compile(r'##contig=<(?=.*?\bID="?([^,>"]+))(?=.*?\blength=(\d+))')
+
+
+@dataclass(frozen=True)
+class VcfHeader:
+    samples: tuple[str, ...]
+    contig_lengths: dict[str, int]
+
+
+def is_vcf(path: str | Path) -> bool:
+    return _is_bcf(path) or first_line(path).lstrip('"').startswith(("##", "#CHROM"))
+
+
+def _is_bcf(path: str | Path) -> bool:
+    return first_bytes(path, 4) == b"BCF\x02"
+
+
+def _lines(path: str | Path) -> Iterator[tuple[int, str]]:
+    if not _is_bcf(path):
+        yield from numbered_lines(path)
+        return
+    import pysam
+
+    pysam.set_verbosity(0)
+    try:
+        with pysam.VariantFile(str(path)) as variants:
+            header = str(variants.header).splitlines()
+            yield from enumerate(header, 1)
+            for number, record in enumerate(variants, len(header) + 1):
+                yield number, str(record).rstrip("\n")
+    except (OSError, ValueError) as error:
+        raise InputError(f"is a damaged BCF ({error}). Copy it again.", path) from error
+
+
+def read_header(path: str | Path) -> VcfHeader:
+    lengths = {}
+    for _, line in _lines(path):
+        if contig := _CONTIG_LINE.match(line):
+            if int(contig[2]) != _UNKNOWN_LENGTH:
+                lengths[contig[1]] = int(contig[2])
+        elif line.startswith("#CHROM"):
+            samples = line.rstrip().split("\t")[SAMPLES:]
+            return VcfHeader(tuple(name.strip() for name in samples), lengths)
+        elif not line.lstrip('"').startswith("#"):
+            break
+    raise InputError("is not a VCF: it has no #CHROM line above its records.", path)
+
+
+def records(path: str | Path) -> Iterator[tuple[int, int, list[str]]]:
+    """Each record's line number, position and fields. The samples stay one unsplit field."""
+    for number, line in _lines(path):
+        if line[0] == "#" or line.startswith('"#'):
+            continue
+        fields = line.split("\t", SAMPLES)
+        if len(fields) <= INFO:
+            cause = f"has {len(fields)} tab-separated columns, but a VCF record has at least 8."
+            raise InputError(f"{cause} Is the file cut short?", path, number)
+        if " " in line:
+            fields = [field.strip(" ") for field in fields]
+        position = int(fields[POS]) if fields[POS].isdecimal() else -1
+        if not 0 <= position <= LAST_POSITION:
+            raise InputError(f"POS must be a whole number, not {fields[POS]!r}.", path, number)
+        yield number, position, fields
+
+
+def snp_alleles(fields: list[str]) -> tuple[int, dict[int, int]] | None:
+    """The REF base, and the base of each ALT that is a substitution, by its allele number.
+
+    A SNP that shares a record with an indel, as in `AT -> GT,A`, counts.
+    """
+    ref = fields[REF]
+    code = BASE_CODES.get(ref[:1])
+    if code is None:
+        return None
+    return code, {
+        number: BASE_CODES[alt[0]]
+        for number, alt in enumerate(fields[ALT].split(","), 1)
+        if alt[1:] == ref[1:] and BASE_CODES.get(alt[:1], code) != code
+    }
+
+
+def info_value(info: str, key: str) -> str | None:
+    """The text of one INFO key. `AF` never matches `EUR_AF`."""
+    marker = f"{key}="
+    if info.startswith(marker):
+        start = len(marker)
+    elif (found := info.find(f";{marker}")) >= 0:
+        start = found + len(marker) + 1
+    else:
+        return None
+    end = info.find(";", start)
+    return info[start:] if end < 0 else info[start:end]

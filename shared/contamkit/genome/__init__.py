@@ -1,0 +1,1 @@
+"""Contigs, builds, sites, regions, panels' SNPs and the reference."""

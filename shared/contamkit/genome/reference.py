@@ -1,0 +1,74 @@
+"""A reference genome with random access, whether or not its folder holds an index."""
+
+import shutil
+import threading
+from functools import cached_property
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import pysam
+
+from contamkit.arrays import Bytes, encode_bases
+from contamkit.errors import InputError
+from contamkit.files.text import first_line, open_bytes, require_file
+from contamkit.genome.contigs import canonical, spellings
+
+
+class Reference:
+    """Nothing is written beside the FASTA: a missing index is built in a temporary folder."""
+
+    def __init__(self, source: str | Path) -> None:
+        self.source = require_file(source)
+        self._lock = threading.RLock()
+
+    @cached_property
+    def path(self) -> Path:
+        """A path that has its .fai (and .gzi) beside it."""
+        if not first_line(self.source).startswith((">", ";")):
+            raise InputError("is not a FASTA file.", self.source)
+        with self.source.open("rb") as raw:
+            start = raw.read(14)
+        is_packed, is_bgzf = start[:2] == b"\x1f\x8b", start[12:] == b"BC"
+        suffixes = (".fai", ".gzi") if is_packed else (".fai",)
+        if all(Path(f"{self.source}{suffix}").is_file() for suffix in suffixes):
+            return self.source
+        self._scratch = TemporaryDirectory(prefix="contamkit-")
+        stand_in = Path(self._scratch.name) / "reference.fa"
+        if is_packed and not is_bgzf:
+            with open_bytes(self.source) as packed, stand_in.open("wb") as plain:
+                shutil.copyfileobj(packed, plain)
+        else:
+            stand_in.symlink_to(self.source.resolve())
+        return stand_in
+
+    @cached_property
+    def _fasta(self) -> pysam.FastaFile:
+        pysam.set_verbosity(0)
+        try:
+            return pysam.FastaFile(str(self.path))
+        except (OSError, ValueError) as error:
+            cause = "cannot be indexed. Check that it is a whole FASTA, with lines of one length."
+            raise InputError(cause, self.source) from error
+
+    @cached_property
+    def contig_lengths(self) -> dict[str, int]:
+        with self._lock:
+            return dict(zip(self._fasta.references, self._fasta.lengths, strict=True))
+
+    @cached_property
+    def _spellings(self) -> dict[str, str]:
+        return spellings(self.contig_lengths)
+
+    def letters(self, contig: str, start: int, end: int) -> str:
+        """The sequence from `start` up to `end` (0-based), in capitals, by any spelling."""
+        name = self._spellings.get(canonical(contig))
+        if name is None:
+            raise InputError(f"has no contig {contig!r}. Is it the right genome?", self.source)
+        try:
+            with self._lock:
+                return self._fasta.fetch(name, start, end).upper()
+        except (OSError, ValueError) as error:
+            raise InputError("is truncated, or does not match its index.", self.source) from error
+
+    def bases(self, contig: str, start: int, end: int) -> Bytes:
+        return encode_bases(self.letters(contig, start, end))

@@ -1,0 +1,146 @@
+"""READS: one sample's alignment or pileup, in any format, behind one interface."""
+
+import re
+from collections.abc import Mapping
+from functools import cached_property
+from pathlib import Path, PurePath
+from typing import TYPE_CHECKING, Literal
+
+from contamkit.contract.warning_codes import WarningCode
+from contamkit.contract.warnings import ResultWarning, warning
+from contamkit.errors import InputError
+from contamkit.evidence import Evidence
+from contamkit.files.text import encoding_of, first_bytes, is_url
+from contamkit.files.vcf import is_vcf
+from contamkit.genome.builds import build_of
+from contamkit.genome.panel import Panel
+from contamkit.genome.sites import Sites
+from contamkit.pileups import count_tables
+from contamkit.pileups.evidence_file import read_evidence
+from contamkit.pileups.samtools_text import read_pileup_text
+
+if TYPE_CHECKING:
+    from contamkit.alignment import AlignmentFile
+    from contamkit.genome.reference import Reference
+
+Kind = Literal["alignment", "evidence", "gatk", "angsd", "text"]
+
+_ALIGNMENT_STARTS = (b"BAM\1", b"CRAM", b"@HD\t", b"@SQ\t")
+_SUFFIXES = re.compile(r"(\.(gz|bgz|bz2|xz|bam|cram|sam|m?pileups?|icnts|table|tsv|txt))+$", re.I)
+
+
+class Reads:
+    """The format is recognised by content. Opening checks the file and reads only its header."""
+
+    def __init__(
+        self,
+        source: str | Path,
+        *,
+        sample: str | None = None,
+        fasta: "str | Path | Reference | None" = None,
+        index: str | Path | None = None,
+    ) -> None:
+        self.source = str(source)
+        self.kind = _kind_of(self.source)
+        self._fasta = fasta
+        self.alignment: AlignmentFile | None = None
+        if self.kind == "alignment":
+            # The readers are loaded only by those who have an alignment.
+            from contamkit import alignment
+
+            index_name = None if index is None else str(index)
+            self.alignment = alignment.AlignmentFile(self.source, index_name, self.reference)
+        self.label = self.alignment.label if self.alignment else self.source
+        self.sample = sample or self._own_name() or _SUFFIXES.sub("", PurePath(self.label).name)
+
+    @cached_property
+    def reference(self) -> "Reference | None":
+        if not isinstance(self._fasta, str | Path):
+            return self._fasta
+        from contamkit.genome.reference import Reference
+
+        return Reference(self._fasta)
+
+    @cached_property
+    def stored(self) -> Evidence | None:
+        """An evidence file's settings and region counts, without its sites."""
+        return read_evidence(self.source, Sites.union([])) if self.kind == "evidence" else None
+
+    def _own_name(self) -> str | None:
+        if self.alignment:
+            return next(iter(self.alignment.samples), None)
+        if self.stored:
+            return self.stored.sample
+        return count_tables.gatk_sample(self.source) if self.kind == "gatk" else None
+
+    @cached_property
+    def contig_lengths(self) -> Mapping[str, int]:
+        """From the header, or for text from --fasta; otherwise empty."""
+        holder = self.alignment or self.stored or self.reference
+        return holder.contig_lengths if holder else {}
+
+    @property
+    def build(self) -> str | None:
+        return build_of(self.contig_lengths)
+
+    @cached_property
+    def _gatk_table(self) -> tuple[Evidence, Panel]:
+        return count_tables.read_gatk_table(self.source, self.sample)
+
+    @property
+    def own_panel(self) -> Panel | None:
+        """The sites and frequencies that a GATK table carries."""
+        return self._gatk_table[1] if self.kind == "gatk" else None
+
+    def evidence(
+        self, sites: Sites, min_mapq: int = 0, min_baseq: int = 0, threads: int = 1
+    ) -> Evidence:
+        """The bases at exactly these sites. A GATK table's still need `with_alleles`."""
+        if self.alignment:
+            from contamkit.alignment import gather_evidence
+
+            found = gather_evidence(self.alignment, sites, self.sample, threads)
+        elif self.kind == "evidence":
+            found = read_evidence(self.source, sites)
+        elif self.kind == "gatk":
+            found = self._gatk_table[0]
+        elif self.kind == "angsd":
+            found = count_tables.read_angsd_counts(self.source, self.sample, sites)
+        else:
+            found = read_pileup_text(self.source, self.sample, sites)
+        self._sites_absent = int((found.sites.find(sites) < 0).sum()), len(sites)
+        return found.at(sites).filtered(min_mapq, min_baseq).named(self.sample)
+
+    def warnings(self, evidence: Evidence, min_mapq: int, min_baseq: int) -> list[ResultWarning]:
+        """What the user should know about how `evidence`, the last asked for, was read."""
+        found = {}
+        if self.alignment and len(self.alignment.samples) > 1:
+            found[WarningCode.SEVERAL_SAMPLES] = ", ".join(self.alignment.samples[:10])
+        if evidence.depth_cap:
+            found[WarningCode.THINNED] = f"to {evidence.depth_cap} reads"
+        if evidence.min_mapq > min_mapq or evidence.min_baseq > min_baseq:
+            found[WarningCode.STRICTER_EVIDENCE] = (
+                f"mapping quality {evidence.min_mapq} and base quality {evidence.min_baseq}"
+            )
+        absent, asked = self._sites_absent
+        if self.kind == "evidence" and absent:
+            found[WarningCode.SITES_NOT_IN_EVIDENCE] = f"{absent} of {asked}"
+        return [warning(code, detail) for code, detail in found.items()]
+
+
+def _kind_of(source: str) -> Kind:
+    if is_url(source):
+        return "alignment"
+    start = first_bytes(source, 512)
+    if start[:4] in _ALIGNMENT_STARTS:
+        return "alignment"
+    if start[:4] == b"PK\3\4":
+        return "evidence"
+    # A record of counts has runs of zero bytes, which no UTF-8 or UTF-16 text has.
+    if b"\0\0\0" in start[:20] and encoding_of(start) != "utf-32":
+        return "angsd"
+    if is_vcf(source):
+        raise InputError("is a VCF, which holds no reads. Give a BAM, a CRAM or a pileup.", source)
+    if not start and re.search(r"\.(bam|cram|evidence)$", source):
+        raise InputError("is empty. Copy it again.", source)
+    return "gatk" if count_tables.is_gatk_table(source) else "text"

@@ -1,0 +1,1 @@
+"""The statistics that tools share: arrays in, numbers out."""

@@ -1,0 +1,3 @@
+"""cleancall's settings."""
+
+MIN_QUAL = 20.0
