@@ -7,8 +7,9 @@ import pytest
 
 from contamkit.files.vcf_genotypes import MISSING
 from contamkit.genome.sites import Sites
+from contamkit.stats.error_rates import ErrorRate
 from contamkit_contest.estimate import estimate
-from contamkit_contest.moments import ErrorRate, HomozygousCounts, match_moments
+from contamkit_contest.moments import HomozygousCounts, match_moments
 from tests.contest.replicates import coverage, tumour_estimates, with_genotypes, with_normal
 from tests.support.mixtures import draw_evidence, random_panel
 from tests.support.tumours import draw_child, draw_person, draw_reads, draw_tumour

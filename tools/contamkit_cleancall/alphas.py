@@ -14,7 +14,13 @@ from contamkit.genome.contigs import is_autosome
 from contamkit.panels import Panel
 from contamkit.reads.matching import match
 from contamkit.results import AnyResult
-from contamkit.stats.mixture import QualityCounts, alt_shares, hardy_weinberg
+from contamkit.stats.mixture import (
+    QualityCounts,
+    alt_shares,
+    hardy_weinberg,
+    pair_prior,
+    total_log_likelihood,
+)
 from contamkit.terminal import progress
 from contamkit_cleancall.result import AlphaOrigin
 from contamkit_cleancall.samples import SampleReads, SampleSet, files_in
@@ -50,12 +56,10 @@ def estimate_alpha(counts: QualityCounts, frequency: Floats) -> float | None:
     from scipy.optimize import minimize_scalar
 
     genotypes = hardy_weinberg(frequency)
-    prior = (genotypes[:, None] * genotypes).reshape(9, -1)
+    prior = pair_prior(genotypes, genotypes)
 
     def cost(alpha: float) -> float:
-        logs = counts.log_likelihoods(alt_shares(alpha))
-        scale = logs.max(axis=0)
-        return -float(np.log((np.exp(logs - scale) * prior).sum(axis=0)).sum() + scale.sum())
+        return -total_log_likelihood(counts.log_likelihoods(alt_shares(alpha)), prior)
 
     costs = np.array([cost(alpha) for alpha in _GRID.tolist()])
     if np.ptp(costs) < _TELLING_DROP:

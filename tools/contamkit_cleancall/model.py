@@ -12,6 +12,7 @@ import numpy as np
 
 from contamkit.arrays import Bytes, Floats, Integers, Mask
 from contamkit.evidence import HIGHEST_QUALITY, OBSERVATION, Evidence
+from contamkit.stats.mixture import WORST_ERROR_RATE, log_base_chances, scaled_likelihoods
 from contamkit_cleancall import _model
 from contamkit_cleancall.mixing import Mixing
 
@@ -23,8 +24,7 @@ _LEAST_PANEL_FREQUENCY = 1e-3
 _REF_PSEUDO_COUNT, _ALT_PSEUDO_COUNT = 0.5, 0.1
 _HETEROZYGOSITY = 1e-3
 _SMALLEST = 1e-30
-# A base of quality 0 or 1 is worth nothing, not evidence against itself.
-_ERROR_RATES = np.minimum(10 ** (-np.arange(HIGHEST_QUALITY + 1) / 10), 0.75)
+_ERROR_RATES = np.minimum(10 ** (-np.arange(HIGHEST_QUALITY + 1) / 10), WORST_ERROR_RATE)
 
 
 @cache
@@ -43,14 +43,11 @@ def fill_tables(
     evidence: Evidence, alleles: Bytes, alpha: float, tables: Floats, depths: Integers
 ) -> None:
     """One sample's table at each site, and its depths: of each allele, then of all bases."""
-    share = allele_copies(alleles.shape[1]).T / 2
-    mixed = ((1 - alpha) * share[:, :, None] + alpha * share[:, None, :]).reshape(len(share), -1)
-    error = _ERROR_RATES[:, None, None]
     _model.sum_reads(
         np.ascontiguousarray(evidence.offsets, np.int64),
         evidence.observations.view(np.uint8).reshape(-1, OBSERVATION.itemsize),
         np.ascontiguousarray(alleles),
-        np.log(error / 3 + mixed * (1 - 4 * error / 3), order="C"),
+        log_base_chances(allele_copies(alleles.shape[1]).T / 2, alpha, _ERROR_RATES),
         tables,
         depths,
     )
@@ -58,8 +55,7 @@ def fill_tables(
 
 def chances_of(table: Floats) -> Floats:
     """One sample's biallelic tables as likelihoods, of shape (own, contaminant's, sites)."""
-    logs = np.ascontiguousarray(table.T, float)
-    chances: Floats = np.maximum(np.exp(logs - logs.max(axis=0)), _SMALLEST)
+    _, chances = scaled_likelihoods(np.ascontiguousarray(table.T, float), math.log(_SMALLEST))
     return chances.reshape(3, 3, -1)
 
 

@@ -11,7 +11,8 @@ from functools import cached_property
 import numpy as np
 
 from contamkit.arrays import Floats, Integers, Mask
-from contamkit.stats.mixture import CountPairs, hardy_weinberg
+from contamkit.stats.beta_binomial import CountPairs, allele_fraction
+from contamkit.stats.mixture import hardy_weinberg, mixed_share, summed_over_genotypes
 from contamkit.stats.optimise import Point, maximise
 
 STARTING_FRACTIONS = (0.0, 0.01, 0.025, 0.05, 0.09, 0.14, 0.2, 0.28, 0.38, 0.49)
@@ -94,17 +95,16 @@ class AlleleModel:
 
     def given_own_share(self, terms: AlleleParameters, own_share: float) -> Floats:
         """Each site's likelihood if this share of the person's own molecules is ALT."""
-        share = (1 - terms.fraction) * own_share + terms.fraction * _CONTAMINANT_SHARES
-        odds = math.exp(terms.log_alt_odds)
-        share = share * odds / (share * odds + 1 - share)
-        mean = share + self.error_rate * (1 - 2 * share)
-        variance = math.exp(terms.log_odds_variance) * (share * (1 - share)) ** 2
-        variance += _ERROR_RELATIVE_VARIANCE * self.error_rate**2
-        size = np.minimum(mean * (1 - mean) / variance, 1e7)
-        logs = self._pairs.beta_binomial(mean * size, (1 - mean) * size) - self._artefacts[0]
+        mean, size = allele_fraction(
+            mixed_share(own_share, _CONTAMINANT_SHARES, terms.fraction),
+            alt_odds=math.exp(terms.log_alt_odds),
+            odds_variance=math.exp(terms.log_odds_variance),
+            error_rate=self.error_rate,
+            error_variance=_ERROR_RELATIVE_VARIANCE,
+        )
+        logs = self._pairs.around(mean, size) - self._artefacts[0]
         table = np.exp(np.maximum(logs, -300)).take(self._pairs.of_site, axis=1)
-        likelihood: Floats = np.einsum("gs,gs->s", table, self._genotypes)
-        return likelihood
+        return summed_over_genotypes(table, self._genotypes)
 
     def heterozygous(self, terms: AlleleParameters, minor_share: float = 0.5) -> Floats:
         """The class of that name, where one of the two haplotypes is `minor_share` of the DNA."""

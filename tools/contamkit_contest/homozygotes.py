@@ -1,6 +1,5 @@
 """The person's homozygous sites, from known genotypes, a matched normal or the sample itself."""
 
-import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,15 +8,14 @@ from contamkit.arrays import Floats, Integers, Mask
 from contamkit.evidence import Evidence
 from contamkit.files.vcf_genotypes import MISSING
 from contamkit.panels import Panel
+from contamkit.stats.error_rates import ErrorRate, checked_error_rate
 from contamkit.stats.mixture import QualityCounts
 from contamkit_contest.calling import AlleleModel, AlleleParameters, SiteClasses
 from contamkit_contest.imbalance import Imbalance, find_imbalance
-from contamkit_contest.moments import LEAST_SITES, ErrorRate
+from contamkit_contest.moments import LEAST_SITES
 
 CONFIDENT = 0.99
 _NEGLIGIBLE = 1e-3
-_MOST_THIRD_ALLELE_SHARE = 0.08
-_MISCALIBRATION_Z = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +35,7 @@ class SiteCounts:
     @staticmethod
     def from_counts(counts: QualityCounts, has_qualities: bool = True) -> "SiteCounts":
         ref, alt = counts.allele_counts()
-        return SiteCounts(counts, ref, alt, _error_rate(counts, ref + alt, has_qualities))
+        return SiteCounts(counts, ref, alt, checked_error_rate(counts, ref + alt, has_qualities))
 
     @property
     def depth(self) -> Integers:
@@ -45,19 +43,6 @@ class SiteCounts:
 
     def model(self, panel: Panel) -> AlleleModel:
         return AlleleModel(self.ref, self.alt, panel.frequency, self.error.rate)
-
-
-def _error_rate(counts: QualityCounts, depth: Integers, has_qualities: bool) -> ErrorRate:
-    """What the qualities claim, unless third alleles, which no contaminant makes, refute it."""
-    ordinary = counts.other <= np.maximum(2, _MOST_THIRD_ALLELE_SHARE * (depth + counts.other))
-    third, reads = int(counts.other[ordinary].sum()), max(int(depth[ordinary].sum()), 1)
-    by_quality = counts.counts.sum(axis=1)
-    error = np.minimum(np.tile(counts.error_rates, 2), 0.75)
-    claimed = float(by_quality @ (error / (3 - 2 * error))) / max(float(by_quality.sum()), 1)
-    expected = 2 * claimed * reads
-    if has_qualities and abs(third - expected) <= _MISCALIBRATION_Z * math.sqrt(expected + 1):
-        return ErrorRate(min(max(claimed, 1e-7), 0.2))
-    return ErrorRate(min((third + 0.5) / (2 * reads), 0.2), (third + 0.5) / (2 * reads) ** 2)
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,8 @@ import numpy as np
 
 from contamkit.arrays import Floats
 from contamkit.contract.records import Contamination
-from contamkit.stats.mixture import CountPairs, hardy_weinberg
+from contamkit.stats.beta_binomial import CountPairs
+from contamkit.stats.mixture import alt_read_chance, hardy_weinberg, summed_over_genotypes
 from contamkit_contest.moments import HomozygousCounts
 
 _MOST_DISAGREEING_SHARE = 0.2
@@ -50,13 +51,12 @@ class _ReadPatterns:
 
     def __init__(self, counts: HomozygousCounts) -> None:
         self._pairs = CountPairs(counts.depth - counts.other, counts.other)
-        self._uniform = self._pairs.beta_binomial(np.ones(1), np.ones(1))
+        self._uniform = self._pairs.uniform()
         self._frequency, self._rate = np.clip(counts.frequency, 0.01, 0.99), counts.error.rate
 
     def _given(self, shares: Floats, size: float) -> Floats:
         """Shape (shares, sites): likelihoods, over that of a uniform allele fraction."""
-        mean = self._rate + shares * (1 - 2 * self._rate)
-        logs = self._pairs.beta_binomial(mean * size, (1 - mean) * size) - self._uniform
+        logs = self._pairs.around(alt_read_chance(shares, self._rate), size) - self._uniform
         return np.exp(logs).take(self._pairs.of_site, axis=1)
 
     def as_one_person(self) -> float:
@@ -85,4 +85,4 @@ class _ReadPatterns:
 
 
 def _log_likelihood(given: Floats, prior: Floats) -> float:
-    return float(np.log((given * prior).sum(axis=0) * (1 - _ODD_SHARE) + _ODD_SHARE).sum())
+    return float(np.log(summed_over_genotypes(given, prior) * (1 - _ODD_SHARE) + _ODD_SHARE).sum())

@@ -15,6 +15,7 @@ import numpy as np
 from contamkit.arrays import Floats, Integers, Mask
 from contamkit.contract.records import Contamination
 from contamkit.genome.sites import Sites
+from contamkit.stats.error_rates import ErrorRate
 from contamkit.stats.intervals import Z_95, variance_inflation, with_interval
 
 LEAST_SITES = 10
@@ -30,15 +31,6 @@ _MOST_ROUNDS = 30
 _FIT_FLOOR = 0.005
 _NEIGHBOURS = 41
 _LEAST_SITES_FOR_COPY_NUMBER = 200
-
-
-@dataclass(frozen=True)
-class ErrorRate:
-    """The chance that a read of either allele shows the wrong one."""
-
-    rate: float
-    variance: float = 0.0
-    """Of `rate`, if it was measured."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,17 +4,16 @@ import math
 
 import numpy as np
 
-from contamkit.arrays import Bytes, Floats, Integers, Mask
+from contamkit.arrays import Bytes, Floats, Integers
 from contamkit.contract.records import Contamination
 from contamkit.genome.sites import Sites
+from contamkit.stats.error_rates import substitution_rates, third_allele_mask
 from contamkit.stats.intervals import Z_95, variance_inflation, with_interval
 from contamkit_mappability.result import Discordance
 
 LEAST_SITES = 20
 MOST_CONSENSUS_SHARE = 0.2
 """Above this the consensus is often the contaminant's base, and the estimate is only a floor."""
-
-_LEAST_CONTROL_SHARE = 0.1
 
 
 def discordance(
@@ -34,13 +33,12 @@ def discordance(
     """
     rows = np.arange(len(counts))
     depth, discordant = counts.sum(axis=1), counts[rows, other]
-    is_third = (np.arange(4) != own[:, None]) & (np.arange(4) != other[:, None])
-    rates, weights = _error_rates(counts, own, other, is_third, by_substitution)
+    rates, weights = substitution_rates(counts, own, other, by_substitution)
     errors = depth * rates[own, other]
     exposure = depth * other_frequency * (1 - rates[own, other] - rates[other, own])
     corrected = None
     if len(sites) >= LEAST_SITES and exposure.sum() > 0:
-        pull = is_third * weights[own]
+        pull = third_allele_mask(own, other) * weights[own]
         error_scores = (pull * (counts - depth[:, None] * rates[own])).sum(axis=1)
         dispersion = float((depth @ pull**2).sum() / (depth @ pull).sum())
         corrected = _corrected(sites, discordant, errors, exposure, error_scores, dispersion)
@@ -54,26 +52,6 @@ def discordance(
         reads=int(depth.sum()),
         discordant_reads=int(discordant.sum()),
     )
-
-
-def _error_rates(
-    counts: Integers, own: Bytes, other: Bytes, is_third: Mask, by_substitution: bool
-) -> tuple[Floats, Floats]:
-    """How often each base is read as each other, and the errors that each such read implies.
-
-    C read as T is measured at sites whose other allele is not T, where no contaminant explains
-    it. So deamination and oxidation are not taken for contamination.
-    """
-    depth = counts.sum(axis=1)
-    seen, controls, exposed = np.zeros((3, 4, 4))
-    np.add.at(seen, own, counts * is_third)
-    np.add.at(controls, own, depth[:, None] * is_third)
-    np.add.at(exposed, (own, other), depth)
-    measured = by_substitution & (controls > _LEAST_CONTROL_SHARE * exposed)
-    pooled, divisor = seen.sum() / controls.sum(), np.maximum(controls, 1)
-    rates = np.where(measured, seen / divisor, pooled)
-    weights = measured * exposed / divisor + exposed[~measured].sum() / controls.sum()
-    return rates, weights
 
 
 def _corrected(

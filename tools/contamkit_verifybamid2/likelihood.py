@@ -9,7 +9,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from contamkit.arrays import Floats
-from contamkit.stats.mixture import hardy_weinberg
+from contamkit.stats.mixture import (
+    hardy_weinberg,
+    pair_prior,
+    summed_over_contaminant,
+    summed_over_genotypes,
+    summed_over_intended,
+    total_log_likelihood,
+)
 from contamkit.stats.optimise import Point
 from contamkit_verifybamid2.read_models import PairLikelihoods, ReadModel
 
@@ -103,14 +110,14 @@ class Likelihood:
         table = pairs.scaled.reshape(3, 3, -1)
         own, own_slope = self._prior(at.intended, self.known_genotypes)
         other, other_slope = self._prior(at.contaminant, None)
-        given_own = np.einsum("ijs,js->is", table, other)
-        total = np.einsum("is,is->s", given_own, own)
+        given_own = summed_over_contaminant(table, other)
+        total = summed_over_genotypes(given_own, own)
         scores = np.empty((len(flat), len(total)))
         posterior = (table * other * (own / total)[:, None]).reshape(9, -1)
         for slopes, row in zip(pairs.slopes, scores, strict=False):
             np.einsum("ks,ks->s", slopes, posterior, out=row)
         own_score = np.einsum("is,is->s", given_own, own_slope) / total
-        given_other = np.einsum("ijs,is->js", table, own)
+        given_other = summed_over_intended(table, own)
         other_score = np.einsum("js,js->s", given_other, other_slope) / total
         if len(flat) == first + self.components:
             scores[first:] = self._slopes * (own_score + other_score)
@@ -127,17 +134,12 @@ class Likelihood:
     def scan(self, at: Parameters, alphas: Floats) -> Floats:
         """The log-likelihood at each alpha, up to a constant, with all else as in `at`."""
         prior = self._pair_prior(at)
-        values = []
-        for alpha in alphas:
-            table = self.model.log_likelihoods(np.concatenate([[alpha], at.nuisances]))
-            scale = table.max(axis=0)
-            total = np.einsum("ks,ks->s", np.exp(np.maximum(table - scale, -500)), prior)
-            values.append(np.log(total).sum() + scale.sum())
-        return np.array(values)
+        tables = (self.model.log_likelihoods(np.append(alpha, at.nuisances)) for alpha in alphas)
+        return np.array([total_log_likelihood(table, prior) for table in tables])
 
     def _pair_prior(self, at: Parameters) -> Floats:
         own = self._prior(at.intended, self.known_genotypes)[0]
-        return (own[:, None] * self._prior(at.contaminant, None)[0]).reshape(9, -1)
+        return pair_prior(own, self._prior(at.contaminant, None)[0])
 
     def posterior(self, at: Parameters) -> Floats:
         """Shape (3, 3, sites): the chance of each intended and contaminant genotype."""

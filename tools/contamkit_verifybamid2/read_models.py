@@ -9,11 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from contamkit.arrays import Floats, Integers
-from contamkit.stats.mixture import CountPairs, QualityCounts, alt_shares
-
-_MOST_ERROR_SHARE = 0.08
-_PAIRS_TO_BELIEVE = 20
+from contamkit.arrays import Floats
+from contamkit.stats.beta_binomial import CountPairs, allele_fraction
+from contamkit.stats.error_rates import SiteErrors, site_errors
+from contamkit.stats.mixture import QualityCounts, alt_shares, scaled_likelihoods
 
 
 @dataclass(frozen=True)
@@ -34,12 +33,6 @@ class PairLikelihoods:
     """Shape (9, sites)."""
     slopes: list[Floats]
     """For each parameter, of shape (9, sites): the derivatives of the logarithms."""
-
-
-def _scaled(log_likelihoods: Floats) -> tuple[Floats, Floats]:
-    log_scale = log_likelihoods.max(axis=0)
-    # The floor avoids denormal numbers, which are slow.
-    return log_scale, np.exp(np.maximum(log_likelihoods - log_scale, -500))
 
 
 class ReadModel(ABC):
@@ -65,7 +58,7 @@ class PaperModel(ReadModel):
 
     def likelihoods(self, parameters: Floats) -> PairLikelihoods:
         log_likelihoods, slopes = self.counts.log_likelihoods_and_slopes(parameters[0])
-        return PairLikelihoods(*_scaled(log_likelihoods), [slopes])
+        return PairLikelihoods(*scaled_likelihoods(log_likelihoods), [slopes])
 
     def log_likelihoods(self, parameters: Floats) -> Floats:
         return self.counts.log_likelihoods(alt_shares(parameters[0]))
@@ -82,12 +75,12 @@ class RobustModel(ReadModel):
 
     _STEP = 1e-7
 
-    def __init__(self, counts: QualityCounts, errors: "_Errors | None" = None) -> None:
+    def __init__(self, counts: QualityCounts, errors: SiteErrors | None = None) -> None:
         super().__init__(counts)
         ref, alt = counts.allele_counts()
         self._pairs = CountPairs(ref, alt)
-        self._outlier = self._pairs.beta_binomial(np.ones(1), np.ones(1))
-        self._errors = errors = errors or _third_allele_errors(counts, ref + alt)
+        self._outlier = self._pairs.uniform()
+        self._errors = errors = errors or site_errors(counts, ref + alt)
         self.nuisances = (
             Nuisance(math.log(0.002), 2.0, math.log(1e-6), math.log(0.2)),
             # Most SNPs are transitions, which are misread more often than third alleles, not less.
@@ -101,14 +94,14 @@ class RobustModel(ReadModel):
 
     def _table(self, parameters: Floats) -> Floats:
         outliers, error, odds, odds_variance = np.exp(parameters[1:])
-        share = alt_shares(parameters[0])
-        share = share * odds / (share * odds + 1 - share)
-        mean = share + error * (1 - 2 * share)
-        # The molecules' share and the error rate vary apart, so the model is smooth at alpha = 0.
-        variance = odds_variance * (share * (1 - share)) ** 2
-        variance += self._errors.relative_variance * error**2
-        size = np.minimum(mean * (1 - mean) / variance, 1e7)
-        regular = self._pairs.beta_binomial(mean * size, (1 - mean) * size)
+        mean, size = allele_fraction(
+            alt_shares(parameters[0]),
+            alt_odds=odds,
+            odds_variance=odds_variance,
+            error_rate=error,
+            error_variance=self._errors.relative_variance,
+        )
+        regular = self._pairs.around(mean, size)
         mixed: Floats = np.logaddexp(
             regular + math.log1p(-outliers), self._outlier + math.log(outliers)
         )
@@ -124,39 +117,11 @@ class RobustModel(ReadModel):
         if parameters[0] > 0.5:
             steps[0] *= -1
         slopes = ((self._table(parameters + step) - table) / step.sum() for step in steps)
-        log_scale, scaled = _scaled(table)
+        log_scale, scaled = scaled_likelihoods(table)
         site = self._pairs.of_site
         return PairLikelihoods(
             log_scale[site], scaled.take(site, axis=1), [each.take(site, axis=1) for each in slopes]
         )
-
-
-@dataclass(frozen=True)
-class _Errors:
-    rate: float
-    """The chance of misreading one allele as the other."""
-    least_rate: float
-    relative_variance: float
-    """Of the rate between sites, over its square."""
-
-
-def _third_allele_errors(counts: QualityCounts, allele_depth: Integers) -> _Errors:
-    """Contamination makes no third alleles, so they measure error alone, at twice the rate.
-
-    Fitted from REF and ALT counts instead, error that varies between sites absorbs a small alpha.
-    """
-    depth = (allele_depth + counts.other).astype(float)
-    ordinary = counts.other <= np.maximum(2, _MOST_ERROR_SHARE * depth)
-    other, depth = counts.other[ordinary].astype(float), depth[ordinary]
-    per_quality = counts.counts.sum(axis=1)
-    claimed = float(per_quality @ np.tile(counts.error_rates, 2)) / max(per_quality.sum(), 1) / 3
-    # The qualities' claim weighs as much as one third allele.
-    rate = (other.sum() + 1) / (2 * depth.sum() + 1 / max(claimed, 1e-5))
-    rate = min(max(rate, 2e-6), 0.09)
-    expected_pairs = float(depth @ (depth - 1)) * (2 * rate) ** 2
-    excess = (float(other @ (other - 1)) - expected_pairs) / (expected_pairs + _PAIRS_TO_BELIEVE)
-    least_rate = rate * math.exp(-2 / math.sqrt(other.sum() + 1))
-    return _Errors(rate, least_rate, min(max(excess, 0.01), 1.0))
 
 
 READ_MODELS: dict[str, type[ReadModel]] = {"paper": PaperModel, "robust": RobustModel}

@@ -14,12 +14,97 @@ from contamkit.evidence import HIGHEST_QUALITY, Evidence
 INTENDED_SHARE: Floats = np.repeat([0.0, 0.5, 1.0], 3)
 CONTAMINANT_SHARE: Floats = np.tile([0.0, 0.5, 1.0], 3)
 
+WORST_ERROR_RATE = 0.75
+"""That of a base drawn at random. A higher one would make a base evidence against itself."""
+
 _SMALLEST = 1e-300
 
 
+def mixed_share(own: Floats | float, contaminant: Floats, alpha: float) -> Floats:
+    """The share of molecules that carry an allele, from its share in each of the two people."""
+    return (1 - alpha) * own + alpha * contaminant
+
+
 def alt_shares(alpha: float) -> Floats:
-    """For each genotype pair, the share of molecules that carry ALT."""
-    return (1 - alpha) * INTENDED_SHARE + alpha * CONTAMINANT_SHARE
+    """For each genotype pair, the share of molecules that carry ALT.
+
+    >>> alt_shares(0.2)[:3]
+    array([0. , 0.1, 0.2])
+    """
+    return mixed_share(INTENDED_SHARE, CONTAMINANT_SHARE, alpha)
+
+
+def base_chance(share: Floats, error_rate: Floats | float) -> Floats:
+    """The chance of reading a base that this share of molecules carries.
+
+    `error_rate` is that of a base quality: an error gives each of the other three bases alike.
+
+    >>> base_chance(np.array([0.0, 1.0]), 0.03)
+    array([0.01, 0.97])
+    """
+    return error_rate / 3 + share * (1 - 4 * error_rate / 3)
+
+
+def alt_read_chance(share: Floats, error_rate: float) -> Floats:
+    """As `base_chance`, among the reads that show REF or ALT.
+
+    Here `error_rate` is the chance that one allele is read as the other.
+    """
+    return share + error_rate * (1 - 2 * share)
+
+
+def log_base_chances(allele_shares: Floats, alpha: float, error_rates: Floats) -> Floats:
+    """Shape (error rates, alleles, genotype pairs): one read's term, for any number of alleles.
+
+    `allele_shares`, of shape (alleles, genotypes), is each allele's share of each genotype.
+    """
+    mixed = mixed_share(allele_shares[:, :, None], allele_shares[:, None, :], alpha)
+    chances = base_chance(mixed.reshape(len(mixed), -1), error_rates[:, None, None])
+    return np.log(chances, order="C")
+
+
+def count_log_likelihoods(counts: Integers, alpha: float, error_rate: float) -> Floats:
+    """Shape (9, sites), from REF and ALT `counts` of shape (2, sites) without their qualities."""
+    alt = alt_read_chance(alt_shares(alpha), error_rate)
+    return np.log(np.column_stack([1 - alt, alt])) @ counts
+
+
+def scaled_likelihoods(log_likelihoods: Floats, least_log: float = -500) -> tuple[Floats, Floats]:
+    """Each site's largest log-likelihood, and its likelihoods over that one.
+
+    So no depth underflows. The floor of `least_log` avoids denormal numbers, which are slow.
+    """
+    log_scale = log_likelihoods.max(axis=0)
+    return log_scale, np.exp(np.maximum(log_likelihoods - log_scale, least_log))
+
+
+def pair_prior(intended: Floats, contaminant: Floats) -> Floats:
+    """Shape (9, sites), from the genotype chances of two unrelated people, each (3, sites)."""
+    return (intended[:, None] * contaminant).reshape(9, -1)
+
+
+def summed_over_genotypes(likelihoods: Floats, prior: Floats) -> Floats:
+    """Each site's likelihood. Both arguments have a row for each genotype, or pair of them."""
+    total: Floats = np.einsum("gs,gs->s", likelihoods, prior)
+    return total
+
+
+def summed_over_contaminant(table: Floats, prior: Floats) -> Floats:
+    """Shape (3, sites): the likelihood of each intended genotype, from a table (3, 3, sites)."""
+    summed: Floats = np.einsum("ijs,js->is", table, prior)
+    return summed
+
+
+def summed_over_intended(table: Floats, prior: Floats) -> Floats:
+    """Shape (3, sites): the likelihood of each of the contaminant's genotypes."""
+    summed: Floats = np.einsum("ijs,is->js", table, prior)
+    return summed
+
+
+def total_log_likelihood(log_likelihoods: Floats, prior: Floats) -> float:
+    """The papers' log L, from each genotype pair's log-likelihood and prior, both (9, sites)."""
+    log_scale, scaled = scaled_likelihoods(log_likelihoods)
+    return float(np.log(summed_over_genotypes(scaled, prior)).sum() + log_scale.sum())
 
 
 def hardy_weinberg(frequency: Floats) -> Floats:
@@ -73,7 +158,7 @@ class QualityCounts:
 
     def _base_chances(self, shares: Floats) -> Floats:
         carried = np.concatenate([1 - shares[:, None], shares[:, None]], axis=1)[:, :, None]
-        chances = self.error_rates / 3 + carried * (1 - 4 * self.error_rates / 3)
+        chances = base_chance(carried, self.error_rates)
         return np.maximum(chances, _SMALLEST).reshape(len(shares), len(self.counts))
 
     def log_likelihoods(self, shares: Floats) -> Floats:
@@ -87,27 +172,3 @@ class QualityCounts:
         change = np.outer(CONTAMINANT_SHARE - INTENDED_SHARE, np.concatenate([-contrast, contrast]))
         both = np.vstack([np.log(chances), change / np.maximum(chances, 1e-12)]) @ self.counts
         return both[:9], both[9:]
-
-
-class CountPairs:
-    """The distinct pairs of REF and ALT counts, which are far fewer than the sites."""
-
-    def __init__(self, ref: Integers, alt: Integers) -> None:
-        width = int(alt.max(initial=0)) + 1
-        pairs, self.of_site = np.unique(ref * width + alt, return_inverse=True)
-        self._ref, self._alt = pairs // width, pairs % width
-
-    def beta_binomial(self, alt_shape: Floats, ref_shape: Floats) -> Floats:
-        """Log-likelihoods of shape (shapes, pairs), without the binomial coefficient."""
-        return (
-            _log_rising(alt_shape, self._alt)
-            + _log_rising(ref_shape, self._ref)
-            - _log_rising(alt_shape + ref_shape, self._ref + self._alt)
-        )
-
-
-def _log_rising(start: Floats, count: Integers) -> Floats:
-    """log(start * (start + 1) * ... ), with `count` factors, for each start and each count."""
-    factors = np.log(start[:, None] + np.arange(count.max(initial=0)))
-    sums = np.concatenate([np.zeros((len(start), 1)), np.cumsum(factors, axis=1)], axis=1)
-    return sums.take(count, axis=1)
