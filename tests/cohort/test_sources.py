@@ -8,8 +8,8 @@ import pytest
 from scipy import stats
 
 from contamkit.pileups.evidence_file import write_evidence
-from contamkit_cohort.sources import pairs
-from contamkit_cohort.sources.pairs import SAME, Person, source_ratios
+from contamkit.stats import pair_likelihood
+from contamkit.stats.pair_likelihood import IDENTICAL, GenotypeLikelihoods, source_ratios
 from tests.cohort.results import write_result
 from tests.support.families import Plate
 from tests.support.mixtures import draw_evidence, draw_genotypes, random_panel, write_vcf
@@ -21,17 +21,17 @@ def plate_of(sites, depth, seed=1, **options):
 
 
 def test_the_ratio_is_the_papers_paired_likelihood(monkeypatch):
-    monkeypatch.setattr(pairs, "_BONDS", [pairs.STRANGER])
+    monkeypatch.setattr(pair_likelihood, "_RELATIONSHIPS", [pair_likelihood.UNRELATED])
     plate = plate_of(400, 15)
     first, second = plate.person(), plate.person()
     plate.add("one", first, second, 0.2)
     plate.add("other", second, first, 0.1)
-    one, other = plate.profiles
+    one, other = plate.samples
 
-    def reads(profile, site, own, foreign):
-        share = ((1 - profile.alpha) * own + profile.alpha * foreign) / 2
-        alt = share * (1 - profile.error_rate) + (1 - share) * profile.error_rate
-        return (1 - alt) ** profile.counts[0, site] * alt ** profile.counts[1, site]
+    def reads(sample, site, own, foreign):
+        share = ((1 - sample.alpha) * own + sample.alpha * foreign) / 2
+        alt = share * (1 - sample.error_rate) + (1 - share) * sample.error_rate
+        return (1 - alt) ** sample.counts[0, site] * alt ** sample.counts[1, site]
 
     expected = []
     for site, frequency in enumerate(plate.panel.frequency):
@@ -41,8 +41,10 @@ def test_the_ratio_is_the_papers_paired_likelihood(monkeypatch):
             rest = prior[a] * prior[b] * reads(other, site, b, a)
             paired += rest * reads(one, site, a, b)
             unknown += rest * sum(prior[g] * reads(one, site, a, g) for g in range(3))
-        expected.append(np.log(SAME[0] + SAME[2] * paired / unknown))
-    found = source_ratios(Person(one, plate.panel), Person(other, plate.panel))
+        expected.append(np.log(IDENTICAL[0] + IDENTICAL[2] * paired / unknown))
+    found = source_ratios(
+        GenotypeLikelihoods(one, plate.panel), GenotypeLikelihoods(other, plate.panel)
+    )
     np.testing.assert_allclose(found.candidate, expected, atol=1e-9)
 
 

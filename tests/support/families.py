@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from contamkit_cohort.sources.pairs import Profile
-from contamkit_cohort.sources.search import SourceSearch
+from contamkit.stats.pair_likelihood import AlleleCounts
+from contamkit.stats.source_search import search_sources
 from tests.support.mixtures import draw_evidence
 
 
@@ -12,7 +12,7 @@ class Plate:
 
     def __init__(self, random, panel, depth):
         self.random, self.panel, self.depth = random, panel, depth
-        self.profiles = []
+        self.samples = []
 
     def person(self, frequency=None):
         chances = self.panel.frequency if frequency is None else frequency
@@ -26,12 +26,10 @@ class Plate:
         share = (1 - alpha) * own.mean(axis=0) + (alpha and alpha * contaminant.mean(axis=0))
         evidence = draw_evidence(self.random, self.panel, share, self.depth, sample=name)
         told = alpha * self.random.uniform(0.85, 1.15)
-        self.profiles.append(Profile.of(evidence, self.panel, told, np.zeros(0), np.zeros(0)))
+        self.samples.append(AlleleCounts.of(evidence, self.panel, told))
         return own
 
     def search(self):
         """The findings by sample, and the pairs of duplicates."""
-        cohort = SourceSearch(self.profiles, self.panel)
-        pairs = [duplicate.samples for duplicate in cohort.duplicates()]
-        mixed = [number for number, profile in enumerate(self.profiles) if profile.alpha]
-        return {finding.sample: finding for finding in cohort.sources(mixed, pairs)}, pairs
+        findings, duplicates = search_sources(self.samples, self.panel)
+        return {each.sample: each for each in findings}, [each.samples for each in duplicates]

@@ -12,7 +12,6 @@ from contamkit.contract.warning_codes import WarningCode
 from contamkit.errors import InputError, UsageError
 from contamkit.genome.contigs import is_autosome
 from contamkit.panels import Panel
-from contamkit.reads.matching import match
 from contamkit.results import AnyResult
 from contamkit.stats.mixture import (
     QualityCounts,
@@ -88,17 +87,18 @@ def read_alpha_results(paths: Sequence[str | Path]) -> dict[str, float | None]:
 
 
 def choose_alphas(
-    cohort: SampleSet, results: dict[str, float | None], sites: Callable[[], Panel | None]
+    cohort: SampleSet, results: dict[str, float | None], snps: Callable[[], Panel | None]
 ) -> list[Alpha]:
-    """The sheet first, then a result, then the reads at `sites`, which no region may narrow."""
+    """The sheet first, then a result, then the reads at `snps`, which no region may narrow."""
     alphas = [_given(member, results) for member in cohort.members]
     if None in alphas:
-        if (panel := sites()) is None:
+        if (found := snps()) is None:
             raise UsageError(
                 f"fewer than {LEAST_SAMPLES_FOR_FREQUENCIES} samples give no frequencies to"
                 " estimate contamination from. Give `alpha` in the sheet, --alpha-from, or a"
                 " --panel that has frequencies."
             )
+        panel = _common(found)
 
         def settle(index: int, member: SampleReads) -> Alpha | None:
             return alphas[index] or _estimated(member, panel)
@@ -125,7 +125,7 @@ def _given(member: SampleReads, results: dict[str, float | None]) -> Alpha | Non
 
 
 def _estimated(member: SampleReads, panel: Panel) -> Alpha | None:
-    evidence = match(member.reads, panel, member.min_mapq, member.min_baseq).evidence
+    evidence = member.evidence(panel)
     # One read at a site says nothing of a mixture.
     panel = panel[_evenly(np.flatnonzero(evidence.depth >= 2), _MOST_SITES_USED)]
     counts = QualityCounts.of(evidence.at(panel.sites), panel.ref, panel.alt)
@@ -133,8 +133,8 @@ def _estimated(member: SampleReads, panel: Panel) -> Alpha | None:
     return None if fraction is None else Alpha(fraction, "estimated")
 
 
-def common_snps(cohort: SampleSet, variants: Variants) -> Panel | None:
-    """Autosomal, with the panel's frequencies or else the cohort's; None if it is too small."""
+def autosomal_snps(cohort: SampleSet, variants: Variants) -> Panel | None:
+    """Biallelic, with the panel's frequencies or else the cohort's; None if it is too small."""
     usable = variants.sites.where_contig(is_autosome) & (variants.allele_counts == 2)
     panel = variants[usable].as_panel()
     if len(panel) and np.isnan(panel.frequency).all():
@@ -142,6 +142,10 @@ def common_snps(cohort: SampleSet, variants: Variants) -> Panel | None:
             return None
         panel = panel[_evenly(np.arange(len(panel)), _MOST_SITES_READ)]
         panel = replace(panel, frequency=_cohort_frequency(cohort, panel))
+    return panel
+
+
+def _common(panel: Panel) -> Panel:
     common = np.flatnonzero(np.abs(panel.frequency - 0.5) <= 0.5 - _LEAST_FREQUENCY)
     return panel[_evenly(common, _MOST_SITES_READ)]
 
@@ -150,7 +154,7 @@ def _cohort_frequency(cohort: SampleSet, panel: Panel) -> Floats:
     """The mean share of ALT reads, over the samples that cover each site."""
 
     def shares(_: int, member: SampleReads) -> Floats:
-        evidence = match(member.reads, panel, member.min_mapq, member.min_baseq).evidence
+        evidence = member.evidence(panel)
         ref, alt = evidence.allele_counts(panel.ref, panel.alt)
         return np.stack([alt / np.maximum(ref + alt, 1), ref + alt > 0])
 

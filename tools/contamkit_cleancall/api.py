@@ -24,7 +24,7 @@ from contamkit.results import Provenance, input_names
 from contamkit.terminal import progress
 from contamkit.threads import thread_count
 from contamkit_cleancall import scope
-from contamkit_cleancall.alphas import Alpha, choose_alphas, common_snps, read_alpha_results
+from contamkit_cleancall.alphas import Alpha, autosomal_snps, choose_alphas, read_alpha_results
 from contamkit_cleancall.calling import Caller, Refiner
 from contamkit_cleancall.discovery import Discovery
 from contamkit_cleancall.mixing import OUTSIDER, Mixing, zones
@@ -106,11 +106,12 @@ def cleancall(
     refiner = Refiner(copied, distances, seed, not ignore_sources) if refine else None
     with TemporaryDirectory(prefix="contamkit-") as scratch, Outputs() as outputs:
         cohort.index_text(None if work.panel is None else work.panel.sites, Path(scratch))
-        common = cache(lambda: common_snps(cohort, work.sites_for_alpha()))
-        alphas = [alpha.scaled(alpha_scale) for alpha in choose_alphas(cohort, results, common)]
+        snps = cache(lambda: autosomal_snps(cohort, work.sites_for_alpha()))
+        unscaled = choose_alphas(cohort, results, snps)
+        alphas = [alpha.scaled(alpha_scale) for alpha in unscaled]
         sources = [OUTSIDER] * len(cohort)
-        if not ignore_sources:
-            sources = choose_sources(cohort, alphas, None if work.panel is None else common)
+        if alpha_scale and not ignore_sources:
+            sources = choose_sources(cohort, unscaled, None if work.panel is None else snps)
         run = _RecordWriter(cohort, work, alphas, sources)
         header = vcf_header(work.contigs, cohort.members, alphas)
         texts = run.texts(reference, refiner, min_qual)

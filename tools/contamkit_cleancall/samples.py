@@ -43,6 +43,14 @@ class SampleReads:
     flags: set[str] = field(default_factory=set)
     was_text: bool = False
 
+    @property
+    def name(self) -> str:
+        return self.sample.sample
+
+    def evidence(self, panel: Panel) -> Evidence:
+        """At all of a panel's sites at once, for an estimate. Deep sites may be thinned."""
+        return match(self.reads, panel, self.min_mapq, self.min_baseq).evidence.named(self.name)
+
     def at(self, panel: Panel) -> Iterator[Evidence]:
         """The evidence at a panel's sites, in consecutive runs."""
         matched = match(self.reads, panel, self.min_mapq, self.min_baseq, self.threads)

@@ -1,84 +1,50 @@
-"""Each sample's source: as stated, or found by the likelihood of the pair, as the paper suggests.
+"""Each sample's source: as stated, or else as `contamkit sources` would name it.
 
-A sample is taken for the source only if its genotypes explain the stray reads far better than
-the population's frequencies do, and do so all along the sites. A wrong source harms more than
-the right one helps, and a stranger can share haplotypes for a long stretch.
+A wrong source harms more than the right one helps, so an ambiguous finding is not used.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator, Sequence
+from itertools import combinations
 
 import numpy as np
 
-from contamkit.arrays import Floats, Integers
 from contamkit.contract.warning_codes import WarningCode
 from contamkit.panels import Panel
-from contamkit.reads.matching import match
-from contamkit.stats.mixture import hardy_weinberg
+from contamkit.stats.pair_likelihood import LEAST_ALPHA, AlleleCounts
+from contamkit.stats.source_findings import SourceFinding
+from contamkit.stats.source_search import search_sites, search_sources
 from contamkit.terminal import progress
 from contamkit_cleancall.alphas import Alpha
 from contamkit_cleancall.mixing import OUTSIDER, without_rings
-from contamkit_cleancall.model import chances_of, fill_tables
 from contamkit_cleancall.samples import SampleReads, SampleSet
 
-LEAST_ALPHA = 0.01
-"""Below this, knowing the source changes next to no call."""
-
-# Runs of sites are cheap to read, and no stranger shares haplotypes in all of them.
+# Runs of sites are far cheaper to read than as many that are evenly spread.
 _RUNS, _SITES_A_RUN = 8, 384
-_LEAST_LOG_RATIO = 20.0
-_BLOCKS, _LEAST_STANDARD_ERRORS = 16, 7.0
-_CANDIDATES = 3
-
-
-def find_sources(tables: Sequence[Floats], frequency: Floats, wanted: Sequence[int]) -> list[int]:
-    """For each wanted sample, the index of its source, or OUTSIDER.
-
-    `tables` are each sample's log-likelihoods, of shape (sites, 9).
-    """
-    prior = hardy_weinberg(frequency)
-    own, foreign = np.empty((2, len(tables), *prior.shape), np.float32)
-    for sample, table in enumerate(tables):
-        joint = chances_of(table) * prior[:, None] * prior
-        joint /= joint.sum(axis=(0, 1))
-        own[sample], foreign[sample] = joint.sum(axis=1), joint.sum(axis=0) / prior
-    # One product of matrices ranks all pairs, to first order. The best few are then done exactly.
-    closeness = (foreign[wanted] * prior).reshape(len(wanted), -1).astype(np.float32)
-    closeness -= prior.ravel()
-    closeness = closeness @ (own - prior.astype(np.float32)).reshape(len(tables), -1).T
-    found = []
-    for sample, row in zip(wanted, closeness, strict=True):
-        ranked = np.argsort(-row, kind="stable")[: _CANDIDATES + 1]
-        ranked = ranked[ranked != sample]
-        ratios = np.maximum((own[ranked] * foreign[sample]).sum(axis=1), np.finfo(np.float32).tiny)
-        log_ratios = np.log(ratios, dtype=float)
-        best = int(log_ratios.sum(axis=1).argmax())
-        found.append(int(ranked[best]) if _is_clear(log_ratios[best]) else OUTSIDER)
-    return found
-
-
-def _is_clear(log_ratios: Floats) -> bool:
-    blocks = np.array([part.sum() for part in np.array_split(log_ratios, _BLOCKS)])
-    error = math.sqrt(_BLOCKS) * blocks.std(ddof=1)
-    return bool(blocks.sum() > max(_LEAST_LOG_RATIO, _LEAST_STANDARD_ERRORS * error))
+# A true source falls this low less than once in a thousand times, at any number of sites.
+_RULED_OUT = -math.log(1000)
 
 
 def choose_sources(
-    cohort: SampleSet, alphas: Sequence[Alpha], sites: Callable[[], Panel | None] | None
+    cohort: SampleSet, alphas: Sequence[Alpha], snps: Callable[[], Panel | None] | None
 ) -> list[int]:
-    """Each sample's source: the sheet's, or else one found at `sites`, or else OUTSIDER."""
+    """Each sample's source: the sheet's, or else one found among `snps`, or else OUTSIDER."""
     members, fractions = cohort.members, [alpha.fraction for alpha in alphas]
-    index: dict[str | None, int] = {each.sample.sample: at for at, each in enumerate(members)}
-    sources = np.array([index.get(each.sample.source, OUTSIDER) for each in members])
-    sources[np.array(fractions) == 0] = OUTSIDER
-    wanted = [
-        at
-        for at, member in enumerate(members)
-        if member.sample.source is None and fractions[at] >= LEAST_ALPHA
+    stated = {each.name: each.sample.source for each in members}
+    wanted = {
+        member.name
+        for member, fraction in zip(members, fractions, strict=True)
+        if member.sample.source is None and fraction >= LEAST_ALPHA
+    }
+    if wanted and len(members) > 1 and snps is not None and (panel := snps()):
+        stated |= _named_sources(cohort, search_sites(panel, len(cohort)), fractions, wanted)
+    index: dict[str | None, int] = {member.name: at for at, member in enumerate(members)}
+    sources = [
+        index.get(stated[member.name], OUTSIDER) if fraction else OUTSIDER
+        for member, fraction in zip(members, fractions, strict=True)
     ]
-    if wanted and len(members) > 1 and sites is not None and (panel := sites()):
-        sources[wanted] = _search(cohort, panel, fractions, wanted)
-    kept = without_rings(sources.tolist())
+    kept = without_rings(sources)
     for at, member in enumerate(members):
         if kept[at] != sources[at]:
             member.flags.add(WarningCode.SOURCE_IGNORED)
@@ -87,28 +53,43 @@ def choose_sources(
     return kept
 
 
+def _named_sources(
+    cohort: SampleSet, sites: Panel, alphas: Sequence[float], wanted: Collection[str]
+) -> dict[str, str | None]:
+    """Every region's run repeats the search, so a few sites first rule out those whom they can."""
+    if len(sites) > 2 * _RUNS * _SITES_A_RUN:
+        runs = np.arange(_RUNS)[:, None] * (len(sites) // _RUNS) + np.arange(_SITES_A_RUN)
+        wanted = {
+            finding.sample
+            for finding in _search(cohort, sites[runs.ravel()], alphas, wanted)
+            if not finding.candidates or finding.candidates[0].log_likelihood_ratio > _RULED_OUT
+        }
+    if not wanted or not len(sites):
+        return {}
+    return {finding.sample: finding.source for finding in _search(cohort, sites, alphas, wanted)}
+
+
 def _search(
-    cohort: SampleSet, panel: Panel, alphas: Sequence[float], wanted: Sequence[int]
-) -> list[int]:
-    """As `find_sources`, at some of a panel's common SNPs."""
-    panel = panel[_runs(len(panel))]
-    alleles = np.column_stack([panel.ref, panel.alt])
+    cohort: SampleSet, sites: Panel, alphas: Sequence[float], wanted: Collection[str]
+) -> list[SourceFinding]:
+    def count(index: int, member: SampleReads) -> AlleleCounts:
+        return AlleleCounts.of(member.evidence(sites), sites, alphas[index])
 
-    def table_of(index: int, member: SampleReads) -> Floats:
-        evidence = match(member.reads, panel, member.min_mapq, member.min_baseq).evidence
-        table = np.empty((len(panel), 9), np.float32)
-        fill_tables(evidence, alleles, alphas[index], table, np.empty((len(panel), 3), np.int32))
-        return table
-
-    tables = []
+    samples = []
     with progress("Looking for sources", len(cohort)) as advance:
-        for table in cohort.each(table_of):
-            tables.append(table)
+        for counts in cohort.each(count):
+            samples.append(counts)
             advance(1)
-    return find_sources(tables, panel.frequency, wanted)
+    findings, _ = search_sources(
+        samples, sites, same_patient=_same_patient(cohort), only=wanted, threads=cohort.threads
+    )
+    return findings
 
 
-def _runs(sites: int) -> Integers:
-    if sites <= _RUNS * _SITES_A_RUN:
-        return np.arange(sites)
-    return np.ravel(np.arange(_RUNS)[:, None] * (sites // _RUNS) + np.arange(_SITES_A_RUN))
+def _same_patient(cohort: SampleSet) -> Iterator[tuple[str, str]]:
+    by_patient = defaultdict(list)
+    for member in cohort.members:
+        if member.sample.patient:
+            by_patient[member.sample.patient].append(member.name)
+    for names in by_patient.values():
+        yield from combinations(names, 2)

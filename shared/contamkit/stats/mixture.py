@@ -60,7 +60,8 @@ def log_base_chances(allele_shares: Floats, alpha: float, error_rates: Floats) -
     """
     mixed = mixed_share(allele_shares[:, :, None], allele_shares[:, None, :], alpha)
     chances = base_chance(mixed.reshape(len(mixed), -1), error_rates[:, None, None])
-    return np.log(chances, order="C")
+    logs: Floats = np.log(chances, order="C")
+    return logs
 
 
 def count_log_likelihoods(counts: Integers, alpha: float, error_rate: float) -> Floats:

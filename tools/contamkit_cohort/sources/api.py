@@ -13,25 +13,18 @@ from contamkit.contract.settings import MIN_BASEQ, MIN_MAPQ
 from contamkit.contract.warnings import ResultWarning
 from contamkit.errors import InputError
 from contamkit.files.outputs import Outputs, check_prefix
-from contamkit.genome.contigs import is_autosome
 from contamkit.panels import Panel
 from contamkit.reads import Reads
 from contamkit.reads.matching import in_unique, match, panel_for
 from contamkit.results import Provenance, input_names
+from contamkit.stats.pair_likelihood import AlleleCounts
+from contamkit.stats.source_search import search_sites, search_sources
 from contamkit.threads import ordered_map, thread_count
 from contamkit_cohort.findings import Findings, gather
 from contamkit_cohort.methods import VERIFYBAMID2
-from contamkit_cohort.sources.pairs import Profile
 from contamkit_cohort.sources.result import SourcesDetails, SourcesResult
-from contamkit_cohort.sources.search import SourceSearch
 from contamkit_cohort.verdicts import opinions
 
-_LEAST_FREQUENCY = 0.02
-_MOST_SITES = 100_000
-_MOST_CELLS = 100_000_000
-"""Samples times sites. Each takes six bytes."""
-_LEAST_ALPHA = 0.005
-_MOST_ALPHA = 0.95
 _BUILDS_SURVEYED = 25
 _NAMES_LISTED = 5
 
@@ -52,27 +45,26 @@ def find_sources(
     workers, left_out = thread_count(threads), {}
     samples = [each for each in gather(results).samples if not each.is_lost]
     cohort = [(each, each.reads_file(Path(sheet) if sheet else None)) for each in samples]
-    profiles: list[Profile] = []
+    profiles: list[AlleleCounts] = []
     sites = _panel(cohort, panel, unique)
     if sites is not None:
         with terminal.progress("Reading evidence", len(cohort)) as advance:
             loaded = ordered_map(lambda sample: _profile(*sample, sites), cohort, workers)
             for (findings, _), profile in zip(cohort, loaded, strict=True):
-                if isinstance(profile, Profile):
+                if isinstance(profile, AlleleCounts):
                     profiles.append(profile)
                 else:
                     left_out[findings.sample] = profile
                 advance(1)
     details = SourcesDetails(samples_compared=len(profiles), findings=(), duplicates=())
     if sites is not None and len(profiles) > 1:
-        search = SourceSearch(profiles, sites, workers)
-        duplicates = search.duplicates()
-        mixed = [number for number, profile in enumerate(profiles) if profile.alpha]
         compared = [findings for findings in samples if findings.sample not in left_out]
-        same_person = [each.samples for each in duplicates]
-        same_person += search.unless_strangers(_of_one_patient(compared))
-        found = tuple(search.sources(mixed, same_person))
-        details = details.model_copy(update={"findings": found, "duplicates": tuple(duplicates)})
+        found, duplicates = search_sources(
+            profiles, sites, same_patient=_of_one_patient(compared), threads=workers
+        )
+        details = details.model_copy(
+            update={"findings": tuple(found), "duplicates": tuple(duplicates)}
+        )
     result = SourcesResult(
         sample="cohort",
         status="ok" if len(profiles) > 1 else "insufficient_data",
@@ -112,14 +104,10 @@ def _panel(
         return None
     build = Counter(reads.build for reads in opened).most_common(1)[0][0]
     typical = next(reads for reads in opened if reads.build == build)
-    panel = in_unique(panel_for(typical, source), unique)
-    is_common = np.minimum(panel.frequency, 1 - panel.frequency) >= _LEAST_FREQUENCY
-    panel = panel[is_common & panel.sites.where_contig(is_autosome)]
-    count = min(len(panel), _MOST_SITES, _MOST_CELLS // len(cohort))
-    return panel[np.arange(count) * len(panel) // count] if count else None
+    return search_sites(in_unique(panel_for(typical, source), unique), len(cohort)) or None
 
 
-def _profile(findings: Findings, file: str, panel: Panel) -> Profile | str:
+def _profile(findings: Findings, file: str, panel: Panel) -> AlleleCounts | str:
     """Or why the sample cannot be compared."""
     try:
         evidence = match(Reads(file, sample=findings.sample), panel, MIN_MAPQ, MIN_BASEQ).evidence
@@ -127,10 +115,9 @@ def _profile(findings: Findings, file: str, panel: Panel) -> Profile | str:
         return str(error).replace(file, Path(file).name)
     heard = opinions(findings)
     found = heard[0].contamination if heard else None
-    is_mixed = found is not None and found.ci_low > 0 and found.estimate >= _LEAST_ALPHA
-    alpha = min(found.estimate, _MOST_ALPHA) if found and is_mixed else 0.0
+    alpha = found.estimate if found and found.ci_low > 0 else 0.0
     people = (_coordinates(findings, person, panel) for person in ("intended", "contaminant"))
-    return Profile.of(evidence, panel, alpha, *people)
+    return AlleleCounts.of(evidence, panel, alpha, *people)
 
 
 def _coordinates(findings: Findings, person: str, panel: Panel) -> Floats:
