@@ -2,16 +2,20 @@
 
 import numpy as np
 
+from contamkit.pileups.evidence_file import write_evidence
 from contamkit.stats.pair_likelihood import AlleleCounts
 from contamkit.stats.source_search import search_sources
 from tests.support.mixtures import draw_evidence
 
 
 class Plate:
-    """People are pairs of haplotypes. The search is told each fraction to within 15%."""
+    """People are pairs of haplotypes. The search is told each fraction to within 15%.
 
-    def __init__(self, random, panel, depth):
-        self.random, self.panel, self.depth = random, panel, depth
+    With a `folder`, each sample's reads are also written there, as NAME.evidence.
+    """
+
+    def __init__(self, random, panel, depth, folder=None):
+        self.random, self.panel, self.depth, self.folder = random, panel, depth, folder
         self.samples = []
 
     def person(self, frequency=None):
@@ -25,6 +29,8 @@ class Plate:
     def add(self, name, own, contaminant=None, alpha=0.0):
         share = (1 - alpha) * own.mean(axis=0) + (alpha and alpha * contaminant.mean(axis=0))
         evidence = draw_evidence(self.random, self.panel, share, self.depth, sample=name)
+        if self.folder:
+            write_evidence(evidence, self.folder / f"{name}.evidence")
         told = alpha * self.random.uniform(0.85, 1.15)
         self.samples.append(AlleleCounts.of(evidence, self.panel, told))
         return own

@@ -22,7 +22,8 @@ from contamkit.stats.mixture import (
 )
 from contamkit.terminal import progress
 from contamkit_cleancall.result import AlphaOrigin
-from contamkit_cleancall.samples import SampleReads, SampleSet, files_in
+from contamkit_cleancall.sample_reads import SampleReads
+from contamkit_cleancall.samples import SampleSet, files_in
 from contamkit_cleancall.variants import Variants
 
 MOST_ALPHA = 0.5

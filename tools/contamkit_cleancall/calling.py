@@ -15,7 +15,8 @@ from contamkit_cleancall import model
 from contamkit_cleancall.mixing import Mixing
 from contamkit_cleancall.records import Calls, Records, format_records
 from contamkit_cleancall.refinement import refine
-from contamkit_cleancall.samples import SampleReads, SampleSet
+from contamkit_cleancall.sample_reads import SampleReads
+from contamkit_cleancall.samples import SampleSet
 from contamkit_cleancall.variants import Variants
 
 _GENOTYPES_A_CHUNK = 1 << 23

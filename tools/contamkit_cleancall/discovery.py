@@ -14,7 +14,9 @@ from contamkit.evidence import Evidence
 from contamkit.genome.contigs import is_autosome
 from contamkit.genome.sites import Sites
 from contamkit.terminal import progress
-from contamkit_cleancall.samples import WINDOW, SampleReads, SampleSet
+from contamkit_cleancall.bisulfite import without_conversion_products
+from contamkit_cleancall.sample_reads import WINDOW, SampleReads
+from contamkit_cleancall.samples import SampleSet
 from contamkit_cleancall.variants import Variants
 
 if TYPE_CHECKING:
@@ -87,7 +89,8 @@ class Discovery:
             for evidence in member.everywhere(contig, start, start + len(ref)):
                 for _, piece in evidence.pieces():
                     offset = piece.sites.position - 1 - start
-                    cells, scores = allele_scores(piece, ref[offset], carriers)
+                    telling = without_conversion_products(piece, member.conversions)
+                    cells, scores = allele_scores(telling, ref[offset], carriers)
                     found.append((offset[cells // 4] * 4 + cells % 4, scores))
             return found
 

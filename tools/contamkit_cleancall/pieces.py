@@ -1,7 +1,7 @@
 """Scatter and gather: the regions to call apart, and the one VCF that their pieces make."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import pairwise
 from pathlib import Path
 
@@ -12,10 +12,11 @@ from contamkit.errors import InputError, UsageError
 from contamkit.files.outputs import Outputs, check_prefix
 from contamkit.files.text import open_bytes
 from contamkit.genome.builds import build_of
-from contamkit.genome.contigs import canonical, contig_order
+from contamkit.genome.contigs import canonical, contig_order, spellings
 from contamkit.genome.reference import Reference
 from contamkit.panels import Panel
 from contamkit.threads import thread_count
+from contamkit_cleancall import dropping
 from contamkit_cleancall.result import CleancallResult, SampleCalls
 from contamkit_cleancall.samples import files_in
 from contamkit_cleancall.scope import in_order
@@ -25,6 +26,7 @@ from contamkit_cleancall.vcf_file import write_vcf
 
 _SUFFIX = ".cleancall.json"
 _BYTES_A_READ = 1 << 22
+_CONTIG = re.compile(rb"^##contig=<ID=([^,>]+)", re.MULTILINE)
 
 
 def list_regions(
@@ -62,7 +64,8 @@ def gather_pieces(
 ) -> CleancallResult:
     """Join the runs of one command over several regions, in any order.
 
-    A piece is its JSON result or its VCF, which lie side by side, or a folder of them.
+    A piece is its JSON result or its VCF, which lie side by side, or a folder of them. A sample
+    that any piece skipped is left out of all.
     """
     check_prefix(out)
     named = (re.sub(r"\.vcf\.gz(\.tbi|\.csi)?$", _SUFFIX, str(piece)) for piece in pieces)
@@ -72,11 +75,9 @@ def gather_pieces(
     paths = sorted(found, key=lambda path: _span(found[path]))
     results = [found[path] for path in paths]
     files = [path.with_name(Path(found[path].details.vcf).name) for path in paths]
-    header, first = _header(files[0]), results[0]
+    skipped = {each.sample: each for result in results[::-1] for each in result.details.skipped}
+    _check_alike(files, results, skipped)
     for (before, earlier), (path, result) in pairwise(zip(files, results, strict=True)):
-        if _header(path) != header or _settings(result) != _settings(first):
-            cause = f"has other samples, sites or settings than {files[0]}."
-            raise InputError(f"{cause} Pieces may differ in --region alone.", path)
         (contig, _, end), (next_contig, start, _) = _span(earlier), _span(result)
         if earlier.details.region is None or (contig == next_contig and start <= end):
             raise InputError(f"overlaps {before}. Give each region once.", path)
@@ -87,6 +88,20 @@ def gather_pieces(
             f"the pieces cover {examined} of {in_all} positions. Add the missing regions, or give"
             " --allow-gaps."
         )
+    # The piece that left out most is the nearest to a run without them all.
+    first_file, first = min(
+        zip(files, results, strict=True), key=lambda x: len(x[1].details.samples)
+    )
+    header = dropping.header_without(
+        _header(first_file), dropping.columns_of(first.details.samples, skipped)
+    )
+    kept = [
+        [calls for calls in each.samples if calls.sample not in skipped]
+        for each in (first.details, *(other for other in every if other is not first.details))
+    ]
+    if not kept[0]:
+        raise InputError("every sample is unreadable in one piece or another. Copy them again.")
+    samples = (dropping.calls_without(_summed(parts), skipped) for parts in zip(*kept, strict=True))
     is_refined = first.details.refined_sites is not None
     details = first.details.model_copy(
         update={
@@ -95,15 +110,17 @@ def gather_pieces(
             "positions_examined": examined,
             "multiallelic_sites": sum(each.multiallelic_sites for each in every),
             "refined_sites": sum(each.refined_sites or 0 for each in every) if is_refined else None,
-            "samples": tuple(map(_summed, zip(*(each.samples for each in every), strict=True))),
+            "samples": tuple(samples),
+            "skipped": tuple(skipped[name] for name in sorted(skipped)),
         }
     )
     gathered = summarise(details, sum(each.sites_used for each in results), first.provenance)
+    contigs = spellings(_contigs(header))
     with Outputs() as outputs:
         texts = (
             text
             for path, result in zip(files, results, strict=True)
-            for text in _records(path, len(header), result.sites_used)
+            for text in _records(path, result, skipped, contigs)
         )
         write_vcf(outputs, f"{out}.vcf.gz", header, texts, thread_count(threads))
         outputs.write_text(f"{out}{_SUFFIX}", gathered.to_json())
@@ -116,9 +133,38 @@ def _span(result: CleancallResult) -> tuple[tuple[int, int, str], int, int]:
     return contig_order(canonical(region.contig)), region.start, region.end or LAST_POSITION
 
 
-def _settings(result: CleancallResult) -> object:
-    samples = [(each.source, each.sex) for each in result.details.samples]
-    return result.provenance.parameters, result.details.positions_in_all, samples
+def _check_alike(
+    files: Sequence[Path], results: Sequence[CleancallResult], skipped: Collection[str]
+) -> None:
+    """What is inferred from the cohort may differ between pieces that skipped other samples."""
+    by_samples: dict[tuple[str, ...], object] = {}
+    of_first = None
+    for path, result in zip(files, results, strict=True):
+        header, samples = _header(path), result.details.samples
+        inferred = header, [each.source for each in samples]
+        given = (
+            result.provenance.parameters,
+            result.details.positions_in_all,
+            [canonical(name) for name in _contigs(header)],
+            {each.sample for each in samples} | {each.sample for each in result.details.skipped},
+            [
+                (
+                    each.sample,
+                    each.sex,
+                    each.alpha_origin in ("sheet", "verifybamid2") and each.alpha,
+                )
+                for each in samples
+                if each.sample not in skipped
+            ],
+        )
+        of_first, names = of_first or given, tuple(each.sample for each in samples)
+        if given != of_first or by_samples.setdefault(names, inferred) != inferred:
+            cause = f"has other samples, sites or settings than {files[0]}."
+            raise InputError(f"{cause} Pieces may differ in --region alone.", path)
+
+
+def _contigs(header: bytes) -> list[str]:
+    return [name.decode() for name in _CONTIG.findall(header)]
 
 
 def _summed(parts: Sequence[SampleCalls]) -> SampleCalls:
@@ -140,11 +186,21 @@ def _header(path: Path) -> bytes:
     raise InputError("is not a VCF: it has no #CHROM line above its records.", path)
 
 
-def _records(path: Path, header_size: int, expected: int) -> Iterator[bytes]:
-    count = 0
+def _records(
+    path: Path, result: CleancallResult, skipped: Collection[str], contigs: Mapping[str, str]
+) -> Iterator[bytes]:
+    count, expected = 0, result.sites_used
+    columns = dropping.columns_of(result.details.samples, skipped)
     with open_bytes(path) as stream:
-        stream.read(header_size)
+        stream.read(len(_header(path)))
         while text := stream.read(_BYTES_A_READ):
+            if columns:
+                lines = (text + stream.readline()).splitlines()
+                try:
+                    text = b"".join(dropping.record_without(x, columns, contigs) for x in lines)
+                except (ValueError, LookupError) as error:
+                    cause = "has a record that cleancall did not write. Call it again."
+                    raise InputError(cause, path) from error
             count += text.count(b"\n")
             yield text
     if count != expected:

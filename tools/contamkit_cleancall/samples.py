@@ -1,114 +1,35 @@
-"""The samples to call, and their reads, which are opened once and read a stretch at a time."""
+"""The samples to call, and what becomes of one whose reads cannot be read."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
-import numpy as np
-
-from contamkit.contract.warning_codes import WarningCode
 from contamkit.errors import InputError
-from contamkit.evidence import MOST_DEPTH, Evidence
-from contamkit.genome.contigs import canonical, spellings
-from contamkit.genome.sites import Sites
-from contamkit.panels import Panel
-from contamkit.pileups.evidence_file import read_evidence, write_evidence
-from contamkit.pileups.samtools_text import read_pileup_text
+from contamkit.genome.contigs import spellings
 from contamkit.reads import Reads
-from contamkit.reads.matching import check_contigs, match
+from contamkit.reads.matching import check_contigs
 from contamkit.samplesheet import Problem, Sample, SheetError, locate
-from contamkit.terminal import progress
+from contamkit.terminal import note, progress
 from contamkit.threads import ordered_map
 from contamkit_cleancall.result import SkippedSample
+from contamkit_cleancall.sample_reads import SampleReads
 
 if TYPE_CHECKING:
     from contamkit.genome.reference import Reference
 
 Outcome = TypeVar("Outcome")
 
-WINDOW = 1 << 15
-"""The positions of an alignment that are read together, when all of them are wanted."""
 _MOST_HEADERS_COMPARED = 8
 
 
-@dataclass(eq=False)
-class SampleReads:
-    sample: Sample
-    reads: Reads
-    min_mapq: int
-    min_baseq: int
-    threads: int = 1
-    flags: set[str] = field(default_factory=set)
-    was_text: bool = False
+class UnreadableSamplesError(Exception):
+    """With --skip-unreadable: the work must start again, without these samples."""
 
-    @property
-    def name(self) -> str:
-        return self.sample.sample
-
-    def evidence(self, panel: Panel) -> Evidence:
-        """At all of a panel's sites at once, for an estimate. Deep sites may be thinned."""
-        return match(self.reads, panel, self.min_mapq, self.min_baseq).evidence.named(self.name)
-
-    def at(self, panel: Panel) -> Iterator[Evidence]:
-        """The evidence at a panel's sites, in consecutive runs."""
-        matched = match(self.reads, panel, self.min_mapq, self.min_baseq, self.threads)
-        # Thinning to save memory would make a site's call depend on what was read with it.
-        if self.reads.alignment and (matched.evidence.depth_cap or MOST_DEPTH) < MOST_DEPTH:
-            del matched
-            yield from self.at(panel[: len(panel) // 2])
-            yield from self.at(panel[len(panel) // 2 :])
-            return
-        self.flags.update(warning.code for warning in matched.warnings)
-        # Text has no line where it has no read, so nothing is lacking.
-        if self.was_text:
-            self.flags.discard(WarningCode.SITES_NOT_IN_EVIDENCE)
-        yield matched.evidence
-
-    def everywhere(self, contig: str, start: int, end: int) -> Iterator[Evidence]:
-        """The evidence at every covered position from `start` up to `end` (0-based)."""
-        if self.reads.kind == "gatk":
-            cause = "is a GATK table, which names no bases, so no site can be found in it."
-            raise InputError(f"{cause} Give --panel.", self.reads.label)
-        if self.reads.alignment is None:
-            stored = read_evidence(self.reads.source, Sites.on(contig, np.arange(start, end) + 1))
-            first, stop = np.searchsorted(stored.sites.position, [start, end], "right").tolist()
-            yield stored.run(first, stop).filtered(self.min_mapq, self.min_baseq)
-            return
-        for low in self._covered_windows(contig, start, end):
-            sites = Sites.on(contig, np.arange(low, min(low + WINDOW, end)) + 1)
-            yield self.reads.evidence(sites, self.min_mapq, self.min_baseq, self.threads)
-
-    def _covered_windows(self, contig: str, start: int, end: int) -> list[int]:
-        alignment, windows = self.reads.alignment, list[int]()
-        name = spellings(self.reads.contig_lengths).get(canonical(contig))
-        if alignment is None or name is None:
-            return windows
-        alignment.require_reference_for([name])
-        try:
-            with alignment.open() as file:
-                while start < end and (read := next(file.fetch(name, start, end), None)):
-                    windows.append(max(start, read.reference_start // WINDOW * WINDOW))
-                    start = windows[-1] + WINDOW
-        except (OSError, ValueError) as error:
-            raise alignment.damaged(f"{name} cannot be read") from error
-        return windows
-
-    def index_text(self, within: Sites | None, path: Path) -> None:
-        """Parse text once, into an evidence file, from which any stretch can then be read."""
-        text = self.reads
-        if text.kind not in ("text", "angsd"):
-            return
-        if within is not None:
-            evidence = text.evidence(within)
-        elif text.kind == "text":
-            evidence = read_pileup_text(text.source, text.sample, None)
-        else:
-            raise InputError("holds ANGSD counts, which name no contig. Give --panel.", text.label)
-        write_evidence(replace(evidence, contig_lengths=text.contig_lengths), path)
-        self.reads, self.was_text = Reads(path), True
-        self.reads.label = text.label
+    def __init__(self, skipped: Sequence[SkippedSample]) -> None:
+        super().__init__(skipped[0].reason)
+        self.skipped = skipped
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,20 +37,51 @@ class SampleSet:
     members: tuple[SampleReads, ...]
     skipped: tuple[SkippedSample, ...]
     threads: int
+    sheet: Path
+    skip_unreadable: bool
 
     def __len__(self) -> int:
         return len(self.members)
 
     def each(self, work: Callable[[int, SampleReads], Outcome]) -> Iterator[Outcome]:
-        """`work` for every member and its index, in order."""
-        outcomes = ordered_map(lambda item: work(*item), enumerate(self.members), self.threads)
-        with closing(outcomes):
-            yield from outcomes
+        """`work` for every member and its index, in order. All reading goes through here.
 
-    def index_text(self, within: Sites | None, folder: Path) -> None:
-        with progress("Reading pileups", len(self)) as advance:
-            for _ in self.each(lambda at, member: member.index_text(within, folder / str(at))):
+        With `skip_unreadable`, a fault ends the outcomes but not the work, so that one new start
+        leaves out all the samples that fail at this step.
+        """
+
+        def attempt(item: tuple[int, SampleReads]) -> Outcome | SkippedSample:
+            try:
+                return work(*item)
+            except InputError as error:
+                if not self.skip_unreadable:
+                    raise
+                return _skipped(item[1].sample, error, self.sheet)
+
+        faults: list[SkippedSample] = []
+        with closing(ordered_map(attempt, enumerate(self.members), self.threads)) as outcomes:
+            for outcome in outcomes:
+                if isinstance(outcome, SkippedSample):
+                    faults.append(outcome)
+                elif not faults:
+                    yield outcome
+        if faults:
+            raise UnreadableSamplesError(faults)
+
+    def for_each(self, description: str, work: Callable[[SampleReads], None]) -> None:
+        with progress(description, len(self)) as advance:
+            for _ in self.each(lambda _, member: work(member)):
                 advance(1)
+
+    def without(self, faults: Sequence[SkippedSample]) -> "SampleSet":
+        """The other members, without the flags that they got beside these."""
+        skipped = sorted([*self.skipped, *faults], key=lambda each: each.sample)
+        names = {each.sample for each in skipped}
+        members = [replace(each, flags=set()) for each in self.members if each.name not in names]
+        if not members:
+            cause = f"has no sample that can be read. The first: {skipped[0].reason}"
+            raise InputError(cause, self.sheet)
+        return replace(self, members=tuple(members), skipped=tuple(skipped))
 
     def contig_lengths(self) -> dict[str, int]:
         """Every contig of every member, by its first spelling. Two genomes are refused."""
@@ -169,11 +121,14 @@ def open_samples(
     threads: int,
 ) -> SampleSet:
     """An evidence file stands in for the sheet's reads of the sample whose name it holds."""
-    stand_ins = _by_sample(evidence)
+    stand_ins, damaged = _by_sample(evidence, skip_unreadable)
     members, skipped, problems = [], [], list(problems)
     for sample in samples:
         location = sample.bam or sample.pileup
         if location is None:
+            continue
+        if sample.sample not in stand_ins and sample.id in damaged:
+            skipped.append(_skipped(sample, damaged[sample.id], sheet))
             continue
         try:
             reads = stand_ins.get(sample.sample) or Reads(
@@ -182,12 +137,12 @@ def open_samples(
                 fasta=reference,
                 index=sample.index and locate(sample.index, sheet),
             )
-            if reference is not None:
+            # An evidence file's header is read on first use, and this is where its fault counts.
+            if reads.contig_lengths and reference is not None:
                 check_contigs(reads, reference.source.name, reference.contig_lengths)
         except (InputError, OSError) as error:
             if skip_unreadable:
-                reason = str(error).replace(f"{sheet.absolute().parent}/", "")
-                skipped.append(SkippedSample(sample=sample.sample, reason=reason))
+                skipped.append(_skipped(sample, error, sheet))
             else:
                 problems.append(Problem(row=sample.row, message=str(error)))
             continue
@@ -196,18 +151,35 @@ def open_samples(
         )
     if problems:
         raise SheetError(sheet, problems)
-    if not members:
-        raise InputError(f"has no sample that can be read. The first: {skipped[0].reason}", sheet)
-    return SampleSet(tuple(members), tuple(skipped), threads)
+    return SampleSet(tuple(members), (), threads, sheet, skip_unreadable).without(skipped)
 
 
-def _by_sample(evidence: Sequence[str | Path]) -> dict[str, Reads]:
+def _skipped(sample: Sample, error: Exception, sheet: Path) -> SkippedSample:
+    reason = str(error).replace(f"{sheet.absolute().parent}/", "")
+    return SkippedSample(sample=sample.sample, reason=reason)
+
+
+def _by_sample(
+    evidence: Sequence[str | Path], skip_unreadable: bool
+) -> tuple[dict[str, Reads], dict[str, Exception]]:
+    """The files by the sample that each holds, and the faults of the others by their ID.
+
+    A file that cannot be opened shows whose it is by its name alone, which is ID.evidence.
+    """
     found: dict[str, Reads] = {}
+    damaged: dict[str, Exception] = {}
     for path in files_in(evidence, ".evidence"):
-        reads = Reads(path)
-        if reads.kind != "evidence":
-            raise InputError("is not an evidence file from `contamkit pileup`.", path)
+        try:
+            reads = Reads(path)
+            if reads.kind != "evidence":
+                raise InputError("is not an evidence file from `contamkit pileup`.", path)
+        except (InputError, OSError) as error:
+            if not skip_unreadable:
+                raise
+            note(str(error))
+            damaged[path.stem] = error
+            continue
         if not path.samefile(found.setdefault(reads.sample, reads).source):
             other = found[reads.sample].source
             raise InputError(f"is of the sample {reads.sample!r}, and so is {other}.", path)
-    return found
+    return found, damaged

@@ -18,7 +18,8 @@ from contamkit.stats.source_search import search_sites, search_sources
 from contamkit.terminal import progress
 from contamkit_cleancall.alphas import Alpha
 from contamkit_cleancall.mixing import OUTSIDER, without_rings
-from contamkit_cleancall.samples import SampleReads, SampleSet
+from contamkit_cleancall.sample_reads import SampleReads
+from contamkit_cleancall.samples import SampleSet
 
 # Runs of sites are far cheaper to read than as many that are evenly spread.
 _RUNS, _SITES_A_RUN = 8, 384

@@ -21,6 +21,22 @@ if TYPE_CHECKING:
     from contamkit.genome.reference import Reference
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _PanelOfVariants(Panel):
+    """`alleles` has all of a site's alleles, since conversion cannot be undone with fewer."""
+
+    every_allele: Bytes
+
+    def __getitem__(self, chosen: Mask | Integers | slice) -> Panel:
+        subset = super().__getitem__(chosen)
+        assert isinstance(subset, _PanelOfVariants)
+        return replace(subset, every_allele=self.every_allele[chosen])
+
+    @property
+    def alleles(self) -> Bytes:
+        return self.every_allele
+
+
 @dataclass(frozen=True, eq=False)
 class Variants:
     name: str
@@ -58,12 +74,12 @@ class Variants:
         return counts
 
     def as_panel(self) -> Panel:
-        """Each site's two commonest alleles, in their order here."""
+        """Each site's two commonest alleles are its REF and ALT, in their order here."""
         rank = np.where(self.alleles == UNKNOWN, 1, -np.nan_to_num(self.frequency))
         two = np.sort(np.argsort(rank, axis=1, kind="stable")[:, :2], axis=1)
         ref, alt = np.take_along_axis(self.alleles, two, axis=1).T
         frequency = np.take_along_axis(self.frequency, two, axis=1)[:, 1]
-        return Panel(
+        return _PanelOfVariants(
             self.name,
             self.sites,
             ref,
@@ -71,6 +87,7 @@ class Variants:
             frequency,
             build=self.build,
             contig_lengths=self.contig_lengths,
+            every_allele=self.alleles,
         )
 
     def ranked(self, rank: Floats) -> "Variants":

@@ -13,7 +13,7 @@ from contamkit.files.outputs import Outputs
 from contamkit.files.text import BGZF_END
 from contamkit.threads import ordered_map
 from contamkit_cleancall.alphas import Alpha
-from contamkit_cleancall.samples import SampleReads
+from contamkit_cleancall.sample_reads import SampleReads
 
 # A whole number of BGZF blocks, so that the file's bytes depend on its text alone.
 _BYTES_A_RUN = 32 * 0xFF00

@@ -67,7 +67,8 @@ def log_base_chances(allele_shares: Floats, alpha: float, error_rates: Floats) -
 def count_log_likelihoods(counts: Integers, alpha: float, error_rate: float) -> Floats:
     """Shape (9, sites), from REF and ALT `counts` of shape (2, sites) without their qualities."""
     alt = alt_read_chance(alt_shares(alpha), error_rate)
-    return np.log(np.column_stack([1 - alt, alt])) @ counts
+    logs: Floats = np.log(np.column_stack([1 - alt, alt])) @ counts
+    return logs
 
 
 def scaled_likelihoods(log_likelihoods: Floats, least_log: float = -500) -> tuple[Floats, Floats]:
