@@ -17,6 +17,7 @@ from contamkit.alignment.batch import Batch
 from contamkit.alignment.file import AlignmentFile
 from contamkit.alignment.native import Libdeflate, address_of
 from contamkit.errors import InputError
+from contamkit.files.htslib import quiet_htslib
 from contamkit.genome.regions import merge_spans
 
 LONGEST_SKIPPED_SPAN = 600
@@ -87,6 +88,7 @@ class HtslibReader:
         if not alignment.is_cram:
             # Our parser refuses a damaged index, which could crash htslib's.
             read_landmarks(alignment.indexed[1], len(alignment.contig_lengths), set())
+        closing.enter_context(quiet_htslib())
         self._closing = closing
         self._idle: SimpleQueue[tuple[int, int, int, int]] = SimpleQueue()
 
@@ -128,9 +130,8 @@ class HtslibReader:
         htslib = self._htslib
         file = self._require(htslib.hts_open(self._path, b"r"), "its start")
         self._closing.callback(htslib.hts_close, file)
-        if self._alignment.is_cram and self._alignment.reference:
+        if fasta := self._alignment.cram_reference:
             fields = _FIELDS_FOR_HITS if batch.count_from_mapq is None else _FIELDS_FOR_COUNTS
-            fasta = self._alignment.reference.path
             options = ctypes.c_void_p()
             for option in (f"reference={fasta}", f"required_fields={fields}", "decode_md=0"):
                 htslib.hts_opt_add(ctypes.byref(options), os.fsencode(option))

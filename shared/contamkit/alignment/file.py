@@ -1,10 +1,12 @@
 """An alignment file: its header, its index, and the checks that come before reading it."""
 
 import os
+import re
 import shutil
 import threading
 from collections import defaultdict
-from contextlib import ExitStack
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -17,6 +19,7 @@ from contamkit.alignment.header import Header, read_bam_header
 from contamkit.arrays import Integers
 from contamkit.errors import InputError
 from contamkit.evidence import NO_READ_GROUP, ReadGroup
+from contamkit.files.htslib import quiet_htslib
 from contamkit.files.text import first_bytes, is_url, numbered_lines, require_file
 from contamkit.genome.builds import build_of
 from contamkit.terminal import note
@@ -29,6 +32,8 @@ if TYPE_CHECKING:
 # How the container that closes a CRAM ends, in versions 2.1 and 3.
 _CRAM_ENDS = (bytes.fromhex("06060100010001 00"), bytes.fromhex("01000100ee63014b"))
 _MOST_READ_GROUPS = 65_000
+# Names that htslib could not find again in a FASTA's index.
+_UNLISTABLE_NAME = re.compile(r"[\s\ufffd]|.{8000}", re.ASCII)
 _samtools_lock = threading.Lock()
 
 
@@ -67,8 +72,7 @@ class AlignmentFile:
     def _header_by_htslib(self) -> Header:
         import pysam
 
-        _configure_htslib()
-        with ExitStack() as stack:
+        with quiet_htslib(), ExitStack() as stack:
             index = self._fetched_index if self.is_remote else None
             # Given a path, htslib would also load the index, and a damaged one can crash it.
             raw = None if self.is_remote else stack.enter_context(Path(self.source).open("rb"))
@@ -95,14 +99,23 @@ class AlignmentFile:
                 if raw.read() not in _CRAM_ENDS:
                     raise self.damaged("its end-of-file container is missing")
 
+    @cached_property
+    def cram_reference(self) -> str | None:
+        """The FASTA to give htslib whenever it decodes this file. None unless it is a CRAM."""
+        if not self.is_cram or self.reference is None:
+            return None
+        if name := next(filter(_UNLISTABLE_NAME.search, self.contig_lengths), None):
+            cause = f"has the contig {name[:40]!r}, which no FASTA can name."
+            raise InputError(f"{cause} Rename it with `samtools reheader`.", self.label)
+        return str(self.reference.path_for_cram(self.contig_lengths))
+
     def require_reference_for(self, contigs: list[str]) -> None:
-        """Refuse a FASTA that is not this alignment's, before htslib looks for another."""
+        """Refuse a FASTA that is not this alignment's, with a cause that htslib would not give."""
         if self.reference is None:
             return
         lengths = self.reference.contig_lengths
         for name in contigs:
             found, expected = lengths.get(name), self.contig_lengths[name]
-            # htslib would try the address in the header for a contig that the FASTA lacks.
             if found is None and self.is_cram and name in self._slices:
                 cause = f"has no contig {name!r}, which {self.label} needs by that name."
                 raise InputError(cause, self.reference.source)
@@ -156,11 +169,10 @@ class AlignmentFile:
         """htslib would save a remote index in the current folder, and trust it next time."""
         import pysam
 
-        _configure_htslib()
         local = Path(self._scratch.name) / "index"
         for candidate in self._index_candidates():
             try:
-                with pysam.HFile(candidate) as remote, local.open("wb") as copy:
+                with quiet_htslib(), pysam.HFile(candidate) as remote, local.open("wb") as copy:
                     shutil.copyfileobj(remote, copy)
             except OSError:
                 continue
@@ -181,14 +193,13 @@ class AlignmentFile:
         if found and not self._is_sam:
             return self.source, max(found, key=lambda path: Path(path).stat().st_mtime)
         note(f"{self.label} has no index, so all of it must be read")
-        with _samtools_lock:
+        with _samtools_lock, quiet_htslib():
             return self._index_in_scratch()
 
     def _index_in_scratch(self) -> tuple[str, str]:
         import pysam
         from pysam.utils import SamtoolsError
 
-        _configure_htslib()
         folder, source = Path(self._scratch.name), str(Path(self.source).absolute())
         index, kind = str(folder / "index"), [] if self.is_cram else ["-c"]
         if not self._is_sam:
@@ -198,7 +209,8 @@ class AlignmentFile:
             except SamtoolsError:
                 note(f"{self.label} could not be indexed as it is; sorting a temporary copy")
         copy = str(folder / "sorted")
-        reference = ["--reference", str(self.reference.path)] if self.reference else []
+        fasta = self.cram_reference or (self.reference and str(self.reference.path))
+        reference = ["--reference", fasta] if fasta else []
         output = ["-O", "cram"] if self.is_cram else ["-O", "bam", "-l", "1"]
         try:
             pysam.sort("-m", "200M", "-T", copy, *reference, *output, "-o", copy, source)
@@ -207,23 +219,16 @@ class AlignmentFile:
             raise self.damaged("it can be neither indexed nor sorted") from error
         return copy, index
 
-    def open(self) -> "pysam.AlignmentFile":
+    @contextmanager
+    def open(self) -> Iterator["pysam.AlignmentFile"]:
         """The indexed file in pysam."""
         import pysam
 
-        _configure_htslib()
-        path, index = self.indexed
-        reference = str(self.reference.path) if self.reference and self.is_cram else None
-        try:
-            return pysam.AlignmentFile(path, index_filename=index, reference_filename=reference)
-        except (OSError, ValueError) as error:
-            raise self.damaged("its index cannot be read") from error
-
-
-def _configure_htslib() -> None:
-    import pysam
-
-    pysam.set_verbosity(0)
-    pysam.set_encoding_error_handler("replace")
-    # Left alone, htslib would download a CRAM's reference by its checksum.
-    os.environ["REF_PATH"] = os.environ["REF_CACHE"] = os.path.join(os.devnull, "%s")  # noqa: PTH118
+        (path, index), fasta = self.indexed, self.cram_reference
+        with quiet_htslib():
+            try:
+                opened = pysam.AlignmentFile(path, index_filename=index, reference_filename=fasta)
+            except (OSError, ValueError) as error:
+                raise self.damaged("its index cannot be read") from error
+            with opened:
+                yield opened

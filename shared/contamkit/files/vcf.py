@@ -7,10 +7,12 @@ ContEst's, whose INFO values hold blanks, and any with a byte-order mark.
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 from contamkit.arrays import LAST_POSITION
 from contamkit.errors import InputError
+from contamkit.files.htslib import quiet_htslib
 from contamkit.files.text import first_bytes, first_line, numbered_lines
 
 CHROM, POS, ID, REF, ALT, QUAL, FILTER, INFO, FORMAT, SAMPLES = range(10)
@@ -18,6 +20,7 @@ BASE_CODES = {letter: "ACGT".index(letter.upper()) for letter in "ACGTacgt"}
 PASSING = ("PASS", ".", "", "pass", "Pass")
 
 _UNKNOWN_LENGTH = 2**31 - 1  # as old releases of bcftools write it
+_BCF_RECORDS_A_READ = 64
 _CONTIG_LINE = re.compile(r'##contig=<(?=.*?\bID="?([^,>"]+))(?=.*?\blength=(\d+))')
 
 
@@ -36,18 +39,23 @@ def _is_bcf(path: str | Path) -> bool:
 
 
 def _lines(path: str | Path) -> Iterator[tuple[int, str]]:
-    if not _is_bcf(path):
-        yield from numbered_lines(path)
-        return
+    return enumerate(_bcf_lines(path), 1) if _is_bcf(path) else numbered_lines(path)
+
+
+def _bcf_lines(path: str | Path) -> Iterator[str]:
     import pysam
 
-    pysam.set_verbosity(0)
     try:
-        with pysam.VariantFile(str(path)) as variants:
-            header = str(variants.header).splitlines()
-            yield from enumerate(header, 1)
-            for number, record in enumerate(variants, len(header) + 1):
-                yield number, str(record).rstrip("\n")
+        with quiet_htslib():
+            variants = pysam.VariantFile(str(path))
+        with variants:
+            with quiet_htslib():
+                lines = str(variants.header).splitlines()
+            while lines:
+                yield from lines
+                with quiet_htslib():
+                    some = islice(variants, _BCF_RECORDS_A_READ)
+                    lines = [str(record).rstrip("\n") for record in some]
     except (OSError, ValueError) as error:
         raise InputError(f"is a damaged BCF ({error}). Copy it again.", path) from error
 

@@ -2,6 +2,7 @@
 
 import shutil
 import threading
+from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -10,8 +11,11 @@ import pysam
 
 from contamkit.arrays import Bytes, encode_bases
 from contamkit.errors import InputError
+from contamkit.files.htslib import quiet_htslib
 from contamkit.files.text import first_line, open_bytes, require_file
 from contamkit.genome.contigs import canonical, spellings
+
+_PAST_ANY_FILE = 1 << 42
 
 
 class Reference:
@@ -20,6 +24,7 @@ class Reference:
     def __init__(self, source: str | Path) -> None:
         self.source = require_file(source)
         self._lock = threading.RLock()
+        self._padded: dict[bytes, TemporaryDirectory[str]] = {}
 
     @cached_property
     def path(self) -> Path:
@@ -41,18 +46,42 @@ class Reference:
             stand_in.symlink_to(self.source.resolve())
         return stand_in
 
+    def path_for_cram(self, contig_lengths: Mapping[str, int]) -> Path:
+        """A path whose index lists all of a CRAM's contigs, so that htslib seeks no other source.
+
+        For a contig that the index lacks, htslib tries REF_CACHE, REF_PATH and the header's UR,
+        and may download it. Here such a contig lies past the file's end, so reading it just fails.
+        """
+        absent = b"".join(
+            f"{name}\t{max(length, 1)}\t{_PAST_ANY_FILE}\t60\t61\n".encode()
+            for name, length in contig_lengths.items()
+            if not self.contig_lengths.get(name)
+        )
+        if not absent:
+            return self.path
+        with self._lock:
+            if absent not in self._padded:
+                folder = TemporaryDirectory(prefix="contamkit-")
+                for suffix in ("", ".gzi"):
+                    if (file := Path(f"{self.path}{suffix}")).exists():
+                        Path(folder.name, f"reference.fa{suffix}").symlink_to(file.resolve())
+                listed = Path(f"{self.path}.fai").read_bytes().rstrip()
+                Path(folder.name, "reference.fa.fai").write_bytes(listed + b"\n" + absent)
+                self._padded[absent] = folder
+            return Path(self._padded[absent].name, "reference.fa")
+
     @cached_property
     def _fasta(self) -> pysam.FastaFile:
-        pysam.set_verbosity(0)
         try:
-            return pysam.FastaFile(str(self.path))
+            with quiet_htslib():
+                return pysam.FastaFile(str(self.path))
         except (OSError, ValueError) as error:
             cause = "cannot be indexed. Check that it is a whole FASTA, with lines of one length."
             raise InputError(cause, self.source) from error
 
     @cached_property
     def contig_lengths(self) -> dict[str, int]:
-        with self._lock:
+        with self._lock, quiet_htslib():
             return dict(zip(self._fasta.references, self._fasta.lengths, strict=True))
 
     @cached_property
@@ -65,7 +94,7 @@ class Reference:
         if name is None:
             raise InputError(f"has no contig {contig!r}. Is it the right genome?", self.source)
         try:
-            with self._lock:
+            with self._lock, quiet_htslib():
                 return self._fasta.fetch(name, start, end).upper()
         except (OSError, ValueError) as error:
             raise InputError("is truncated, or does not match its index.", self.source) from error

@@ -1,6 +1,7 @@
 """Published panels by name: downloaded once from a pinned commit, checked, and cached."""
 
 import os
+import threading
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
@@ -111,7 +112,13 @@ def _download(url: str, local: Path, checksum: str, entry: Entry) -> None:
     import pooch
 
     note(f"downloading {url}")
-    pooch.get_logger().setLevel("ERROR")
+    # pooch's logger is the importing program's too, so only this thread's records are dropped.
+    thread = threading.get_ident()
+
+    def is_of_another_thread(_record: object) -> bool:
+        return threading.get_ident() != thread
+
+    pooch.get_logger().addFilter(is_of_another_thread)
     try:
         local.parent.mkdir(parents=True, exist_ok=True)
         downloader = pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS)
@@ -126,5 +133,7 @@ def _download(url: str, local: Path, checksum: str, entry: Entry) -> None:
     except ValueError as error:
         cause = "does not have the published SHA-256, and was discarded. Check the mirror."
         raise InputError(cause, url) from error
+    finally:
+        pooch.get_logger().removeFilter(is_of_another_thread)
     # pooch's temporary file is private, but a cluster's cache is shared.
     local.chmod(0o644)

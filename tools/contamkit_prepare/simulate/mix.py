@@ -16,6 +16,7 @@ from contamkit import __version__, terminal
 from contamkit.alignment import AlignmentFile
 from contamkit.alignment.batch import EXCLUDED_FLAGS, SUPPLEMENTARY
 from contamkit.errors import InputError, UsageError
+from contamkit.files.htslib import quiet_htslib
 from contamkit.files.outputs import Outputs, check_prefix, format_table
 from contamkit.genome.contigs import canonical, spellings
 from contamkit.reads import Reads
@@ -55,6 +56,7 @@ class _Tally:
                 self.read_groups[str(read.get_tag("RG"))] += 1
 
 
+@quiet_htslib()
 def mix_alignments(
     host: str | Path,
     contaminant: str | Path,
@@ -149,11 +151,13 @@ def _contig_ids(host: AlignmentFile, contaminant: AlignmentFile) -> list[int | N
 
 
 def _stream(alignment: AlignmentFile) -> pysam.AlignmentFile:
-    """In the file's own order, which needs no index."""
-    if alignment.is_remote:
-        return alignment.open()
-    reference = str(alignment.reference.path) if alignment.reference and alignment.is_cram else None
-    return pysam.AlignmentFile(alignment.source, reference_filename=reference)
+    """In the file's own order, which needs no index. htslib would save a remote one here."""
+    index = alignment.indexed[1] if alignment.is_remote else None
+    fasta = alignment.cram_reference
+    try:
+        return pysam.AlignmentFile(alignment.source, index_filename=index, reference_filename=fasta)
+    except (OSError, ValueError) as error:
+        raise alignment.damaged("its index cannot be read") from error
 
 
 def _records(alignment: AlignmentFile) -> Iterator[pysam.AlignedSegment]:

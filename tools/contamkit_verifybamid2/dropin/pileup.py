@@ -15,6 +15,7 @@ from pysam.utils import SamtoolsError
 
 from contamkit.alignment import AlignmentFile
 from contamkit.errors import InputError
+from contamkit.files.htslib import quiet_htslib
 from contamkit.genome.contigs import canonical, spellings
 from contamkit.genome.reference import Reference
 from contamkit.genome.sites import Sites
@@ -34,6 +35,7 @@ class _Job:
     alignment: str
     index: str
     fasta: str
+    cram_reference: str | None
     contig: str
     positions: list[int]
     settings: PileupSettings
@@ -48,8 +50,9 @@ def pile_up(
 ) -> dict[tuple[str, int], Column]:
     """The covered sites, by canonical contig name and position."""
     names = spellings(alignment.contig_lengths)
+    files = *alignment.indexed, str(reference.path), alignment.cram_reference
     jobs = [
-        _Job(*alignment.indexed, str(reference.path), name, sites.position[part].tolist(), settings)
+        _Job(*files, name, sites.position[part].tolist(), settings)
         for contig, part in sites.by_contig()
         if (name := names.get(canonical(contig))) is not None
     ]
@@ -71,10 +74,19 @@ def pile_up(
 
 
 def _pile_up_contig(job: _Job) -> dict[tuple[str, int], Column]:
-    with TemporaryDirectory(prefix="contamkit-") as folder:
+    with quiet_htslib(), TemporaryDirectory(prefix="contamkit-") as folder:
         bed, reads, text = (Path(folder) / name for name in ("sites.bed", "reads.bam", "pileup"))
         bed.write_text("".join(f"{job.contig}\t{at - 1}\t{at}\n" for at in job.positions))
-        select = ["-1", "-M", "-L", str(bed), "-T", job.fasta, "-o", str(reads)]
+        select = [
+            "-1",
+            "-M",
+            "-L",
+            str(bed),
+            "-T",
+            job.cram_reference or job.fasta,
+            "-o",
+            str(reads),
+        ]
         pysam.view(*select, "-X", "--", job.alignment, job.index, catch_stdout=False)
         pile = ["-f", job.fasta, "-l", str(bed), "-o", str(text), str(reads)]
         pysam.mpileup(*_mpileup_options(job.settings), *pile, catch_stdout=False)
