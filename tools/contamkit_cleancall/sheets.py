@@ -5,21 +5,21 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from contamkit.errors import InputError, UsageError
-from contamkit.files.text import first_bytes, numbered_lines
+from contamkit.files.delimited import Row, delimiter_in, split_line
+from contamkit.files.text import numbered_lines
+from contamkit.files.workbooks import is_workbook
 from contamkit.samplesheet import Problem, Sample, read_samplesheet, samples_of
-from contamkit.samplesheet.tables import Row, SheetTable, column_names
+from contamkit.samplesheet.tables import SheetTable, column_names
 
 _ALPHA_COLUMNS = ("alpha", "con", "freemix")
 _SOURCE_COLUMNS = ("source", "pair", "mixid")
-_WORKBOOK_STARTS = (b"PK\3\4", b"\xd0\xcf\x11\xe0")
-_FIELD = re.compile(r'"[^"]*"|\S+')
 
 
 def read_sheet(
     path: Path, alpha_column: str | None, source_column: str | None
 ) -> tuple[list[Sample], list[Problem]]:
     """A PED file is turned into a samplesheet's table, and checked as one."""
-    rows = [] if first_bytes(path, 4) in _WORKBOOK_STARTS else list(_ped_rows(path))
+    rows = [] if is_workbook(path) else list(_ped_rows(path))
     if not rows:
         if alpha_column or source_column:
             raise UsageError("--alpha-column and --source-column are for PED files only.")
@@ -56,16 +56,14 @@ def read_sheet(
 
 def _ped_rows(path: Path) -> Iterator[Row]:
     """The header and all that is under it; nothing if this is no PED file."""
-    separator = None
+    delimiter = None
     for number, line in numbered_lines(path):
-        if separator is None:
+        if delimiter is None:
             start = re.match(r'\W*FAM_ID"?([\s,;|]+)"?IND_ID\b', line, re.IGNORECASE)
             if start is None:
                 continue
-            separator = next((mark for mark in "\t,;|" if mark in start[1]), " ")
-        cells = _FIELD.findall(line) if separator == " " else line.split(separator)
-        cells = [cell.strip().strip('"').strip() for cell in cells]
-        if any(cells):
+            delimiter = delimiter_in(start[1])
+        if any(cells := split_line(line, delimiter)):
             yield Row(number, cells)
 
 

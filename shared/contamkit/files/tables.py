@@ -1,63 +1,101 @@
 """Tables of numbers and single words, as in panels, BED files and count tables."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import count
 from pathlib import Path
 
 import numpy as np
 
-from contamkit.arrays import LAST_POSITION, Floats, Integers
+from contamkit.arrays import LAST_POSITION, Bytes, Floats, Integers
 from contamkit.errors import InputError
+from contamkit.files._cells import Cells, cells_row_by_row, plain_cells
+from contamkit.files._decimals import read_decimals
 from contamkit.files.text import read_text
 
-_HEADINGS = ("#", "track ", "track\t", "browser ")
 _THOUSANDS = re.compile(r"\d{1,3}\.\d{3}")
-_SPREADSHEET_MARKS = re.compile('["\x1a\ufeff]')
+_SPREADSHEET_MARKS = '"\x1a\ufeff'
+_LONGEST_COMPARED = 64
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Table:
-    """The columns of a file as text, with the line that each row came from."""
+    """A file's cells, to be taken a column at a time. Errors name the row's line."""
 
     path: str | Path
-    columns: Sequence[Sequence[str]]
-    lines: Sequence[int]
+    _cells: Cells
 
     def __len__(self) -> int:
-        return len(self.lines)
+        return len(self._cells.lines)
+
+    @property
+    def width(self) -> int:
+        return int(self._cells.starts.shape[1])
 
     def error(self, row: int, cause: str) -> InputError:
-        return InputError(cause, self.path, self.lines[row])
+        return InputError(cause, self.path, self._cells.lines[row])
 
     def rows_from(self, start: int) -> "Table":
-        return Table(self.path, [column[start:] for column in self.columns], self.lines[start:])
+        text, starts, ends, lines = self._cells
+        return Table(self.path, Cells(text, starts[start:], ends[start:], lines[start:]))
+
+    def first_row(self) -> list[str]:
+        """Empty if the table is."""
+        return self._words(0, slice(None)) if len(self) else []
+
+    def words(self, column: int) -> list[str]:
+        return self._words(slice(None), column)
+
+    def runs(self, column: int) -> tuple[list[str], Integers]:
+        """Words, and each row's index in them. Quicker than `words` where neighbours are equal."""
+        starts, lengths = self._cells.starts[:, column], self._lengths(column)
+        letters = np.frombuffer(self._cells.text, np.uint8)
+        is_first = (np.diff(lengths, prepend=-1) != 0) | (lengths > _LONGEST_COMPARED)
+        rows = np.flatnonzero(~is_first)
+        for at in range(lengths[rows].max(initial=0)):
+            rows = rows[lengths[rows] > at]
+            is_first[rows] |= letters[starts[rows] + at] != letters[starts[rows - 1] + at]
+        return self._words(np.flatnonzero(is_first), column), np.cumsum(is_first) - 1
+
+    def letters(self, column: int, count: int) -> Bytes:
+        """Shape (count, rows): the first bytes of each cell, and then zeros."""
+        at = self._cells.starts[:, column] + np.arange(count)[:, None]
+        found = np.frombuffer(self._cells.text, np.uint8).take(at, mode="clip")
+        return np.where(at < self._cells.ends[:, column], found, 0)
 
     def numbers(self, column: int, name: str, low: float = -np.inf, high: float = np.inf) -> Floats:
         """A column of finite numbers from `low` to `high`."""
-        texts = self.columns[column]
+        content, starts, ends, _ = self._cells
         try:
-            values = np.fromiter(map(float, texts), float, len(texts))
+            values = read_decimals(content, starts[:, column], ends[:, column])
         except ValueError:
+            texts = self.words(column)
             values = np.array([float(text) if is_number(text) else np.nan for text in texts])
         wrong = np.flatnonzero(~(np.isfinite(values) & (values >= low) & (values <= high)))
         if len(wrong):
             span = f" from {low:g} to {high:g}" if np.isfinite(low) else ""
-            text = texts[wrong[0]][:40]
+            text = self._words(wrong[:1], column)[0][:40]
             hint = " Use a decimal point, and no thousands separator." if "," in text else ""
             raise self.error(wrong[0], f"{name} must be a number{span}, not {text!r}.{hint}")
         return values
 
     def integers(self, column: int, name: str, low: int = 0, high: int = LAST_POSITION) -> Integers:
         values = self.numbers(column, name, low, high)
-        texts, broken = self.columns[column], np.flatnonzero(values % 1).tolist()
-        if "." in "".join(texts):
-            broken += [row for row, text in enumerate(texts) if _THOUSANDS.fullmatch(text)]
-        if broken:
-            cause = f"{name} must be a whole number in plain digits, not {texts[broken[0]]!r}."
-            raise self.error(broken[0], cause)
-        return values.astype(np.int64)
+        whole = values.astype(np.int64)
+        digits = np.searchsorted(10 ** np.arange(1, 19), whole, "right") + 1
+        unusual = np.flatnonzero((whole != values) | (digits != self._lengths(column)))
+        for row, text in zip(unusual.tolist(), self._words(unusual, column), strict=True):
+            if whole[row] != values[row] or _THOUSANDS.fullmatch(text):
+                cause = f"{name} must be a whole number in plain digits, not {text!r}."
+                raise self.error(row, cause)
+        return whole
+
+    def _lengths(self, column: int) -> Integers:
+        return self._cells.ends[:, column] - self._cells.starts[:, column]
+
+    def _words(self, rows: int | slice | Integers, columns: int | slice) -> list[str]:
+        text, starts, ends, _ = self._cells
+        spans = zip(starts[rows, columns].tolist(), ends[rows, columns].tolist(), strict=True)
+        return [text[start:end].decode() for start, end in spans]
 
 
 def is_number(text: str) -> bool:
@@ -79,38 +117,10 @@ def read_table(path: str | Path, layout: str, least: int, *, ragged: bool = Fals
     Every row needs `least` fields, which `layout` names for the error. With `ragged` the
     further fields are dropped; without it every row must have as many as the first.
     """
-    text = _SPREADSHEET_MARKS.sub("", read_text(path))
-    lines = text.rstrip().split("\n")
-    width = len(lines[0].split())
-    is_plain = text.isascii() and not ("\t" in text and (" " in text or "\t\t" in text))
-    if is_plain and width >= least and "#" not in text and not text.startswith((*_HEADINGS, "\t")):
-        # One split of the whole text, with a marker at each line's end to prove the shape.
-        fields = " \0 ".join(lines).split()
-        ends = fields[width :: width + 1]
-        if len(fields) == len(lines) * (width + 1) - 1 and ends.count("\0") == len(ends):
-            columns = [fields[at :: width + 1] for at in range(least if ragged else width)]
-            return Table(path, columns, range(1, len(lines) + 1))
-    return _read_row_by_row(path, lines, layout, least, ragged)
-
-
-def _read_row_by_row(
-    path: str | Path, lines: list[str], layout: str, least: int, ragged: bool
-) -> Table:
-    rows: list[list[str]] = []
-    numbers: list[int] = []
-    for number, line in zip(count(1), lines):
-        if not line.strip() or line.lstrip().startswith(_HEADINGS):
-            continue
-        # Where tabs part the cells, a space or an empty cell must not shift the columns.
-        fields = [cell.strip() for cell in line.rstrip().split("\t")]
-        if len(fields) < max(least, 2):
-            fields = line.split()
-        if len(fields) < least or "" in fields[:least]:
-            cause = f"expected {layout}, separated by tabs or spaces, but found {line[:40]!r}."
-            raise InputError(cause, path, number)
-        if not ragged and rows and len(fields) != len(rows[0]):
-            cause = f"has {len(fields)} columns, but line {numbers[0]} has {len(rows[0])}."
-            raise InputError(cause, path, number)
-        rows.append(fields[:least] if ragged else fields)
-        numbers.append(number)
-    return Table(path, list(zip(*rows, strict=True)) or [()] * least, numbers)
+    text = read_text(path)
+    for mark in _SPREADSHEET_MARKS:
+        text = text.replace(mark, "")
+    cells = plain_cells(text, least) or cells_row_by_row(text, path, layout, least, ragged)
+    if ragged:
+        cells = cells._replace(starts=cells.starts[:, :least], ends=cells.ends[:, :least])
+    return Table(path, cells)

@@ -12,6 +12,7 @@ from contamkit.errors import InputError
 from contamkit.files.tables import Table, is_heading, read_table
 from contamkit.files.text import first_line
 from contamkit.genome.contigs import canonical
+from contamkit.genome.regions import rows_by_contig
 
 _CENTIMORGANS_A_BASE = 1e-6
 _ANY_CONTIG = ""
@@ -55,13 +56,13 @@ def read_genetic_map(path: str | Path | None) -> GeneticMap:
         raise InputError("holds no position.", path)
     positions = table.integers(columns["position"], "the position")
     distances = table.numbers(columns["distance"], "cM")
-    names = table.columns[columns["contig"]] if "contig" in columns else [_ANY_CONTIG] * len(table)
-    rows_of: dict[str, list[int]] = {}
-    for row, name in enumerate(names):
-        rows_of.setdefault(canonical(name), []).append(row)
+    if "contig" in columns:
+        rows_of = rows_by_contig(table, columns["contig"])
+    else:
+        rows_of = {_ANY_CONTIG: np.arange(len(table))}
     contigs = {}
     for name, listed in rows_of.items():
-        rows = np.array(listed)[np.lexsort((distances[listed], positions[listed]))]
+        rows = listed[np.lexsort((distances[listed], positions[listed]))]
         falls = np.flatnonzero(np.diff(distances[rows]) < 0)
         if len(falls):
             cause = "cM falls as the position rises. Give distances from the start, not rates."
@@ -74,7 +75,7 @@ def read_genetic_map(path: str | Path | None) -> GeneticMap:
 
 def _columns(table: Table) -> tuple[Mapping[str, int], Table]:
     """Where each kind of value is, and the rows under the header."""
-    top = [column[0] for column in table.columns if column]
+    top = table.first_row()
     has_header = all(map(is_heading, top))
     words = top if has_header else first_line(table.path).lstrip("#").split()
     found = {

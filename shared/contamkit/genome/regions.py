@@ -50,28 +50,36 @@ def merge_spans(starts: Integers, ends: Integers) -> Spans:
 def read_regions(path: str | Path) -> Regions:
     """A BED file, or ANGSD's mask of X, which has starts and ends only."""
     first = first_line(path).split()
-    if len(first) == 2 and all(map(is_number, first)):
-        mask = read_table(path, "start and end", 2)
-        table = Table(path, [["X"] * len(mask), *mask.columns], mask.lines)
+    is_mask = len(first) == 2 and all(map(is_number, first))
+    if is_mask:
+        table = read_table(path, "start and end", 2)
     else:
         table = read_table(path, "contig, start and end", 3, ragged=True)
-        if len(table) and all(is_heading(column[0]) for column in table.columns[1:]):
+        if all(map(is_heading, table.first_row()[1:])):
             table = table.rows_from(1)
     if not len(table):
         raise InputError("holds no region.", path)
-    starts, ends = table.integers(1, "the start"), table.integers(2, "the end")
+    column = 0 if is_mask else 1
+    starts, ends = table.integers(column, "the start"), table.integers(column + 1, "the end")
     backward = np.flatnonzero(ends < starts)
     if len(backward):
         raise table.error(backward[0], "the region ends before it starts.")
-    rows_of: dict[str, list[int]] = {}
-    for row, name in enumerate(table.columns[0]):
-        rows_of.setdefault(canonical(name), []).append(row)
+    rows_of = {"X": np.arange(len(table))} if is_mask else rows_by_contig(table, 0)
     return Regions(
         {
             name: merge_spans(starts[rows_of[name]], ends[rows_of[name]])
             for name in sorted(rows_of, key=contig_order)
         }
     )
+
+
+def rows_by_contig(table: Table, column: int) -> dict[str, Integers]:
+    """The rows of each canonical name in a column, in the file's order."""
+    names, run = table.runs(column)
+    numbers: dict[str, int] = {}
+    contig = np.array([numbers.setdefault(canonical(name), len(numbers)) for name in names])[run]
+    rows = np.split(np.argsort(contig, kind="stable"), np.cumsum(np.bincount(contig))[:-1])
+    return dict(zip(numbers, rows, strict=True))
 
 
 def regions_digest(regions: Regions) -> str:

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from contamkit.arrays import COMPLEMENT, encode_bases
-from contamkit.files.tables import read_table
+from contamkit.arrays import COMPLEMENT, Bytes, encode_bases
+from contamkit.files.tables import Table, read_table
 from contamkit.files.text import numbered_lines
 from contamkit.genome.builds import GRCH37, build_in_name
 from contamkit.genome.panel import Panel, snp_rows
@@ -22,14 +22,12 @@ def is_hapmap_table(path: str | Path) -> bool:
 
 def read_hapmap_panel(path: str | Path) -> Panel:
     table = read_table(path, _LAYOUT, 5)
-    for row, strand in enumerate(table.columns[3]):
-        if strand not in ("+", "-"):
-            raise table.error(row, f"the strand must be + or -, not {strand!r}.")
-    minus = np.array([strand == "-" for strand in table.columns[3]])
-    first, second = (
-        encode_bases("".join([text if len(text) == 1 else "N" for text in table.columns[column]]))
-        for column in (1, 4)
-    )
+    strand = _single_letters(table, 3)
+    minus = strand == ord("-")
+    if len(wrong := np.flatnonzero(~minus & (strand != ord("+")))):
+        cause = f"the strand must be + or -, not {table.words(3)[wrong[0]]!r}."
+        raise table.error(wrong[0], cause)
+    first, second = (encode_bases(_single_letters(table, column).tobytes()) for column in (1, 4))
     ref, alt = (np.where(minus, COMPLEMENT[allele], allele) for allele in (first, second))
     usable = snp_rows(ref, alt)
     position = table.integers(0, "the position")[usable] + 1
@@ -38,3 +36,9 @@ def read_hapmap_panel(path: str | Path) -> Panel:
     frequency = 1 - table.numbers(2, "the frequency", 0, 1)[rows]
     name = Path(path).name
     return Panel(name, sites, ref[rows], alt[rows], frequency, build=build_in_name(name) or GRCH37)
+
+
+def _single_letters(table: Table, column: int) -> Bytes:
+    """Zero for a longer cell."""
+    first, second = table.letters(column, 2)
+    return np.where(second == 0, first, 0)

@@ -1,15 +1,14 @@
 """verifyBamID's panels: PREFIX.bed, .mu and .UD, joined by row, with optional .V and labels."""
 
-from collections.abc import Sequence
-from contextlib import suppress
+import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from contamkit.arrays import LAST_POSITION, Bytes, Floats, Integers, encode_bases
+from contamkit.arrays import Bytes, Floats, Integers, encode_bases
 from contamkit.errors import InputError
-from contamkit.files.plain_tables import PlainTable
+from contamkit.files.delimited import delimiter_in, split_line
 from contamkit.files.tables import Table, read_table
 from contamkit.files.text import numbered_lines
 from contamkit.genome.builds import build_in_name
@@ -61,36 +60,25 @@ def prefix_of(source: str) -> str | None:
     return None
 
 
-@dataclass(frozen=True, eq=False)
-class _Markers:
-    contigs: Sequence[str]
-    """A name may come more than once."""
-    contig: Integers
-    position: Integers
-    ref: Bytes
-    alt: Bytes
-
-
 def read_pc_panel(files: PanelFiles, name: str) -> Panel:
-    markers = _read_markers(files.markers)
-    means, loadings = _read_means(files.means), _read_loadings(files.loadings)
-    if not len(markers.position) == len(means) == len(loadings) or not len(means):
+    contigs, contig, position, ref, alt = _read_markers(files.markers)
+    means = _read_means(files.means)
+    loadings = _matrix(read_table(files.loadings, "one number for each PC", 1), 0)
+    if not len(position) == len(means) == len(loadings) or not len(means):
         raise InputError(
             f"the panel's files must have one row for each marker, but {files.markers.name} has"
-            f" {len(markers.position)}, {files.means.name} {len(means)} and {files.loadings.name}"
+            f" {len(position)}, {files.means.name} {len(means)} and {files.loadings.name}"
             f" {len(loadings)}. Copy the panel again.",
             files.markers.parent / name,
         )
-    usable = snp_rows(markers.ref, markers.alt)
-    sites, first = Sites.from_rows(
-        markers.contigs, markers.contig[usable], markers.position[usable]
-    )
+    usable = snp_rows(ref, alt)
+    sites, first = Sites.from_rows(contigs, contig[usable], position[usable])
     rows = usable[first]
     return Panel(
         name,
         sites,
-        markers.ref[rows],
-        markers.alt[rows],
+        ref[rows],
+        alt[rows],
         frequency=np.minimum(means[rows] / 2, 1),
         loadings=loadings[rows],
         people=_read_people(files, loadings.shape[1]),
@@ -98,42 +86,27 @@ def read_pc_panel(files: PanelFiles, name: str) -> Panel:
     )
 
 
-def _read_markers(path: Path) -> _Markers:
-    with suppress(ValueError):
-        plain = PlainTable(path, 5)
-        ref, alt = (_first_allele(plain.letters(column, 2)) for column in (3, 4))
-        return _Markers(*plain.runs(0), plain.integers(2, 1, LAST_POSITION), ref, alt)
+def _read_markers(path: Path) -> tuple[list[str], Integers, Integers, Bytes, Bytes]:
+    """Names of contigs, and each row's index in them, position, REF and ALT."""
     table = read_table(path, "contig, start, position, REF and ALT", 5, ragged=True)
-    ref, alt = (
-        _first_allele(np.array(column, "U2").view(np.uint32).reshape(-1, 2).T)
-        for column in table.columns[3:]
-    )
     position = table.integers(2, "the position", low=1)
-    return _Markers(table.columns[0], np.arange(len(table)), position, ref, alt)
+    return *table.runs(0), position, _first_allele(table, 3), _first_allele(table, 4)
 
 
 def _read_means(path: Path) -> Floats:
-    with suppress(ValueError):
-        return PlainTable(path, 2).numbers(1, 0, _MOST_DOSAGE)
     table = read_table(path, "a label and the mean dosage", 2, ragged=True)
     return table.numbers(1, "the mean dosage", 0, _MOST_DOSAGE)
 
 
-def _read_loadings(path: Path) -> Floats:
-    with suppress(ValueError):
-        return PlainTable(path, 1).numbers(slice(None))
-    return _matrix(read_table(path, "one number for each PC", 1), 0)
-
-
-def _first_allele(letters: Integers) -> Bytes:
-    """From a cell's first two letters. `G,T` means G, as in the original. An indel is no base."""
-    first, second = letters
-    is_base = (first < 128) & ((second == 0) | (second == ord(",")))
+def _first_allele(table: Table, column: int) -> Bytes:
+    """`G,T` means G, as in the original. An indel is no base."""
+    first, second = table.letters(column, 2)
+    is_base = (second == 0) | (second == ord(","))
     return encode_bases(np.where(is_base, first, ord("N")).astype(np.uint8).tobytes())
 
 
 def _matrix(table: Table, first_column: int) -> Floats:
-    columns = range(first_column, len(table.columns))
+    columns = range(first_column, table.width)
     return np.column_stack([table.numbers(column, "a PC value") for column in columns])
 
 
@@ -144,21 +117,22 @@ def _read_people(files: PanelFiles, components: int) -> ReferencePeople | None:
     if not len(people):
         raise InputError("lists no one. Copy it again, or delete it.", files.people)
     labels = read_labels(files.labels) if files.labels else {}
-    return ReferencePeople(
-        _matrix(people, 1)[:, :components], tuple(map(labels.get, people.columns[0]))
-    )
+    names = people.words(0)
+    if labels.keys().isdisjoint(names) and not set(names).isdisjoint(labels.values()):
+        raise InputError("has the samples in its second column. Put them first.", files.labels)
+    return ReferencePeople(_matrix(people, 1)[:, :components], tuple(map(labels.get, names)))
 
 
 def read_labels(path: str | Path) -> dict[str, str]:
     """Each person's population: the first two columns, split on tabs, commas or spaces."""
     labels = {}
     for number, line in numbered_lines(path):
-        separator = next((mark for mark in "\t,;" if mark in line), None)
-        fields = [field.strip().strip('"') for field in line.split(separator)]
+        # A name may hold a bar.
+        fields = split_line(line, delimiter_in(line, "\t,;"))
         if line.startswith("#") or not any(fields):
             continue
         if len(fields) < 2:
             raise InputError("expected a sample and its population.", path, number)
         if fields[1]:
-            labels[fields[0]] = fields[1]
+            labels[fields[0]] = unicodedata.normalize("NFC", fields[1])
     return labels

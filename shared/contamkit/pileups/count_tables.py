@@ -46,12 +46,12 @@ def read_gatk_table(path: str | Path, sample: str) -> tuple[Evidence, Panel]:
     All bases get one quality, from the rate of third alleles, which are 2/3 of all errors.
     """
     table = read_table(path, ", ".join(_GATK_COLUMNS), len(_GATK_COLUMNS))
-    names = [column[0].lower() for column in table.columns if column]
+    names = [name.lower() for name in table.first_row()]
     if missing := [name for name in _GATK_COLUMNS if name not in names]:
         raise InputError(f"lacks the GATK column {', '.join(missing)}.", path)
     table = table.rows_from(1)
-    sites, rows = Sites.from_names(
-        table.columns[names.index("contig")],
+    sites, rows = Sites.from_rows(
+        *table.runs(names.index("contig")),
         table.integers(names.index("position"), "position", low=1),
     )
     counts = np.column_stack(

@@ -1,12 +1,12 @@
 """Samples from text: the rows of a design table, or the command's flags."""
 
-import csv
 import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, cast
 
 from contamkit.errors import InputError, UsageError
+from contamkit.files.delimited import find_header, split_line
 from contamkit.files.text import numbered_lines
 from contamkit_prepare.simulate.design import (
     Contaminant,
@@ -149,20 +149,19 @@ def _tumour(row: Mapping[str, str]) -> Tumour | None:
 
 def read_design(path: str | Path) -> list[Sample]:
     """The samples of a design table, whose cells are parted by tabs, commas or semicolons."""
-    samples = []
-    header: list[str] | None = None
-    delimiter = "\t"
-    for number, line in numbered_lines(path):
-        try:
-            if header is None:
-                delimiter = max("\t,;", key=line.count)
-                header = _header(_cells(line, delimiter))
-            elif not line.startswith("#") and any(cells := _cells(line, delimiter)):
-                samples.append(sample_from_row(_row(header, cells)))
-        except (UsageError, csv.Error) as error:
-            raise InputError(str(error), path, number) from None
-    if header is None:
+    lines = numbered_lines(path)
+    found = find_header(lines, lambda cells: "sample" in _names(cells), "\t,;")
+    if found is None:
         raise InputError("has no header with a `sample` column. Add one.", path)
+    top, delimiter = found
+    samples, number = [], top.number
+    try:
+        header = _header(top.cells)
+        for number, line in lines:  # noqa: B007 - the error names it
+            if not line.startswith("#") and any(cells := split_line(line, delimiter)):
+                samples.append(sample_from_row(_row(header, cells)))
+    except UsageError as error:
+        raise InputError(str(error), path, number) from None
     try:
         check_cohort(samples)
     except UsageError as error:
@@ -170,16 +169,12 @@ def read_design(path: str | Path) -> list[Sample]:
     return samples
 
 
-def _cells(line: str, delimiter: str) -> list[str]:
-    cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-    return [cell.strip() for cell in cells]
+def _names(cells: list[str]) -> list[str]:
+    return [re.sub(r"[\s-]+", "_", cell.lower()) for cell in cells]
 
 
-def _header(cells: list[str]) -> list[str] | None:
-    """The columns' names, or None for a line above the header."""
-    names = [re.sub(r"[\s-]+", "_", cell.lower()) for cell in cells]
-    if "sample" not in names:
-        return None
+def _header(cells: list[str]) -> list[str]:
+    names = _names(cells)
     for name in filter(None, names):
         # A misspelt column would silently leave its default in force.
         if name not in COLUMNS:

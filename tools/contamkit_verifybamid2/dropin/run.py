@@ -142,7 +142,7 @@ def _columns_of(evidence: Evidence, panel: Panel) -> dict[tuple[str, int], Colum
 
 def _pileup_text(columns: dict[tuple[str, int], Column], markers: Table) -> str:
     """In the order of the .bed, and with its REF."""
-    contigs, _, _, refs, _ = markers.columns
+    contigs, refs = markers.words(0), markers.words(3)
     positions = markers.integers(2, "the position").tolist()
     lines = []
     for contig, position, ref in zip(contigs, positions, refs, strict=True):
@@ -155,5 +155,5 @@ def _pileup_text(columns: dict[tuple[str, int], Column], markers: Table) -> str:
 def _known_frequencies(path: Path, sites: Sites) -> Floats:
     """A marker that the file lacks gets 0, as in the original."""
     table = read_table(path, "the five columns of the .bed, then the ALT frequency", 6, ragged=True)
-    listed, rows = Sites.from_names(table.columns[0], table.integers(2, "the position", low=1))
+    listed, rows = Sites.from_rows(*table.runs(0), table.integers(2, "the position", low=1))
     return np.append(table.numbers(5, "the frequency", 0, 1)[rows], 0)[listed.find(sites)]
