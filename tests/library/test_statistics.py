@@ -6,12 +6,14 @@ from scipy import optimize, stats
 
 from contamkit.genome.sites import Sites
 from contamkit.stats.intervals import (
+    _exceeds_chance,
     likelihood_interval,
     t_quantile,
     variance_inflation,
     with_interval,
 )
 from contamkit.stats.optimise import Point, maximise
+from contamkit.stats.roots import find_root
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -38,9 +40,38 @@ def test_a_bounded_logistic_regression_agrees_with_scipy(seed):
     assert found.parameters[3] == 0.3
 
 
-@pytest.mark.parametrize("freedom", [1, 2, 3, 4, 7, 19, 1000])
-def test_t_quantile(freedom):
-    assert t_quantile(freedom) == pytest.approx(stats.t.ppf(0.975, freedom), rel=1e-3)
+def test_t_quantile():
+    freedoms = [*range(1, 2000), 10**6]
+    expected = stats.t.ppf(0.975, freedoms)
+    assert list(map(t_quantile, freedoms)) == pytest.approx(expected, rel=4e-4)
+
+
+@pytest.mark.parametrize("freedom", [3, 7, 19, 100])
+def test_a_variance_exceeds_chance_where_chi_square_says(freedom):
+    limit = stats.chi2.isf(stats.norm.sf(2.5), freedom) / freedom
+    assert [_exceeds_chance(limit * by, freedom) for by in (0.99, 1.01)] == [False, True]
+
+
+@pytest.mark.parametrize("guess", [None, 1e-4, 0.3, 50])
+@pytest.mark.parametrize("rising", [np.sqrt, np.expm1, np.arctan, lambda x: x + x**3])
+def test_roots_agree_with_scipy(rising, guess):
+    expected = optimize.brentq(lambda x: rising(x) - 0.7, 0, 3, xtol=1e-14)
+    root = find_root(rising, 0, 3, 100, target=0.7, tolerance=1e-11, guess=guess)
+    assert root.point == pytest.approx(expected, abs=1e-10)
+    assert root.low <= expected <= root.high
+
+
+@pytest.mark.parametrize("guess", [None, 0.1])
+def test_without_a_root_the_search_goes_to_the_nearest_end(guess):
+    beyond, before = (find_root(abs, 0, 1, 40, target=at, guess=guess) for at in (2, -1))
+    assert (beyond.point, beyond.high) == (pytest.approx(1), 1)
+    assert (before.point, before.low) == (pytest.approx(0, abs=1e-12), 0)
+
+
+def test_a_guess_spares_evaluations():
+    points = []
+    find_root(lambda x: points.append(x) or 50 * x, 0, 1, 30, target=1, tolerance=0.01, guess=0.01)
+    assert points == [0.01, 0.02]
 
 
 @pytest.mark.parametrize("guess", [1e-5, 0.01, 5])

@@ -8,6 +8,7 @@ import numpy as np
 from contamkit.arrays import Floats, Integers, Mask
 from contamkit.contract.records import Contamination
 from contamkit.stats.intervals import with_interval
+from contamkit.stats.roots import find_root
 from contamkit_contest.settings import TRIM_FRACTION
 
 _TRIM_CONFIDENCE = 0.95
@@ -80,14 +81,11 @@ class _Likelihood:
         values: Floats = np.log1p(np.multiply.outer(fractions, self.slopes)) @ self.reads
         return values
 
-    def is_rising(self, fraction: float) -> bool:
-        return bool(self.reads @ (self.slopes / (1 + fraction * self.slopes)) > 0)
+    def gradient(self, fraction: float) -> float:
+        return float(self.reads @ (self.slopes / (1 + fraction * self.slopes)))
 
     def mode(self) -> float:
-        low, high = 0.0, 1.0
-        for _ in range(_HALVINGS):
-            middle = (low + high) / 2
-            low, high = (middle, high) if self.is_rising(middle) else (low, middle)
+        _, low, high = find_root(lambda fraction: -self.gradient(fraction), 0.0, 1.0, _HALVINGS)
         return 1.0 if high == 1 else low
 
     def edge(self, mode: float, bound: float) -> float:

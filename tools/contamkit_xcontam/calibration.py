@@ -9,12 +9,14 @@ back through this curve instead.
 import numpy as np
 
 from contamkit.arrays import Floats
+from contamkit.stats.roots import find_root
 from contamkit_xcontam.consensus import ConsensusLikelihood, SnpCounts, log_binomial_coefficient
 
 _TRUTHS = np.array([0, 0.01, 0.025, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.5])
 _DEPTH_CLASSES = 8
 _FREQUENCY_CLASSES = 8
 _MOST_THIRD_ALLELES = 3
+_HALVINGS = 14
 
 
 def true_range(
@@ -46,13 +48,7 @@ def true_range(
 
 def _root(likelihood: ConsensusLikelihood, low: float) -> float:
     """Where the slope is zero, above `low`. Weighted scores would mislead the usual search."""
-    high = 1.0
-    for _ in range(14):
-        middle = (low + high) / 2
-        low, high = (
-            (middle, high) if likelihood(np.array([middle])).gradient[0] > 0 else (low, middle)
-        )
-    return (low + high) / 2
+    return find_root(lambda at: -likelihood(np.array([at])).gradient[0], low, 1.0, _HALVINGS).point
 
 
 def _every_outcome(snps: SnpCounts, own_frequency: Floats) -> tuple[SnpCounts, Floats]:

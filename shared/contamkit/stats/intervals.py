@@ -15,6 +15,7 @@ from contamkit.contract.records import Contamination
 from contamkit.contract.warning_codes import WarningCode
 from contamkit.contract.warnings import ResultWarning, warning
 from contamkit.genome.sites import Sites
+from contamkit.stats.roots import find_root
 
 Z_95 = NormalDist().inv_cdf(0.975)
 BLOCK_BASES = 2_000_000
@@ -30,7 +31,10 @@ _SHORT_SPAN_BLOCKS = 5
 
 
 def t_quantile(degrees_of_freedom: int) -> float:
-    """Student's 97.5% point, by the expansion in Abramowitz and Stegun 26.7.5."""
+    """Student's 97.5% point, by the expansion in Abramowitz and Stegun 26.7.5.
+
+    Importing scipy.special for it would slow every estimator's command (docs/performance.md).
+    """
     if degrees_of_freedom < 4:
         return _T_FOR_FEW_BLOCKS[max(degrees_of_freedom, 1)]
     z = Z_95
@@ -118,24 +122,20 @@ def likelihood_interval(
 def _crossing(distance: Callable[[float], float], peak: float, bound: float, step: float) -> float:
     """Where `distance`, which grows about linearly from 0 at the peak, reaches 1."""
     room, sign = abs(bound - peak), math.copysign(1, bound - peak)
-    inside, inside_distance, outside, outside_distance = 0.0, 0.0, math.inf, math.inf
-    for _ in range(_MOST_ROOT_STEPS):
-        if inside >= room:
-            return bound
-        step = min(step, room)
-        found = distance(bound if step == room else peak + sign * step)
-        if abs(found - 1) < _ROOT_TOLERANCE:
-            break
-        if found < 1:
-            inside, inside_distance = step, found
-        else:
-            outside, outside_distance = step, found
-        if outside == math.inf:
-            step *= min(1 / max(found, 1e-9), 4)
-        else:
-            share = (1 - inside_distance) / (outside_distance - inside_distance)
-            step = inside + (outside - inside) * min(max(share, 0.05), 0.95)
-    return bound if step >= room else peak + sign * step
+
+    def fraction_at(away: float) -> float:
+        return bound if away >= room else peak + sign * away
+
+    root = find_root(
+        lambda away: distance(fraction_at(away)),
+        0.0,
+        room,
+        _MOST_ROOT_STEPS,
+        target=1,
+        tolerance=_ROOT_TOLERANCE,
+        guess=step,
+    )
+    return fraction_at(root.point)
 
 
 def with_interval(estimate: float, low: float, high: float) -> Contamination:
