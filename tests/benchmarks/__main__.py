@@ -9,10 +9,10 @@ import shutil
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from tests.benchmarks import cleancall, cohort, contest, estimators, mappability, reading
+from tests.benchmarks import cleancall, cohort, contest, estimators, libraries, mappability, reading
 from tests.support.parts import chosen_parts
 
-MODULES = (reading, estimators, contest, mappability, cleancall, cohort)
+MODULES = (reading, estimators, contest, mappability, cleancall, cohort, libraries)
 PEERS = ("samtools", "bcftools", "bowtie")
 
 

@@ -1,6 +1,8 @@
 """A streaming bigWig writer, after the format's paper (Kent et al. 2010).
 
-pybigtools keeps all contig names in one node of their tree, which holds at most 65,535.
+pybigtools 0.3.0 cannot take its place. It keeps all contig names in one node of their tree, whose
+count has 16 bits, so of 70,000 scaffolds 4,464 can be read back, and it raises no error. Its
+writer has no setting for that. The benchmark `libraries.bigwig` shows this and its lesser faults.
 """
 
 import struct
