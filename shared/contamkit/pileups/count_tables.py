@@ -11,6 +11,7 @@ import numpy as np
 from contamkit.arrays import A, C, Integers
 from contamkit.errors import InputError
 from contamkit.evidence import MOST_DEPTH, Evidence, Pile, join_piles, plain_observations
+from contamkit.evidence.third_alleles import misread_rate
 from contamkit.files.tables import read_table
 from contamkit.files.text import numbered_lines, open_bytes
 from contamkit.genome.panel import Panel
@@ -58,7 +59,7 @@ def read_gatk_table(path: str | Path, sample: str) -> tuple[Evidence, Panel]:
         [table.integers(names.index(name), name, high=_MOST_READS_A_SITE) for name in _GATK_COUNTS]
     )[rows]
     frequency = table.numbers(names.index("allele_frequency"), "allele_frequency", 0, 1)[rows]
-    error_rate = 1.5 * (counts[:, 2].sum() + 0.5) / (counts.sum() + 500)
+    error_rate = 3 * misread_rate(counts[:, 2].sum(), counts.sum(), 0.5, 500)
     quality = min(max(round(-10 * math.log10(error_rate)), 2), 45)
     ref, alt = (np.full(len(sites), base, np.uint8) for base in (A, C))
     panel = Panel(Path(path).name, sites, ref, alt, frequency)
