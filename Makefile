@@ -21,7 +21,7 @@ BUILD_INPUTS := pyproject.toml setup.py requirements/runtime.txt \
 	$(shell find shared tools -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
 comma := ,
 
-.PHONY: help demo demo-nextflow test lint images bench validate
+.PHONY: help demo demo-nextflow test lint generate images bench validate
 
 help: ## List the targets
 	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/\1|\2/p' Makefile | awk -F'|' '{printf "make %-15s%s\n", $$1, $$2}'
@@ -42,6 +42,9 @@ lint: .venv/installed-dev ## Check style, types and the layers of imports
 	.venv/bin/ruff format --check .
 	.venv/bin/mypy
 	.venv/bin/lint-imports
+
+generate: .venv/installed ## Carry the version, schemas and settings to the files that repeat them
+	.venv/bin/python scripts/generate.py
 
 bench: .venv/installed-dev ## Measure speed and memory
 	.venv/bin/python -m tests.benchmarks $(PARTS)

@@ -12,8 +12,10 @@ workflow {
     }
     checkParameters()
 
-    def given = ['input', 'panel', 'x_panel', 'fasta', 'unique', 'targets', 'tools', 'threshold', 'x_method', 'haplotypes', 'genetic_map', 'shards'].collectEntries { name -> [name, params[name]?.toString()] }
-    def job = channel.value(given + [read_in_place: isTrue(params.read_in_place), refine: isTrue(params.refine)])
+    def given = schemaParameters()
+        .findAll { name, _parameter -> params.containsKey(name) }
+        .collectEntries { name, parameter -> [name, parameter.type == 'boolean' ? isTrue(params[name]) : params[name]?.toString()] }
+    def job = channel.value(given)
     def truth = channel.value([:])
     if (isTrue(params.demo)) {
         def simulated = CONTAMKIT_SIMULATE([[id: 'demo'], params.seed.toString()]).cohort.map { _meta, folder -> folder }
@@ -33,7 +35,7 @@ workflow {
             if (rows && rows.every { row -> row.verdict == 'failed' }) {
                 error('Every sample failed.')
             }
-            def caught = rows.findAll { row -> !([row.verdict] + row.flags.tokenize(',')).disjoint(gateWords()) }
+            def caught = rows.findAll { row -> !([row.verdict] + row.flags.tokenize(',')).disjoint(failOnWords()) }
             if (caught) {
                 error("--fail_on caught ${caught.collect { row -> row.sample }.take(10).join(', ')}.")
             }
@@ -55,7 +57,7 @@ def demoSettings(folder) {
     ]
 }
 
-def gateWords() {
+def failOnWords() {
     return params.fail_on?.toString()?.toLowerCase()?.tokenize(', ') ?: []
 }
 
@@ -70,7 +72,7 @@ def schemaParameters() {
 }
 
 def usage() {
-    def lines = schemaParameters().sort().collect { name, parameter -> "  --${name.padRight(15)}${parameter.description}" }
+    def lines = schemaParameters().sort().collect { name, parameter -> "  --${name.padRight(18)}${parameter.description}" }
     return "Usage: nextflow run main.nf -profile podman --input SHEET --panel PANEL --outdir DIR\n\n${lines.join('\n')}"
 }
 
@@ -78,18 +80,18 @@ def checkParameters() {
     def known = schemaParameters()
     // Only a warning: an institution's config may add parameters of its own.
     params.keySet().findAll { name -> !known.containsKey(name) }.each { name -> log.warn("--${name} is not a parameter of contamkit. See --help.") }
-    known.each { name, parameter ->
+    known.findAll { name, _parameter -> params.containsKey(name) && params[name] != null }.each { name, parameter ->
         def value = params[name].toString()
         if (parameter.type == 'boolean' && !(value.toLowerCase() in ['true', 'false'])) {
             error("--${name} is '${value}'. Give true or false.")
         }
-        if (parameter.type == 'string' && value == 'true') {
+        if (parameter.type != 'boolean' && value == 'true') {
             error("--${name} needs a value.")
         }
-        if (parameter.type == 'integer' && (!value.matches('\\d{1,9}') || value.toInteger() < parameter.minimum)) {
-            error("--${name} is '${value}'. Give a whole number from ${parameter.minimum}.")
+        if (parameter.type == 'integer' && (!value.matches('\\d{1,9}') || value.toInteger() < (parameter.minimum ?: 0))) {
+            error("--${name} is '${value}'. Give a whole number from ${parameter.minimum ?: 0}.")
         }
-        def words = name == 'fail_on' ? gateWords() : [params[name]].findAll()
+        def words = name == 'fail_on' ? failOnWords() : [value]
         def choices = parameter['enum'] ?: parameter.examples
         if (choices && !choices.containsAll(words)) {
             error("--${name} is '${value}'. Choose from: ${choices.join(', ')}.")

@@ -25,13 +25,14 @@ RUN --mount=type=secret,id=ca \
     && /opt/build/bin/pip --python /opt/venv/bin/python install --no-cache-dir --no-deps \
         -r /requirements/runtime.txt \
     && /opt/venv/bin/python -c \
-        "import site; open(site.getsitepackages()[0] + '/contamkit.pth', 'w').write('/opt/contamkit')"
+        "import site; open(site.getsitepackages()[0] + '/contamkit.pth', 'w').write('/opt/contamkit\n/opt/descriptions')"
 
 FROM dependencies AS wheel
 WORKDIR /source
 COPY pyproject.toml setup.py LICENSE ./
 COPY shared shared
 COPY tools tools
+# /descriptions has what the cohort needs of each method: no statistics, and no command.
 # `pip check` fails the build when pyproject.toml names a dependency that is not pinned.
 RUN touch README.md \
     && /opt/build/bin/pip wheel --no-cache-dir --no-deps --no-build-isolation --wheel-dir /dist . \
@@ -41,6 +42,13 @@ RUN touch README.md \
     && mkdir -p /library/bin \
     && mv /opt/contamkit/bin/contamkit /library/bin/ \
     && mv /opt/contamkit/contamkit /opt/contamkit/contamkit-*.dist-info /library/ \
+    && mkdir /descriptions \
+    && cd /opt/contamkit \
+    && for method in contamkit_*/method.py; do \
+        find "${method%/*}" -maxdepth 1 -regextype egrep \
+            -regex '.*/(__init__|method|settings|result|assessment)\.py' \
+            -exec cp --parents -t /descriptions {} +; \
+    done \
     && rm -rf /source/* /dist
 
 FROM ${WHEEL_IMAGE} AS compiled

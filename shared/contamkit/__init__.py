@@ -1,3 +1,3 @@
 """The library under every contamkit tool. Import from its modules: this one stays light."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"

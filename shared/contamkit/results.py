@@ -1,5 +1,6 @@
 """The envelope of every JSON result."""
 
+from collections.abc import Callable
 from pathlib import PurePath
 from typing import Any, Generic, Literal, Self, TypeVar
 from urllib.parse import urlsplit
@@ -7,7 +8,9 @@ from urllib.parse import urlsplit
 from pydantic import Field, JsonValue, model_validator
 
 from contamkit import __version__
+from contamkit.contract.assessment import Assessment
 from contamkit.contract.records import Contamination, Document, Record
+from contamkit.contract.warning_codes import WarningCode
 from contamkit.contract.warnings import ResultWarning
 
 __all__ = [
@@ -52,6 +55,9 @@ class Result(Document, Generic[Details]):
     contamination: Contamination | None = None
     sites_used: int = Field(default=0, ge=0)
     warnings: tuple[ResultWarning, ...] = ()
+    assessment: Assessment | None = None
+    """What a cohort's verdict rests on. Null in a result that is not of one sample, and in those
+    of release 0.1.0."""
     details: Details
     provenance: Provenance = Field(default_factory=Provenance)
 
@@ -60,6 +66,12 @@ class Result(Document, Generic[Details]):
         if self.status != "ok" and (self.contamination is not None or not self.warnings):
             raise ValueError(f"status {self.status} needs a warning and no contamination")
         return self
+
+    def has_warning(self, code: WarningCode) -> bool:
+        return any(warning.code == code for warning in self.warnings)
+
+    def with_assessment(self, assess: Callable[[Self], Assessment]) -> Self:
+        return self.model_copy(update={"assessment": assess(self)})
 
 
 class AnyResult(Result[dict[str, Any]]):

@@ -1,27 +1,27 @@
-"""Results and plans written by hand, valid by default."""
+"""Results and plans made in code, for tests of files and pages. Verdicts are tested from reads."""
 
-from contamkit.contract.records import Contamination
-from contamkit.contract.warnings import ResultWarning
-from contamkit.results import AnyResult
-from contamkit_cohort.methods import PlannedSample
-from contamkit_cohort.plan import Plan
-
-
-def interval(low, estimate, high):
-    return {"ci_low": low, "estimate": estimate, "ci_high": high}
+from contamkit.contract.assessment import Assessment, GenomeShare
+from contamkit.contract.warning_codes import WarningCode
+from contamkit.contract.warnings import warning
+from contamkit.results import AnyResult, Contamination
+from contamkit_cohort.plan import Plan, PlannedSample
 
 
-def write_result(folder, sample, numbers, file_id=None, tool="verifybamid2", codes=(), **details):
+def write_result(folder, sample, numbers, file_id=None, tool="verifybamid2", codes=(), **findings):
     """`numbers` are the interval's low end, the estimate and its high end; or None."""
-    warnings = [ResultWarning(code=code, message=f"About {code}.") for code in codes]
+    found = numbers and Contamination(ci_low=numbers[0], estimate=numbers[1], ci_high=numbers[2])
     result = AnyResult(
         tool=tool,
         sample=sample,
-        status="ok" if numbers else "insufficient_data",
-        contamination=numbers and Contamination(**interval(*numbers)),
-        warnings=warnings
-        or ([] if numbers else [ResultWarning(code="no_sites", message="No site.")]),
-        details=details,
+        status="ok" if found else "insufficient_data",
+        contamination=found,
+        warnings=[
+            warning(WarningCode(code)) for code in codes or ([] if found else ["no_covered_sites"])
+        ],
+        assessment=Assessment(
+            estimates=[GenomeShare(contamination=found)] if found else [], **findings
+        ),
+        details={},
     )
     folder.mkdir(exist_ok=True)
     path = folder / f"{file_id or sample}.{tool}.json"

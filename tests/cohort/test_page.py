@@ -19,7 +19,7 @@ def write_cohort(folder, count):
     """Every twentieth sample has a tenth of the DNA of the one before it."""
     random, rows = np.random.default_rng(1), []
     populations = [
-        {"name": name, "coordinates": at} for name, at in (("N", [0, 1]), (HOSTILE, [1, 0]))
+        {"population": name, "coordinates": at} for name, at in (("N", [0, 1]), (HOSTILE, [1, 0]))
     ]
     for number in range(count):
         name = HOSTILE if number == 1 else f"s{number}"
@@ -27,16 +27,20 @@ def write_cohort(folder, count):
         own, other = (
             {
                 "coordinates": random.normal([side, 1 - side], 0.05).tolist(),
-                "nearest_population": "N",
+                "population": "N",
             }
             for side in (number % 2, 0)
         )
-        details = {"intended": own, "contaminant": other, "reference_populations": populations}
-        details["allele_fraction_histogram"] = random.integers(0, 900, 20).tolist()
+        ancestry = {"panel": "p", "intended": own, "contaminant": other, "populations": populations}
+        details = {"ancestry": ancestry, "allele_fractions": random.integers(0, 900, 20).tolist()}
         numbers = (alpha * 0.8, alpha, alpha * 1.2)
         write_result(folder, name, numbers, f"s{number}", codes=["few_sites"], **details)
-        copies = {"x": {"estimate": 2 - number % 2}, "y": {"estimate": number % 2 * (1 - alpha)}}
-        write_result(folder, name, None, f"s{number}", "mappability-screen", dosage=copies)
+        x, y = (
+            dict.fromkeys(("estimate", "ci_low", "ci_high"), copies)
+            for copies in (2 - number % 2, number % 2 * (1 - alpha))
+        )
+        sex = {"karyotype": None, "basis": "x_and_y_depth", "x": x, "y": y}
+        write_result(folder, name, None, f"s{number}", "mappability-screen", sex=sex)
         well = f"{'ABCDEFGH'[number % 96 // 12]}{number % 12 + 1:02}"
         source = f"s{number - 1}" if number % 20 == 1 else None
         place = {"plate": f"{HOSTILE if number < 96 else ''}{number // 96}", "well": well}

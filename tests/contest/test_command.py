@@ -6,10 +6,9 @@ from pathlib import Path
 import jsonschema
 import numpy as np
 import pytest
+from contamkit.cli.schemas import schema_text
 
 from contamkit.arrays import BASES
-from contamkit.cli.schemas import schema_text
-from contamkit.reads import large_panels
 from contamkit_prepare.simulate import DEMO, GenomeSize, simulate_cohort
 from tests.support.mixtures import random_panel, write_pileup_text, write_vcf
 from tests.support.tumours import draw_person, draw_reads
@@ -175,21 +174,6 @@ def test_a_normal_that_is_half_someone_else_is_not_believed(files, result_of, tm
     result = result_of("contest", "--pileup", path, "--normal", path, *files.sites)
     assert result["contamination"]["ci_low"] > 0.25
     assert "contaminated_normal" in codes(result)
-
-
-def test_a_large_panel_is_sampled_alike_by_pileup_and_contest(
-    cohort, contamkit, result_of, tmp_path, monkeypatch
-):
-    for name, value in {"MOST_RECORDS": 1000, "ENOUGH_SITES": 900, "_FIRST_DRAW": 100}.items():
-        monkeypatch.setattr(large_panels, name, value)
-    reads, panel = cohort.bam("tumour"), ("--panel", cohort.folder / "panel_sites.vcf.gz")
-    contamkit("pileup", "--bam", reads, *panel, "--out", tmp_path / "t")
-    shared = *panel, "--normal", cohort.bam("normal")
-    direct = result_of("contest", "--bam", reads, *shared)
-    stored = result_of("contest", "--pileup", tmp_path / "t.evidence", *shared)
-    assert direct["details"] == stored["details"]
-    assert 800 < direct["details"]["panel_sites"] < 1100
-    assert direct["details"]["population"] == "AF_POP2"
 
 
 def test_a_name_that_looks_like_a_formula_stays_text(files, result_of, tmp_path):

@@ -8,6 +8,7 @@ import pytest
 from contamkit.entry_points import installed
 from contamkit.pileups.evidence_file import read_evidence
 from contamkit_cohort import Plan
+from tests.cohort.cohorts import summary_of
 from tests.contract.interface import current_interface, pinned_interface
 
 STORED = Path(__file__).with_name("stored") / "0.1.0"
@@ -68,3 +69,11 @@ def test_stored_evidence_and_a_stored_panel_give_the_stored_estimate(result_of):
 def test_stored_results_make_a_report(contamkit, tmp_path):
     assert contamkit("report", STORED, "--outdir", tmp_path).status == 0
     assert "mixed\tcontaminated" in (tmp_path / "summary.tsv").read_text()
+
+
+def test_a_stored_share_of_x_is_reported_as_a_share_of_the_genome(contamkit, tmp_path):
+    stored = STORED / "mixed.xcontam.json"
+    assert contamkit("report", stored, "--outdir", tmp_path).status == 0
+    on_x, row = json.loads(stored.read_text())["contamination"], summary_of(tmp_path)["mixed"]
+    assert float(row["ci_low"]) == pytest.approx(on_x["ci_low"] / (2 - on_x["ci_low"]), rel=1e-4)
+    assert float(row["ci_high"]) == pytest.approx(on_x["ci_high"], rel=1e-4)

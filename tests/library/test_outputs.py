@@ -7,9 +7,7 @@ import pytest
 from pydantic import ValidationError
 
 from contamkit.cli import new_app, run_app
-from contamkit.cli.schemas import schema_text
 from contamkit.contract.records import Contamination
-from contamkit.entry_points import installed
 from contamkit.errors import InputError, UsageError
 from contamkit.files.outputs import Outputs, table_cell
 from contamkit.results import AnyResult, input_names
@@ -49,12 +47,6 @@ def test_a_later_schema_asks_for_an_upgrade(tmp_path):
     (tmp_path / "x.json").write_text(json.dumps({"schema_version": 2}))
     with pytest.raises(InputError, match="Upgrade contamkit"):
         AnyResult.read(tmp_path / "x.json")
-
-
-@pytest.mark.parametrize("name", sorted(installed("contamkit.results")))
-def test_the_published_schemas_are_current(name):
-    published = Path(__file__).parents[2] / "shared/schemas" / f"{name}.schema.json"
-    assert published.read_text() == schema_text(name), "run python -m contamkit.cli.schemas"
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import subprocess
 import pytest
 
 from contamkit import __version__
-from contamkit_cohort.methods import TOOLS as METHODS
+from contamkit_cohort.methods import tool_names
 from tests.cohort.cohorts import (
     EXOME_PANEL,
     ORIGINAL_ESTIMATES,
@@ -110,7 +110,7 @@ def test_tasks_need_no_shared_file_system(nextflow, data, tmp_path):
         *("--input", write_sheet(tmp_path / "s.csv", rows), "--panel", calls),
         *("--fasta", data / "reference/20.fa.gz"),
         *("--unique", tmp_path / "unique.bed", "--targets", tmp_path / "unique.bed"),
-        *("--x-panel", data / "panels/hapmap-x/HapMapCEU.gz", "--tools", ",".join(METHODS)),
+        *("--x-panel", data / "panels/hapmap-x/HapMapCEU.gz", "--tools", ",".join(tool_names())),
     ]
     (tmp_path / "cloud.config").write_text("process { stageInMode = 'copy'; scratch = true }")
 

@@ -13,8 +13,8 @@ import yaml
 
 from contamkit import __version__
 from contamkit_cohort import DEFAULT_THRESHOLD
-from contamkit_cohort.fail_on import CHOICES
-from contamkit_cohort.methods import COHORT_STEPS, STEPS
+from contamkit_cohort.fail_on import fail_on_choices
+from contamkit_cohort.methods import SOURCES, cohort_steps, method_settings, sample_steps
 from tests.cohort.cohorts import read_tsv, write_sheet
 from tests.pipeline.paths import ENGINE, MODULES, ROOT, installed_tool
 
@@ -127,16 +127,17 @@ def test_the_schema_describes_exactly_the_parameters(nextflow, tmp_path):
         f"params.{name}": json.dumps(parameter.get("default")).replace('"', "'")
         for group in schema["$defs"].values()
         for name, parameter in group["properties"].items()
+        if name not in method_settings()
     }
     settings = settings_of(nextflow, tmp_path, "podman")
     assert {key: value for key, value in settings.items() if key.startswith("params.")} == described
-    assert schema["$defs"]["analysis"]["properties"]["fail_on"]["examples"] == list(CHOICES)
+    assert schema["$defs"]["analysis"]["properties"]["fail_on"]["examples"] == fail_on_choices()
     assert float(settings["params.threshold"]) == DEFAULT_THRESHOLD
     assert settings["manifest.version"] == f"'{__version__}'"
 
 
 def test_each_step_has_a_module_and_each_module_an_image_and_an_environment():
-    assert {step.replace("-", "") for step in (*STEPS, *COHORT_STEPS)} <= {
+    assert {step.replace("-", "") for step in (*sample_steps(), *cohort_steps(), SOURCES)} <= {
         module.name for module in MODULES
     }
     for module in MODULES:

@@ -7,6 +7,7 @@ from collections import Counter
 import pysam
 import pytest
 
+from contamkit_prepare.simulate import GenomeSize, Sample, simulate_cohort
 from tests.cohort.cohorts import HOSTILE_NAMES, files_of, run_command, summary_of, write_sheet
 
 
@@ -92,7 +93,7 @@ def test_the_run_fails_when_every_sample_does(nextflow, simulated, tmp_path):
     assert re.search("cut failed in pileup: .*truncated", run.log)
 
 
-def test_the_gate_fails_the_run_after_everything_is_written(nextflow, simulated, tmp_path):
+def test_fail_on_fails_the_run_after_everything_is_written(nextflow, simulated, tmp_path):
     folder, _, mixed = simulated
     sheet = write_sheet(tmp_path / "s.csv", [{"sample": "dirty", "bam": mixed}])
     arguments = "--input", sheet, "--panel", folder / "panel", "--fail_on", "swap,contaminated"
@@ -133,3 +134,63 @@ def test_a_killed_task_is_retried_with_more_memory_then_named(nextflow, simulate
 )
 def test_parameters_are_checked(nextflow, tmp_path, arguments, status, message):
     assert re.search(message, nextflow.run(tmp_path, *arguments, status=status).log)
+
+
+def test_every_kind_of_setting_reaches_the_tools_as_in_the_local_runner(
+    nextflow, simulated, tmp_path
+):
+    folder, _, mixed = simulated
+    people = [Sample(f"p{number}", 0, "male") for number in range(8)]
+    phased = simulate_cohort(people, tmp_path / "people", size=GenomeSize(1500, 100)).genotypes
+    sheet = write_sheet(tmp_path / "s.csv", [{"sample": "s", "bam": mixed, "status": 1}])
+    settings = {
+        "input": sheet,
+        "panel": folder / "panel",
+        "x_panel": folder / "x_panel.vcf.gz",
+        "fasta": folder / "reference.fa",
+        "tools": "verifybamid2,contest,xcontam,mappability,cleancall",
+        "model": "robust",
+        "pcs": 0,
+        "population": "POP3",
+        "trim": 3,
+        "trim_fraction": 0.05,
+        "x_method": "haplotype",
+        "x_haplotypes": phased,
+        "min_baseq": 25,
+        "read_length": 60,
+        "alpha_scale": 2,
+    }
+    parameters = [word for name, value in settings.items() for word in (f"--{name}", value)]
+    run = nextflow.run(
+        tmp_path,
+        *parameters,
+        "--no_transitions",
+        "--methylation",
+        "false",
+        "--shards",
+        2,
+        parser="v2",
+    )
+    flags = [f"--{name.replace('_', '-')}={value}" for name, value in settings.items()]
+    run_command("run", *flags, "--no-transitions", "--outdir", tmp_path / "local")
+    assert not list(run.outdir.rglob("*.error.txt"))
+    for pattern in ("plan.json", "samples/**/*", "cohort/*", "summary.tsv"):
+        assert files_of(run.outdir, pattern) == files_of(tmp_path / "local", pattern)
+    assert '"trim": 3' in (run.outdir / "samples/s/s.xcontam.json").read_text()
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        (["--refine"], "--refine would have no effect"),
+        (["--targets", __file__], "give --unique too"),
+    ],
+)
+def test_a_setting_without_effect_stops_the_run_at_the_plan(
+    nextflow, simulated, tmp_path, options, cause
+):
+    folder, *_ = simulated
+    arguments = "--input", folder / "samplesheet.csv", "--panel", folder / "panel"
+    run = nextflow.run(tmp_path, *arguments, *options, status=1)
+    assert cause in run.log
+    assert [task["step"] for task in run.tasks] == ["plan"]

@@ -54,6 +54,7 @@ def cleancall(
     alpha_from: str | Path | Sequence[str | Path] = (),
     alpha_scale: float = 1.0,
     ignore_sources: bool = False,
+    source_search: bool = True,
     evidence: str | Path | Sequence[str | Path] = (),
     skip_unreadable: bool = False,
     alpha_column: str | None = None,
@@ -101,7 +102,8 @@ def cleancall(
         alphas = [alpha.scaled(alpha_scale) for alpha in unscaled]
         sources = [OUTSIDER] * len(cohort)
         if alpha_scale and not ignore_sources:
-            sources = choose_sources(cohort, unscaled, None if work.panel is None else snps)
+            can_search = source_search and work.panel is not None
+            sources = choose_sources(cohort, unscaled, snps if can_search else None)
         run = RecordWriter(cohort, work, alphas, sources)
         header = vcf_header(work.contigs, cohort.members, alphas)
         texts = run.texts(reference, refiner, min_qual)
@@ -111,6 +113,7 @@ def cleancall(
                 "refine": refine,
                 "alpha_scale": alpha_scale,
                 "ignore_sources": ignore_sources,
+                "source_search": source_search,
                 "min_qual": min_qual,
                 "min_mapq": min_mapq,
                 "min_baseq": min_baseq,

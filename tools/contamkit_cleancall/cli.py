@@ -9,7 +9,7 @@ from contamkit import terminal
 from contamkit.cli import new_app, options, run_app
 from contamkit.contract.settings import MIN_BASEQ, MIN_MAPQ
 from contamkit.errors import UsageError
-from contamkit_cleancall.settings import MIN_QUAL
+from contamkit_cleancall import settings
 
 if TYPE_CHECKING:
     from contamkit_cleancall.result import CleancallResult
@@ -35,25 +35,19 @@ def cleancall(
     region: Annotated[
         str | None, Option(metavar="CONTIG[:START-END]", help="Call this region only.")
     ] = None,
-    refine: Annotated[
-        bool, Option("--refine", help="Use linkage between sites. For low-pass data.")
-    ] = False,
-    haplotypes: Annotated[
-        Path | None, Option(help="A phased VCF for --refine to copy from, besides the cohort.")
-    ] = None,
-    genetic_map: Annotated[
-        Path | None, Option(help="For --refine. Default: 1 cM a megabase.")
-    ] = None,
+    refine: Annotated[bool, options.flag(settings.REFINE)] = False,
+    haplotypes: Annotated[Path | None, options.flag(settings.HAPLOTYPES)] = None,
+    genetic_map: Annotated[Path | None, options.flag(settings.GENETIC_MAP)] = None,
     alpha_from: Annotated[
         list[Path] | None,
         Option(help="A result of verifybamid2, or a folder of them. May be repeated."),
     ] = None,
-    alpha_scale: Annotated[
-        float, Option(min=0, help="Multiply every alpha. 0 switches the correction off.")
-    ] = 1.0,
-    ignore_sources: Annotated[
-        bool, Option("--ignore-sources", help="Neither use nor look for sources.")
+    alpha_scale: Annotated[float, options.flag(settings.ALPHA_SCALE)] = 1.0,
+    ignore_sources: Annotated[bool, options.flag(settings.IGNORE_SOURCES)] = False,
+    no_source_search: Annotated[
+        bool, Option("--no-source-search", help="Use the sheet's sources, and look for no others.")
     ] = False,
+    methylation: options.Methylation = False,
     evidence: Annotated[
         list[Path] | None,
         Option(
@@ -62,7 +56,7 @@ def cleancall(
         ),
     ] = None,
     skip_unreadable: Annotated[
-        bool, Option("--skip-unreadable", help="Leave out samples whose reads cannot be opened.")
+        bool, Option("--skip-unreadable", help="Leave out samples whose reads cannot be read.")
     ] = False,
     alpha_column: Annotated[
         str | None, Option(help="Of a PED file. Default: ALPHA, CON or FREEMIX.")
@@ -72,11 +66,11 @@ def cleancall(
     ] = None,
     min_qual: Annotated[
         float, Option(min=0, help="Lowest QUAL of a site that is found in the reads.")
-    ] = MIN_QUAL,
+    ] = settings.MIN_QUAL,
     min_mapq: options.MinMapq = MIN_MAPQ,
     min_baseq: options.MinBaseq = MIN_BASEQ,
     threads: options.Threads = None,
-    seed: options.Seed = 1,
+    seed: Annotated[int, options.flag(settings.SEED)] = 1,
     quiet: options.Quiet = False,
 ) -> None:
     """Call a cohort's genotypes, corrected for contamination.
@@ -104,6 +98,8 @@ def cleancall(
         alpha_from=alpha_from or (),
         alpha_scale=alpha_scale,
         ignore_sources=ignore_sources,
+        source_search=not no_source_search,
+        methylation=methylation,
         evidence=evidence or (),
         skip_unreadable=skip_unreadable,
         alpha_column=alpha_column,

@@ -1,3 +1,25 @@
 """cleancall's settings."""
 
+from pathlib import Path
+
+from contamkit.contract.settings import Setting
+
 MIN_QUAL = 20.0
+
+REFINE = Setting("refine", bool, "Use linkage between sites. For low-pass data.")
+HAPLOTYPES = Setting(
+    "haplotypes",
+    Path,
+    "A phased VCF for --refine to copy from, besides the cohort.",
+    needs=REFINE.name,
+)
+GENETIC_MAP = Setting(
+    "genetic_map", Path, "A genetic map for --refine. Default: 1 cM a megabase.", needs=REFINE.name
+)
+SEED = Setting(
+    "refine_seed", int, "Seed of the draws of --refine.", "seed", low=0, needs=REFINE.name
+)
+ALPHA_SCALE = Setting(
+    "alpha_scale", float, "Multiply every alpha. 0 switches the correction off.", low=0
+)
+IGNORE_SOURCES = Setting("ignore_sources", bool, "Neither use nor look for sources in calling.")

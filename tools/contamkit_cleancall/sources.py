@@ -4,12 +4,11 @@ A wrong source harms more than the right one helps, so an ambiguous finding is n
 """
 
 import math
-from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator, Sequence
-from itertools import combinations
+from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
 
+from contamkit.contract.sample import pairs_of_one_patient
 from contamkit.contract.warning_codes import WarningCode
 from contamkit.panels import Panel
 from contamkit.stats.pair_likelihood import LEAST_ALPHA, AlleleCounts
@@ -82,15 +81,10 @@ def _search(
             samples.append(counts)
             advance(1)
     findings, _ = search_sources(
-        samples, sites, same_patient=_same_patient(cohort), only=wanted, threads=cohort.threads
+        samples,
+        sites,
+        same_patient=pairs_of_one_patient(member.sample for member in cohort.members),
+        only=wanted,
+        threads=cohort.threads,
     )
     return findings
-
-
-def _same_patient(cohort: SampleSet) -> Iterator[tuple[str, str]]:
-    by_patient = defaultdict(list)
-    for member in cohort.members:
-        if member.sample.patient:
-            by_patient[member.sample.patient].append(member.name)
-    for names in by_patient.values():
-        yield from combinations(names, 2)

@@ -9,6 +9,7 @@ import pysam
 
 from contamkit import __version__
 from contamkit.files.bgzf import bgzf_blocks
+from contamkit.files.htslib import quiet_htslib
 from contamkit.files.outputs import Outputs
 from contamkit.files.text import BGZF_END
 from contamkit.threads import ordered_map
@@ -74,7 +75,8 @@ def write_vcf(
         file.write(BGZF_END)
     needs_csi = any(int(length) > _LAST_TBI_POSITION for length in _LENGTH.findall(header))
     index = outputs.stage(f"{path}.{'csi' if needs_csi else 'tbi'}")
-    pysam.tabix_index(str(staged), force=True, preset="vcf", index=str(index), csi=needs_csi)
+    with quiet_htslib():
+        pysam.tabix_index(str(staged), force=True, preset="vcf", index=str(index), csi=needs_csi)
     # htslib would prefer an earlier run's index of the other kind.
     Path(f"{path}.{'tbi' if needs_csi else 'csi'}").unlink(missing_ok=True)
 

@@ -6,14 +6,14 @@ from contamkit.python_api import lazy_exports
 
 if TYPE_CHECKING:
     from contamkit_cohort.local import run_cohort
-    from contamkit_cohort.methods import Settings
-    from contamkit_cohort.plan import Plan, make_plan
+    from contamkit_cohort.plan import Plan
+    from contamkit_cohort.planning import make_plan
     from contamkit_cohort.report.files import report_cohort
     from contamkit_cohort.result import CohortResult, SummaryRow
-    from contamkit_cohort.sources.api import find_sources
-    from contamkit_cohort.sources.result import SourcesResult
+    from contamkit_cohort.settings import DEFAULT_THRESHOLD, Settings
+    from contamkit_cohort.sources import find_sources
+    from contamkit_cohort.sources_result import SourcesResult
 
-DEFAULT_THRESHOLD = 0.03
 
 __all__ = [
     "DEFAULT_THRESHOLD",
@@ -30,12 +30,13 @@ __all__ = [
 __getattr__ = lazy_exports(
     __name__,
     Plan="plan",
-    Settings="methods",
+    DEFAULT_THRESHOLD="settings",
+    Settings="settings",
     CohortResult="result",
     SummaryRow="result",
-    SourcesResult="sources.result",
-    find_sources="sources.api",
+    SourcesResult="sources_result",
+    find_sources="sources",
     report_cohort="report.files",
-    make_plan="plan",
+    make_plan="planning",
     run_cohort="local",
 )

@@ -1,40 +1,37 @@
-"""The samplesheet that hands each sample's fraction and source on to cleancall."""
+"""The samplesheet that hands each sample's fraction, source and sex on to a genotype caller."""
 
 import csv
-import io
 import os
 from pathlib import Path
 
-from contamkit_cohort.findings import Gathered
-from contamkit_cohort.methods import CONTEST, VERIFYBAMID2
+from contamkit_cohort.gathering import Gathered
 from contamkit_cohort.result import CohortResult
-from contamkit_cohort.verdicts import opinions
 
 CALLING_SHEET = "calling.csv"
+# A sheet takes no fraction of 1.
+_MOST_ALPHA = 0.999
 
 
 def calling_sheet_text(
     gathered: Gathered, result: CohortResult, folder: Path, sheet: Path | None = None
 ) -> str:
-    """For a sheet in `folder`. Where no autosomal method gave a fraction, cleancall finds it."""
+    """For a sheet in `folder`. Where no method gave a fraction, the caller must find it."""
+    import pandas
+
     pairs = zip(gathered.samples, result.details.samples, strict=True)
-    readable = [(findings, row) for findings, row in pairs if not findings.is_lost]
-    names = {row.sample for _, row in readable}
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_ALL)
-    writer.writerow(["sample", "pileup", "sex", "alpha", "source"])
-    for findings, row in readable:
-        planned, reads = findings.planned, Path(findings.reads_file(sheet))
-        autosomal = (each for each in opinions(findings) if each.tool in (CONTEST, VERIFYBAMID2))
-        alpha = next((each.contamination.estimate for each in autosomal), None)
-        sex = {"XX": "female", "XY": "male"}.get(row.inferred_sex or "")
-        writer.writerow(
-            [
+    readable = [(sample, row) for sample, row in pairs if not sample.is_lost]
+    names, rows = {row.sample for _, row in readable}, []
+    for sample, row in readable:
+        reads, stated = Path(sample.reads_file(sheet)), sample.planned and sample.planned.alpha
+        found = row.trusted_fraction and min(row.trusted_fraction, _MOST_ALPHA)
+        rows.append(
+            (
                 row.sample,
                 Path(os.path.relpath(reads.parent.resolve(), folder.resolve())) / reads.name,
-                sex or (planned and planned.sex),
-                alpha if planned is None or planned.alpha is None else planned.alpha,
+                sample.sex(),
+                found if stated is None else stated,
                 row.source if row.source in names else None,
-            ]
+            )
         )
-    return text.getvalue()
+    table = pandas.DataFrame(rows, columns=["sample", "pileup", "sex", "alpha", "source"])
+    return table.to_csv(index=False, lineterminator="\n", quoting=csv.QUOTE_ALL)

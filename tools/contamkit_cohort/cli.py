@@ -1,15 +1,14 @@
-"""The cohort's commands: run, demo, plan, sources and report."""
+"""The cohort's commands: run, plan, sources and report."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated
 
 from typer import Argument, Option
 
 from contamkit.cli import new_app, options
-from contamkit_cohort import DEFAULT_THRESHOLD
-
-if TYPE_CHECKING:
-    from contamkit_cohort.result import CohortResult
+from contamkit.contract.settings import Value
+from contamkit_cohort.setting_flags import with_method_settings
+from contamkit_cohort.settings import DEFAULT_THRESHOLD, Settings
 
 Sheet = Annotated[
     Path, Option("--input", metavar="SHEET", help="The samplesheet: CSV, TSV or .xlsx.")
@@ -26,7 +25,7 @@ Tools = Annotated[
 Threshold = Annotated[
     float, Option("--threshold", help="The fraction above which a sample is contaminated.")
 ]
-FailOn = Annotated[
+FailOnWords = Annotated[
     str | None,
     Option(
         "--fail-on",
@@ -39,13 +38,13 @@ Results = Annotated[
 ]
 
 run_app = new_app()
-demo_app = new_app()
 plan_app = new_app()
 sources_app = new_app()
 report_app = new_app()
 
 
 @run_app.command()
+@with_method_settings
 def run(
     sheet: Sheet,
     outdir: Outdir,
@@ -56,59 +55,38 @@ def run(
     targets: Targets = None,
     tools: Tools = None,
     threshold: Threshold = DEFAULT_THRESHOLD,
-    fail_on: FailOn = None,
-    x_method: Annotated[
-        Literal["two-consensus", "one-consensus", "joint"] | None,
-        Option(help="xcontam's --method. joint suits low depth."),
-    ] = None,
-    refine: Annotated[bool, Option("--refine", help="cleancall's --refine.")] = False,
-    haplotypes: Annotated[Path | None, Option(help="cleancall's --haplotypes.")] = None,
-    genetic_map: Annotated[Path | None, Option(help="cleancall's --genetic-map.")] = None,
+    fail_on: FailOnWords = None,
     threads: options.Threads = None,
     quiet: options.Quiet = False,
+    **given: Value | None,
 ) -> None:
     """Check every sample of a samplesheet, on this machine.
 
     Run it again to resume: only steps whose inputs or settings have changed are redone.
     """
     from contamkit import terminal
-    from contamkit_cohort.fail_on import Gate
+    from contamkit_cohort.fail_on import FailOn
     from contamkit_cohort.local import run_cohort
-    from contamkit_cohort.methods import Settings
-    from contamkit_cohort.report.files import show_summary
+    from contamkit_cohort.report.files import name_failures, show_summary
 
     terminal.set_quiet(quiet)
-    gate = Gate(fail_on)
-    settings = Settings(
-        panel, x_panel, fasta, unique, targets, tools, x_method, refine, haplotypes, genetic_map
-    )
+    stop = FailOn(fail_on)
+    settings = Settings(panel, x_panel, fasta, unique, targets, tools, options=given)
     result = run_cohort(sheet, outdir, settings, threshold=threshold, threads=threads)
     show_summary(result, outdir)
-    _name_failures(result)
-    gate.check(result)
-
-
-@demo_app.command()
-def demo(
-    outdir: Outdir = Path("contamkit-demo"),
-    seed: options.Seed = 1,
-    threads: options.Threads = None,
-    quiet: options.Quiet = False,
-) -> None:
-    """Simulate a small cohort, run it, and show the estimates beside the truth."""
-    from contamkit import terminal
-    from contamkit_cohort.demo import run_demo
-
-    terminal.set_quiet(quiet)
-    _name_failures(run_demo(outdir, seed=seed, threads=threads))
+    name_failures(result)
+    stop.check(result)
 
 
 @plan_app.command()
+@with_method_settings
 def plan(
     sheet: Sheet,
     panel: options.Panel = None,
+    fasta: options.Fasta = None,
     x_panel: XPanel = None,
     unique: options.Unique = None,
+    targets: Targets = None,
     tools: Tools = None,
     defer_checks: Annotated[
         bool,
@@ -118,14 +96,14 @@ def plan(
             " problems into the plan rather than stopping.",
         ),
     ] = False,
+    **given: Value | None,
 ) -> None:
     """Check a samplesheet and print, as JSON, what would run for each sample."""
     import sys
 
-    from contamkit_cohort.methods import Settings
-    from contamkit_cohort.plan import make_plan
+    from contamkit_cohort.planning import make_plan
 
-    settings = Settings(panel=panel, x_panel=x_panel, unique=unique, tools=tools)
+    settings = Settings(panel, x_panel, fasta, unique, targets, tools, options=given)
     text = make_plan(sheet, settings, defer_checks=defer_checks).to_json()
     sys.stdout.buffer.write(text.encode())
     sys.stdout.buffer.flush()
@@ -150,7 +128,7 @@ def sources(
     """
     from contamkit import terminal
     from contamkit.cli.summaries import show_warnings
-    from contamkit_cohort.sources.api import find_sources
+    from contamkit_cohort.sources import find_sources
 
     terminal.set_quiet(quiet)
     result = find_sources(results, panel, out=out, sheet=sheet, unique=unique, threads=threads)
@@ -168,35 +146,22 @@ def report(
     results: Results,
     outdir: Outdir,
     threshold: Threshold = DEFAULT_THRESHOLD,
-    fail_on: FailOn = None,
+    fail_on: FailOnWords = None,
     calling_sheet: Annotated[
         Path | None,
-        Option(help="Also write a samplesheet for cleancall, with each fraction and source."),
+        Option(
+            help="Also write a samplesheet for calling genotypes, with each fraction and source."
+        ),
     ] = None,
     quiet: options.Quiet = False,
 ) -> None:
     """Write a cohort's verdicts and report from any set of results."""
     from contamkit import terminal
-    from contamkit_cohort.fail_on import Gate
+    from contamkit_cohort.fail_on import FailOn
     from contamkit_cohort.report.files import report_cohort, show_summary
 
     terminal.set_quiet(quiet)
-    gate = Gate(fail_on)
+    stop = FailOn(fail_on)
     result = report_cohort(results, outdir, threshold=threshold, calling_sheet=calling_sheet)
     show_summary(result, outdir)
-    gate.check(result)
-
-
-def _name_failures(result: "CohortResult") -> None:
-    """Failed samples are errors, so --quiet does not hide them. The run fails if all did."""
-    import sys
-
-    from contamkit.errors import ContamkitError
-    from contamkit.terminal import printable
-
-    rows = result.details.samples
-    failed = [row for row in rows if row.verdict == "failed"]
-    for row in failed:
-        print(printable(f"{row.sample} failed in {row.reason}"), file=sys.stderr)
-    if len(failed) == len(rows):
-        raise ContamkitError("every sample failed.")
+    stop.check(result)

@@ -13,15 +13,16 @@ from contamkit.errors import ContamkitError
 from contamkit.files.outputs import Outputs
 from contamkit.files.text import read_text
 from contamkit.threads import thread_count
-from contamkit_cohort import DEFAULT_THRESHOLD, cohort_tasks
-from contamkit_cohort.findings import gather
-from contamkit_cohort.methods import CLEANCALL, OUTLIERS, PILEUP, SCORE, SCREEN, SOURCES, Settings
-from contamkit_cohort.plan import PLAN_FILE, cohort_prefix, make_plan
+from contamkit_cohort.calling_sheet import CALLING_SHEET, calling_sheet_text
+from contamkit_cohort.gathering import gather
+from contamkit_cohort.methods import PILEUP, SOURCES
+from contamkit_cohort.plan import PLAN_FILE, cohort_prefix
+from contamkit_cohort.planning import make_plan
 from contamkit_cohort.processes import Processes, error_log, reason_in
 from contamkit_cohort.receipts import Receipts
 from contamkit_cohort.report.files import MULTIQC_FOLDER, write_report
 from contamkit_cohort.result import CohortResult
-from contamkit_cohort.summary import check_threshold
+from contamkit_cohort.settings import DEFAULT_THRESHOLD, Settings, check_threshold
 from contamkit_cohort.tasks import Task, TaskMaker
 
 Outcome = Literal["done", "reused", "failed", "skipped"]
@@ -46,35 +47,64 @@ def run_cohort(
         with Outputs() as outputs:
             outputs.write_text(outdir / PLAN_FILE, plan.to_json())
         runner = _Runner(receipts, thread_count(threads))
-        maker = TaskMaker(plan, sheet, settings, outdir)
-        if SCORE in plan.cohort_steps:
-            runner.require("Scoring the reference", cohort_tasks.score(maker))
-            unique = Path(f"{cohort_prefix(outdir)}.unique.bed")
-            maker = replace(maker, settings=replace(settings, unique=unique))
-        steps = [(sample, step) for sample in plan.samples for step in sample.steps]
-        # All alignments first, since a method may need the evidence of another sample.
-        for description, is_pileup in (("Reading alignments", True), ("Estimating", False)):
-            chosen = [step for step in steps if (step[1] == PILEUP) == is_pileup]
-            runner.run(description, [partial(maker.task, *step) for step in chosen])
-        if SOURCES in plan.cohort_steps:
-            runner.run("Finding sources", [partial(cohort_tasks.sources, maker)])
-        gathered = gather([outdir])
-        result = write_report(gathered, outdir, threshold)
-        screened = [each for each in gathered.samples if SCREEN in each.results]
-        if OUTLIERS in plan.cohort_steps and screened:
-            runner.require("Finding outliers", cohort_tasks.outliers(maker, screened))
-        if CLEANCALL in plan.cohort_steps and not all(each.is_lost for each in gathered.samples):
-            with receipts.scratch() as folder:
-                task = cohort_tasks.cleancall(maker, gathered, result, folder)
-                runner.require("Calling genotypes", task)
+        maker = TaskMaker(plan, sheet, settings.shared_files() | settings.given_options(), outdir)
+        maker = _prepare(runner, maker)
+        _run_samples(runner, maker)
+        result = _conclude(runner, maker, threshold)
         counts = sorted(runner.outcomes.items())
         terminal.note("Steps: " + ", ".join(f"{count} {kind}" for kind, count in counts))
         return result
 
 
+def _prepare(runner: "_Runner", maker: TaskMaker) -> TaskMaker:
+    """Run the steps that make files for the others, and return a maker that has those files."""
+    for command in maker.plan.cohort_commands:
+        if command.provides:
+            runner.require(maker.task(command))
+            prefix = cohort_prefix(maker.outdir)
+            made = {name: Path(f"{prefix}{suffix}") for name, suffix in command.provides.items()}
+            maker = replace(maker, run_files={**maker.run_files, **made})
+    return maker
+
+
+def _run_samples(runner: "_Runner", maker: TaskMaker) -> None:
+    """All alignments first, since a method may need the evidence of another sample."""
+    for description, is_pileup in (("Reading alignments", True), ("Estimating", False)):
+        tasks = [
+            partial(maker.task, command, sample)
+            for sample in maker.plan.samples
+            for command in sample.commands
+            if (command.step == PILEUP) == is_pileup
+        ]
+        runner.run(description, tasks)
+
+
+def _conclude(runner: "_Runner", maker: TaskMaker, threshold: float) -> CohortResult:
+    """The search for sources, the report, and then the steps whose failure must not cost it."""
+    commands = {each.step: each for each in maker.plan.cohort_commands if not each.provides}
+    if search := commands.pop(SOURCES, None):
+        runner.run("Finding sources", [partial(maker.task, search)])
+    gathered = gather([maker.outdir])
+    result = write_report(gathered, maker.outdir, threshold)
+    if not commands or all(sample.is_lost for sample in gathered.samples):
+        return result
+    with runner.receipts.scratch() as folder:
+        sheet = folder / CALLING_SHEET
+        sheet.write_text(
+            calling_sheet_text(gathered, result, folder, maker.sheet), encoding="utf-8"
+        )
+        maker = replace(maker, calling_sheet=sheet)
+        for command in commands.values():
+            if all(
+                maker.results_of(file.name) for file in command.files if file.origin == "results"
+            ):
+                runner.require(maker.task(command))
+    return result
+
+
 class _Runner:
     def __init__(self, receipts: Receipts, threads: int) -> None:
-        self._receipts = receipts
+        self.receipts = receipts
         self._threads = threads
         self._processes = Processes()
         self.outcomes: Counter[Outcome] = Counter()
@@ -96,19 +126,19 @@ class _Runner:
                 pool.shutdown(cancel_futures=True)
                 raise
 
-    def require(self, description: str, task: Task) -> None:
+    def require(self, task: Task) -> None:
         """Run a step without which the run has not done what was asked."""
-        self.run(description, [lambda: task])
+        self.run(f"Running {task.step}", [lambda: task])
         if (error := Path(f"{task.prefix}.{task.step}.error.txt")).exists():
             raise ContamkitError(f"{task.step} failed: {reason_in(read_text(error))}")
 
     def _run_task(self, make: Callable[[], Task], threads: int) -> Outcome:
         task = make()
-        if self._receipts.is_done(task):
+        if self.receipts.is_done(task):
             return "reused"
-        with self._receipts.scratch() as folder:
+        with self.receipts.scratch() as folder:
             outcome = self._execute(task, folder / task.prefix.name, threads)
-            self._receipts.commit(task, folder, succeeded=outcome == "done")
+            self.receipts.commit(task, folder, succeeded=outcome == "done")
         return outcome
 
     def _execute(self, task: Task, prefix: Path, threads: int) -> Outcome:

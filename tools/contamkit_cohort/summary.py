@@ -4,38 +4,34 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import get_args
 
-from contamkit.contract.warnings import ResultWarning
-from contamkit.errors import UsageError
+from contamkit.contract.warning_codes import WarningCode
+from contamkit.contract.warnings import ResultWarning, warning
 from contamkit.results import Provenance
-from contamkit_cohort.findings import Findings, Gathered
-from contamkit_cohort.flags import flags_of, inferred_sex
+from contamkit.stats.source_findings import SourceFinding
+from contamkit_cohort.flags import flags_of
+from contamkit_cohort.gathering import Gathered
 from contamkit_cohort.result import CohortDetails, CohortResult, SummaryRow, Verdict
-from contamkit_cohort.sources.result import SourceFinding
-from contamkit_cohort.verdicts import rule
-
-
-def check_threshold(threshold: float) -> None:
-    if not 0 < threshold < 1:
-        raise UsageError(f"--threshold is {threshold:g}. Give a fraction, such as 0.03 for 3%.")
+from contamkit_cohort.sample_results import SampleResults
+from contamkit_cohort.settings import check_threshold
+from contamkit_cohort.verdicts import decide, trusted_fraction
 
 
 def summarise(gathered: Gathered, threshold: float) -> CohortResult:
     check_threshold(threshold)
-    by_name = {findings.sample: findings for findings in gathered.samples}
+    by_name = {sample.sample: sample for sample in gathered.samples}
     traced: dict[str, SourceFinding] = {}
-    twins: dict[str, list[Findings]] = defaultdict(list)
+    duplicates: dict[str, list[SampleResults]] = defaultdict(list)
     warnings: list[ResultWarning] = []
     for search in gathered.searches:
         traced.update((finding.sample, finding) for finding in search.details.findings)
         for one, other in (duplicate.samples for duplicate in search.details.duplicates):
-            twins[one].append(by_name.get(other) or Findings(other))
-            twins[other].append(by_name.get(one) or Findings(one))
+            duplicates[one].append(by_name.get(other) or SampleResults(other))
+            duplicates[other].append(by_name.get(one) or SampleResults(one))
         warnings += search.warnings
     if gathered.lacks_search:
-        message = "The search for sources and duplicates left no result. See the run's log."
-        warnings.append(ResultWarning(code="sources_failed", message=message))
+        warnings.append(warning(WarningCode.SOURCES_FAILED))
     rows = [
-        _row(each, threshold, traced.get(each.sample), twins[each.sample])
+        _row(each, threshold, traced.get(each.sample), duplicates[each.sample])
         for each in gathered.samples
     ]
     counts = Counter(row.verdict for row in rows)
@@ -53,30 +49,34 @@ def summarise(gathered: Gathered, threshold: float) -> CohortResult:
 
 
 def _row(
-    findings: Findings, threshold: float, traced: SourceFinding | None, twins: Sequence[Findings]
+    sample: SampleResults,
+    threshold: float,
+    traced: SourceFinding | None,
+    duplicates: Sequence[SampleResults],
 ) -> SummaryRow:
-    ruling = rule(findings, threshold)
-    flagged = list(flags_of(findings, twins, ruling.opinion))
-    stated = findings.planned.source if findings.planned else None
+    decision = decide(sample, threshold)
+    flagged = list(flags_of(sample, duplicates, decision.estimate))
+    stated = sample.planned.source if sample.planned else None
     notes = [f"The sheet names {stated} as the source."] if stated else []
     if traced:
         notes.append(f"Source: {traced.reason}.")
         if traced.finding == "ambiguous":
             flagged.append(("source_ambiguous", notes[-1]))
     return SummaryRow(
-        sample=findings.sample,
-        verdict=ruling.verdict,
-        reason=ruling.reason,
-        contamination=ruling.opinion.contamination if ruling.opinion else None,
-        method=ruling.opinion.tool if ruling.opinion else None,
+        sample=sample.sample,
+        verdict=decision.verdict,
+        reason=decision.reason,
+        contamination=decision.estimate.contamination if decision.estimate else None,
+        method=decision.estimate.tool if decision.estimate else None,
         source=stated or (traced.source if traced else None),
         flags=tuple(dict(flagged)),
         notes=tuple(dict.fromkeys([*notes, *(note for _, note in flagged)])),
         estimates={
             tool: result.contamination
-            for tool, result in findings.results.items()
+            for tool, result in sample.results.items()
             if result.contamination
         },
-        inferred_sex=inferred_sex(findings),
-        duplicates=tuple(twin.sample for twin in twins),
+        inferred_sex=sample.karyotype(),
+        trusted_fraction=trusted_fraction(sample, decision),
+        duplicates=tuple(each.sample for each in duplicates),
     )

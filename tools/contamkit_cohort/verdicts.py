@@ -1,110 +1,132 @@
-"""A sample's verdict, from the method that suits its data."""
+"""A sample's verdict, from its methods' assessments."""
 
 from dataclasses import dataclass
 
+from contamkit.contract.assessment import Assumption
 from contamkit.contract.records import Contamination
-from contamkit.results import AnyResult
-from contamkit_cohort.findings import Findings
-from contamkit_cohort.methods import CONTEST, PILEUP, SCREEN, VERIFYBAMID2, XCONTAM
+from contamkit_cohort.methods import PILEUP
 from contamkit_cohort.result import Verdict
-
-SWAP_WARNING = "sample_swap"
+from contamkit_cohort.sample_results import SampleResults
 
 _MUCH_NARROWER = 0.25
-_MISLED_BY = {
-    "converted_reads": "the reads look like bisulfite, which passes for contamination",
-}
 
 
 @dataclass(frozen=True)
-class Opinion:
+class MethodEstimate:
+    """A method's share of the genome, with the limits that hold for this sample."""
+
     tool: str
     contamination: Contamination
-    one_sided: bool = False
-    """It can show contamination but not rule it out."""
-    doubt: str | None = None
-    """Why it may read high on this sample, so that it can clear the sample but not condemn it."""
+    basis: str
+    is_screen: bool
+    cannot_pass: str | None
+    """Why not, if so; and likewise below."""
+    cannot_condemn: str | None
+
+    @property
+    def limit(self) -> str | None:
+        return self.cannot_pass or self.cannot_condemn
+
+    @property
+    def width(self) -> float:
+        return self.contamination.ci_high - self.contamination.ci_low
 
 
 @dataclass(frozen=True)
-class Ruling:
+class Decision:
     verdict: Verdict
     reason: str
-    opinion: Opinion | None = None
+    estimate: MethodEstimate | None = None
 
 
-def has_warning(result: AnyResult, code: str) -> bool:
-    return any(warning.code == code for warning in result.warnings)
+def ranked_estimates(sample: SampleResults) -> list[MethodEstimate]:
+    """Those whose assumptions stand, the best suited first."""
+    refuted: set[Assumption] = {"genotypes"} if sample.tools_that_saw_a_swap() else set()
+    if (karyotype := sample.karyotype()) in ("XX", "XY"):
+        refuted.add("male" if karyotype == "XX" else "female")
+    kinds, estimates = {None, *sample.kinds()}, []
+    for tool, assessment in sample.assessments().items():
+        for share in assessment.estimates:
+            if share.assumes not in refuted:
+                limits = {
+                    each.cannot: each.reason
+                    for each in share.limits[::-1]
+                    if each.only_for in kinds
+                }
+                estimates.append(
+                    MethodEstimate(
+                        tool,
+                        share.contamination,
+                        share.basis,
+                        assessment.is_screen,
+                        limits.get("pass"),
+                        limits.get("condemn"),
+                    )
+                )
+    return sorted(estimates, key=lambda each: each.limit is not None)
 
 
-def opinions(findings: Findings) -> list[Opinion]:
-    """Each tool's estimate, the best suited first."""
-    planned = findings.planned
-    order = [CONTEST, VERIFYBAMID2, XCONTAM, SCREEN]
-    if planned and planned.ancient:
-        order.insert(0, XCONTAM)
-    results = [findings.results[tool] for tool in dict.fromkeys(order) if tool in findings.results]
-    is_swapped = any(has_warning(result, SWAP_WARNING) for result in results)
-    found = (_opinion(result, findings, is_swapped) for result in results)
-    return sorted(
-        (each for each in found if each), key=lambda each: bool(each.one_sided or each.doubt)
-    )
+def decide(sample: SampleResults, threshold: float) -> Decision:
+    estimates = ranked_estimates(sample)
+    if not estimates:
+        return _without_estimate(sample)
+    decision = _by_one(_preferred(estimates, threshold), threshold)
+    if decision.verdict == "contaminated":
+        return decision
+    # An estimate that may read low still settles it, if it is above the threshold.
+    for floor in (each for each in estimates if each.cannot_pass):
+        if (by_floor := _by_one(floor, threshold)).verdict == "contaminated":
+            if decision.verdict != "pass":
+                return by_floor
+            reason = f"{decision.reason}, but the estimate from {floor.basis} is above it"
+            return Decision("borderline", reason, decision.estimate)
+    return decision
 
 
-def _opinion(result: AnyResult, findings: Findings, is_swapped: bool) -> Opinion | None:
-    contamination, basis = result.contamination, result.details.get("basis")
-    if is_swapped and result.tool == VERIFYBAMID2:
-        # Against the wrong person's genotypes everything is contamination. The reads alone tell.
-        alone = result.details.get("freemix")
-        contamination = Contamination(**alone) if alone else None
-    elif is_swapped and (result.tool == CONTEST or basis == "autosomal_discordance"):
-        return None
-    if contamination is None:
-        return None
-    doubt = next((why for code, why in _MISLED_BY.items() if has_warning(result, code)), None)
-    if result.tool == VERIFYBAMID2 and findings.planned:
-        if findings.planned.tumour:
-            doubt = "a tumour's allelic imbalance passes for contamination"
-        elif findings.planned.ancient:
-            doubt = "damage passes for contamination"
-    return Opinion(result.tool, contamination, basis == "male_fraction", doubt)
-
-
-def judge(contamination: Contamination, threshold: float) -> tuple[Verdict, str]:
-    if contamination.ci_high < threshold:
-        return "pass", f"the interval is below {threshold:g}"
-    if contamination.ci_low > threshold:
-        return "contaminated", f"the interval is above {threshold:g}"
-    return "borderline", f"the interval holds {threshold:g}"
-
-
-def rule(findings: Findings, threshold: float) -> Ruling:
-    heard = opinions(findings)
-    if not heard:
-        return _without_estimate(findings)
-    chosen = heard[0]
-    for other in heard[1:]:
-        # By width alone, so that no method is picked for the answer that it gives.
-        is_sound = not other.one_sided and not other.doubt and other.tool != SCREEN
-        if is_sound and _width(other) < _MUCH_NARROWER * _width(chosen):
+def _preferred(estimates: list[MethodEstimate], threshold: float) -> MethodEstimate:
+    """The first, unless another is far narrower: none is picked for the answer that it gives."""
+    chosen = estimates[0]
+    for other in estimates[1:]:
+        is_sound = other.limit is None or _by_one(other, threshold).verdict == "pass"
+        is_narrower = other.width < _MUCH_NARROWER * chosen.width
+        if is_sound and is_narrower and not other.is_screen and other.tool != chosen.tool:
             chosen = other
-    verdict, reason = judge(chosen.contamination, threshold)
-    if chosen.one_sided and verdict != "contaminated":
-        return Ruling("unknown", "only male DNA could be looked for, so a female's may be there")
-    if chosen.doubt and verdict == "contaminated":
-        return Ruling("borderline", f"{reason}, but {chosen.doubt}", chosen)
-    return Ruling(verdict, reason, chosen)
+    return chosen
 
 
-def _width(opinion: Opinion) -> float:
-    return opinion.contamination.ci_high - opinion.contamination.ci_low
+def _by_one(estimate: MethodEstimate, threshold: float) -> Decision:
+    found = estimate.contamination
+    if found.ci_low > threshold:
+        reason = f"the interval is above {threshold:g}"
+        if estimate.cannot_condemn:
+            return Decision("borderline", f"{reason}, but {estimate.cannot_condemn}", estimate)
+        return Decision("contaminated", reason, estimate)
+    if estimate.cannot_pass:
+        return Decision("unknown", estimate.cannot_pass)
+    if found.ci_high < threshold:
+        return Decision("pass", f"the interval is below {threshold:g}", estimate)
+    return Decision("borderline", f"the interval holds {threshold:g}", estimate)
 
 
-def _without_estimate(findings: Findings) -> Ruling:
-    if findings.failures:
-        return Ruling(
-            "failed", " ".join(f"{step}: {why}" for step, why in findings.failures.items())
+def _without_estimate(sample: SampleResults) -> Decision:
+    if sample.failures:
+        return Decision(
+            "failed", " ".join(f"{step}: {why}" for step, why in sample.failures.items())
         )
-    results = [result for tool, result in findings.results.items() if tool != PILEUP]
+    results = [result for tool, result in sample.results.items() if tool != PILEUP]
     reasons = [f"{each.tool}: {warning.message}" for each in results for warning in each.warnings]
-    return Ruling("unknown", " ".join(reasons) or "no method gave an estimate")
+    return Decision("unknown", " ".join(reasons) or "no method gave an estimate")
+
+
+def trusted_fraction(sample: SampleResults, decision: Decision) -> float | None:
+    """What to correct genotypes for. None if there is no estimate, to trust or to distrust.
+
+    Correcting for an estimate that reads high would turn true alleles into a contaminant's.
+    """
+    estimate = decision.estimate
+    if estimate is None:
+        return None
+    if decision.verdict == "pass" or not estimate.cannot_condemn:
+        return estimate.contamination.estimate
+    sound = (each for each in ranked_estimates(sample) if not each.cannot_condemn)
+    return next((each.contamination.estimate for each in sound), 0.0)

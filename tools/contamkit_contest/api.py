@@ -11,6 +11,7 @@ from contamkit.reads import Reads
 from contamkit.reads.matching import check_contigs, in_unique, match
 from contamkit.results import Provenance, input_names
 from contamkit.threads import thread_count
+from contamkit_contest.assessment import assess
 from contamkit_contest.estimate import KnownGenotypes, estimate
 from contamkit_contest.homozygotes import SiteCounts, call_normal
 from contamkit_contest.inputs import GenotypesFile, autosomal_panel
@@ -94,7 +95,7 @@ def contest(
                 unique=unique,
             ),
         ),
-    )
+    ).with_assessment(assess)
     if out is not None:
         with Outputs() as outputs:
             table = contest_table(result, population == EVERY_POPULATION)

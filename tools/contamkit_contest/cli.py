@@ -17,14 +17,7 @@ def contest(
     bam: options.Bam = None,
     pileup: options.Pileup = None,
     panel: options.Panel = None,
-    population: Annotated[
-        str | None,
-        Option(
-            metavar="KEY",
-            help="The contaminant's population: an INFO key, a PC panel's label, or `all` to report"
-            " each. Default: the one that fits best.",
-        ),
-    ] = None,
+    population: Annotated[str | None, options.flag(settings.POPULATION, "KEY")] = None,
     genotypes: options.Genotypes = None,
     genotypes_sample: options.GenotypesSample = None,
     normal: Annotated[
@@ -35,10 +28,8 @@ def contest(
         str | None, Option(metavar="FILE", help="The normal's index, if it is not beside it.")
     ] = None,
     unique: options.Unique = None,
-    trim_fraction: Annotated[
-        float,
-        Option(min=0, max=0.5, help="The most sites that the paper's estimate drops as errors."),
-    ] = settings.TRIM_FRACTION,
+    trim_fraction: Annotated[float, options.flag(settings.TRIMMED)] = settings.TRIM_FRACTION,
+    methylation: options.Methylation = False,
     fasta: options.Fasta = None,
     index: options.Index = None,
     sample: options.Sample = None,
@@ -70,6 +61,7 @@ def contest(
         normal=None if normal is None else Reads(normal, fasta=fasta, index=normal_index),
         unique=unique,
         trim_fraction=trim_fraction,
+        methylation=methylation,
         min_mapq=min_mapq,
         min_baseq=min_baseq,
         threads=threads,

@@ -13,15 +13,16 @@ from contamkit.genome.contigs import is_autosome
 from contamkit.genome.sites import Sites
 from contamkit.genotypes import Genotypes, read_genotypes
 from contamkit.panels import DEFAULT_PANEL, EVERY_POPULATION, Panel, load_panel
+from contamkit.panels.large import is_large_vcf
 from contamkit.panels.vcf_panel import frequency_keys
 from contamkit.panels.verifybamid import prefix_of
 from contamkit.reads import Reads
-from contamkit.reads.large_panels import is_large_vcf, load_large_panel
-from contamkit.reads.matching import check_contigs, panel_for
-from contamkit_contest.populations import WHOLE_PANEL
+from contamkit.reads.matching import check_contigs, common_sites, panel_for, sampled
+from contamkit_contest.settings import WHOLE_PANEL
 
 # gnomAD has hundreds of keys, for subsets and sexes.
 _MOST_KEYS_TRIED_UNASKED = 30
+_LEAST_GENOTYPED_IN_SAMPLE = 200
 
 
 class GenotypesFile:
@@ -73,12 +74,32 @@ def autosomal_panel(
     else:
         wanted = _populations_to_read(source, population)
         if is_large_vcf(source):
-            restrict = genotypes.called_part if genotypes else None
-            panel = load_large_panel(reads, source, threads, wanted, restrict)
+            panel = _large_panel(reads, source, wanted, genotypes, threads)
         else:
             panel = load_panel(source, reads.build, populations=wanted)
     # A contaminant's share of X and Y depends on both people's sex.
     return panel[panel.sites.where_contig(is_autosome)]
+
+
+def _large_panel(
+    reads: Reads,
+    source: str | Path,
+    populations: list[str],
+    genotypes: GenotypesFile | None,
+    threads: int,
+) -> Panel:
+    """The sample of it that an evidence file holds, unless too few genotypes lie in that."""
+    common = common_sites(reads, source)
+    panel, is_all = sampled(reads, common, threads)
+    if genotypes is not None:
+        genotyped = genotypes.called_part(common)
+        panel = genotypes.called_part(panel)
+        if len(panel) < _LEAST_GENOTYPED_IN_SAMPLE and not is_all:
+            panel = genotyped
+    if not populations or not len(panel):
+        return panel
+    # A second pass, since every population at every site would not fit in memory.
+    return load_panel(source, reads.build, populations=populations, within=panel.sites)
 
 
 def _populations_to_read(source: str | Path, population: str | None) -> list[str]:

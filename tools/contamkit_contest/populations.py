@@ -9,8 +9,8 @@ from contamkit.arrays import Floats
 from contamkit.panels import Panel
 from contamkit_contest.homozygotes import Homozygotes
 from contamkit_contest.moments import MomentFit, population_fit, simplest_fit
+from contamkit_contest.settings import WHOLE_PANEL
 
-WHOLE_PANEL = "ALL"
 OWN_ANCESTRY = "own_ancestry"
 
 _PCS = 4

@@ -1,5 +1,22 @@
-"""ContEst's own defaults."""
+"""contest's settings. The defaults are ContEst's own."""
+
+from contamkit.contract.settings import Setting
 
 MIN_MAPQ = 20
 MIN_BASEQ = 20
 TRIM_FRACTION = 0.01
+WHOLE_PANEL = "ALL"
+
+POPULATION = Setting(
+    "population",
+    str,
+    "The contaminant's population: an INFO key, a PC panel's label, or `all` to report"
+    " each. Default: the one that fits best.",
+)
+TRIMMED = Setting(
+    "trim_fraction",
+    float,
+    "The most sites that the paper's estimate drops as errors.",
+    low=0,
+    high=0.5,
+)

@@ -9,6 +9,7 @@ from typer import Argument, Option
 from contamkit import terminal
 from contamkit.cli import new_app, options, run_app
 from contamkit.errors import InputError, UsageError
+from contamkit_mappability import settings
 from contamkit_mappability.settings import ScoreSettings, ScreenSettings
 
 if TYPE_CHECKING:
@@ -28,15 +29,11 @@ _CONTIGS_SHOWN = 30
 def score(
     fasta: Annotated[Path, Option("--fasta", "--reference", help="The reference genome.")],
     out: options.Out,
-    read_length: Annotated[int, Option(help="Bases in a read.")] = ScoreSettings.read_length,
-    mismatches: Annotated[
-        int, Option(help="Most mismatches between a read and its copy.")
-    ] = ScoreSettings.mismatches,
-    error_rate: Annotated[
-        float, Option(help="The chance that a base is misread.")
-    ] = ScoreSettings.error_rate,
-    step: Annotated[int, Option(help="Bases from one read to the next.")] = ScoreSettings.step,
-    min_score: Annotated[float, Option(help="Lowest score in PREFIX.unique.bed.")] = 1.0,
+    read_length: Annotated[int, options.flag(settings.READ_LENGTH)] = ScoreSettings.read_length,
+    mismatches: Annotated[int, options.flag(settings.MISMATCHES)] = ScoreSettings.mismatches,
+    error_rate: Annotated[float, options.flag(settings.ERROR_RATE)] = ScoreSettings.error_rate,
+    step: Annotated[int, options.flag(settings.STEP)] = ScoreSettings.step,
+    min_score: Annotated[float, options.flag(settings.MIN_SCORE)] = 1.0,
     shard: Annotated[
         str | None,
         Option(metavar="I/N", help="Score only the Ith of N stretches, from 1, for `merge`."),
@@ -52,14 +49,14 @@ def score(
     from contamkit_mappability.score import score_reference, score_shard
 
     terminal.set_quiet(quiet)
-    settings = ScoreSettings(read_length, mismatches, error_rate, step)
+    chosen = ScoreSettings(read_length, mismatches, error_rate, step)
     if shard is None:
-        _show_score(score_reference(fasta, out, settings, min_score=min_score, threads=threads))
+        _show_score(score_reference(fasta, out, chosen, min_score=min_score, threads=threads))
         return
     if (part := re.fullmatch(r"(\d{1,9})/(\d{1,9})", shard)) is None:
         raise UsageError(f"--shard is written like 2/8, not {shard!r}.")
     number, count = int(part[1]), int(part[2])
-    path = score_shard(fasta, out, number, count, settings, min_score=min_score, threads=threads)
+    path = score_shard(fasta, out, number, count, chosen, min_score=min_score, threads=threads)
     terminal.note(f"Wrote {path}")
 
 
@@ -108,13 +105,12 @@ def screen(
     sex: Annotated[
         str | None, Option(help="female or male: checked, and used if the reads leave it open.")
     ] = None,
-    min_depth: Annotated[int, Option(help="Fewest reads at a site.")] = ScreenSettings.min_depth,
+    min_depth: Annotated[int, options.flag(settings.MIN_DEPTH)] = ScreenSettings.min_depth,
     error_baseline: Annotated[
-        float, Option(help="F above this is suspect.")
+        float, options.flag(settings.ERROR_BASELINE)
     ] = ScreenSettings.error_baseline,
-    y_baseline: Annotated[
-        float, Option(help="The male fraction that a clean female's stray reads can feign.")
-    ] = ScreenSettings.y_baseline,
+    y_baseline: Annotated[float, options.flag(settings.Y_BASELINE)] = ScreenSettings.y_baseline,
+    methylation: options.Methylation = False,
     fasta: options.Fasta = None,
     index: options.Index = None,
     sample: options.Sample = None,
@@ -135,7 +131,7 @@ def screen(
     terminal.set_quiet(quiet)
     if (stated := (sex or "").strip().lower()) not in _SEXES:
         raise UsageError(f"--sex is {sex!r}. Choose from: female, male, unknown.")
-    settings = ScreenSettings(min_mapq, min_baseq, min_depth, error_baseline, y_baseline)
+    chosen = ScreenSettings(min_mapq, min_baseq, min_depth, error_baseline, y_baseline, methylation)
     result = screen_sample(
         Reads(options.one_source(bam, pileup), sample=sample, fasta=fasta, index=index),
         unique,
@@ -145,7 +141,7 @@ def screen(
         genotypes_sample=genotypes_sample,
         targets=targets,
         sex=_SEXES[stated],
-        settings=settings,
+        settings=chosen,
         threads=threads,
     )
     details, dosage = result.details, result.details.dosage

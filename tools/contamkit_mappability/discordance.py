@@ -12,8 +12,6 @@ from contamkit.stats.intervals import Z_95, variance_inflation, with_interval
 from contamkit_mappability.result import Discordance
 
 LEAST_SITES = 20
-MOST_CONSENSUS_SHARE = 0.2
-"""Above this the consensus is often the contaminant's base, and the estimate is only a floor."""
 
 
 def discordance(

@@ -18,12 +18,10 @@ from contamkit.python_api import listed
 from contamkit.reads import Reads
 from contamkit.reads.matching import check_contigs
 from contamkit.results import Provenance, Status, input_names
-from contamkit.stats.genome_share import genome_share
-from contamkit.stats.intervals import with_interval
 from contamkit.stats.sex import karyotype_by_depth
 from contamkit.threads import thread_count
 from contamkit_mappability import dosage as counting
-from contamkit_mappability.discordance import MOST_CONSENSUS_SHARE
+from contamkit_mappability.assessment import MOST_CONSENSUS_SHARE, assess, share_from_x
 from contamkit_mappability.result import Basis, Discordance, Dosage, ScreenDetails, ScreenResult
 from contamkit_mappability.screen_counts import dosage_of, read_counts
 from contamkit_mappability.screen_sites import discordances, usable_panel
@@ -59,7 +57,7 @@ def screen_sample(
         raise UsageError(f"sex is {sex!r}. Choose from: XX, XY.")
     regions = read_regions(unique)
     check_regions_fit(regions, "--unique", reads.contig_lengths, reads.label)
-    panel = usable_panel(reads, panels, regions)
+    panel = usable_panel(reads, panels, regions, workers)
     known = None
     if genotypes is not None:
         if panel is None:
@@ -113,7 +111,7 @@ def screen_sample(
                 targets=targets,
             ),
         ),
-    )
+    ).with_assessment(assess)
     if out is not None:
         with Outputs() as outputs:
             outputs.write_text(f"{out}.mappability-screen.json", result.to_json())
@@ -155,12 +153,10 @@ def _headline(
         if on_autosomes.corrected.estimate < _SWAP_SHARE:
             return "autosomal_discordance", on_autosomes.corrected
         warnings.append(warning(WarningCode.SWAP))
-    if on_x is not None and on_x.corrected is not None:
-        x = dosage.x if dosage else None
-        share = genome_share(on_x.corrected, x, female=x.estimate - 1 if x else 0)
+    female = dosage.x.estimate - 1 if dosage and dosage.x else 0
+    if on_x and on_x.corrected and (share := share_from_x(on_x, dosage, female)):
         if on_x.corrected.estimate > MOST_CONSENSUS_SHARE:
             warnings.append(warning(WarningCode.LOWER_BOUND))
-            share = with_interval(share.estimate, share.ci_low, max(share.ci_high, 0.5))
         return "x_discordance", share
     if sex == "XX" and dosage is not None and dosage.male_fraction is not None:
         warnings.append(warning(WarningCode.MALE_DNA_ONLY))

@@ -15,7 +15,7 @@ from contamkit.genome.sites import Sites
 from contamkit.genotypes import Genotypes
 from contamkit.panels import Panel
 from contamkit.reads import Reads
-from contamkit.reads.matching import Matched, check_build, match, panel_for
+from contamkit.reads.matching import Matched, check_build, match, panel_for, readable_panel
 from contamkit.stats.intervals import short_span_warnings
 from contamkit_mappability.discordance import discordance
 from contamkit_mappability.result import Discordance
@@ -23,12 +23,14 @@ from contamkit_mappability.settings import ScreenSettings
 
 
 def usable_panel(
-    reads: Reads, sources: Sequence[str | Path | Panel], unique: Regions
+    reads: Reads, sources: Sequence[str | Path | Panel], unique: Regions, threads: int
 ) -> Panel | None:
     """The panels as one, at the unique sites that are not pseudoautosomal."""
     if not sources and reads.own_panel is None:
         return None
-    panels = [panel_for(reads, source) for source in sources] or [panel_for(reads, None)]
+    panels = [readable_panel(reads, source, threads) for source in sources] or [
+        panel_for(reads, None)
+    ]
     for panel in panels:
         check_build(reads, panel)
     sites, rows = Sites.from_names(
@@ -65,7 +67,9 @@ def discordances(
     wanted = on_x | homozygous
     if not wanted.any():
         return None, None
-    matched = match(reads, panel[wanted], settings.min_mapq, settings.min_baseq, threads)
+    matched = match(
+        reads, panel[wanted], settings.min_mapq, settings.min_baseq, threads, settings.methylation
+    )
     warnings += matched.warnings
     ref_reads, alt_reads = matched.evidence.allele_counts(matched.panel.ref, matched.panel.alt)
     # A tie goes to the commoner allele.

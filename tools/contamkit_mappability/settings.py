@@ -2,11 +2,27 @@
 
 from dataclasses import dataclass
 
+from contamkit.contract.settings import Setting
 from contamkit.errors import UsageError
 
 MOST_MISMATCHES = 8
 LONGEST_READ = 1000
 _LONGEST_SEED = 64
+
+READ_LENGTH = Setting("read_length", int, "Bases in a read.")
+MISMATCHES = Setting("mismatches", int, "Most mismatches between a read and its copy.")
+ERROR_RATE = Setting("score_error_rate", float, "The chance that a base is misread.", "error_rate")
+STEP = Setting("score_step", int, "Bases from one read to the next.", "step")
+MIN_SCORE = Setting("min_score", float, "Lowest score of a unique region.")
+MIN_DEPTH = Setting("screen_min_depth", int, "Fewest reads at a site.", "min_depth", low=2)
+ERROR_BASELINE = Setting("error_baseline", float, "F above this is suspect.", low=0, high=0.999)
+Y_BASELINE = Setting(
+    "y_baseline",
+    float,
+    "The male fraction that a clean female's stray reads can feign.",
+    low=0,
+    high=0.999,
+)
 
 
 @dataclass(frozen=True)
@@ -50,6 +66,7 @@ class ScreenSettings:
     """The paper's stand-in for a cohort: F above the error rate is suspect."""
     y_baseline: float = 0.0034
     """The male fraction that a clean female's stray reads can feign: CY 3 of 888 in the paper."""
+    methylation: bool = False
 
     def __post_init__(self) -> None:
         if self.min_depth < 2:

@@ -10,16 +10,16 @@ from contamkit.genome.contigs import is_autosome
 from contamkit.genotypes import read_genotypes
 from contamkit.panels import Panel
 from contamkit.reads import Reads
-from contamkit.reads.large_panels import readable_panel
-from contamkit.reads.matching import check_contigs, in_unique, match
+from contamkit.reads.matching import check_contigs, in_unique, match, readable_panel
 from contamkit.results import Provenance, input_names
 from contamkit.threads import thread_count
+from contamkit_verifybamid2.assessment import assess
 from contamkit_verifybamid2.estimate import KnownDosages, MixtureEstimate, estimate
 from contamkit_verifybamid2.legacy_files import Mix, ancestry_table, self_sm
 from contamkit_verifybamid2.read_models import READ_MODELS
-from contamkit_verifybamid2.result import Model, VerifyBamID2Result
+from contamkit_verifybamid2.result import VerifyBamID2Result
+from contamkit_verifybamid2.settings import DEFAULT_PCS, Model
 
-DEFAULT_PCS = 4
 _SITE_COLUMNS = (
     "contig position ref alt ref_count alt_count other_count intended_frequency"
     " contaminant_frequency intended_dosage contaminant_dosage"
@@ -79,7 +79,7 @@ def verifybamid2(
                 reads=reads.source, panel=sites.name, genotypes=genotypes, unique=unique
             ),
         ),
-    )
+    ).with_assessment(assess)
     if out is not None:
         _write(result, out, _sites_table(found) if sites_table else None)
     return result

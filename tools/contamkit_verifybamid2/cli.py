@@ -1,12 +1,13 @@
 """The flags of `contamkit verifybamid2`."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 from typer import Option
 
 from contamkit import terminal
 from contamkit.cli import new_app, options, run_app
 from contamkit.contract.settings import MIN_BASEQ, MIN_MAPQ
+from contamkit_verifybamid2 import settings
 
 app = new_app()
 
@@ -17,19 +18,12 @@ def verifybamid2(
     bam: options.Bam = None,
     pileup: options.Pileup = None,
     panel: options.Panel = None,
-    pcs: Annotated[
-        int | None, Option(min=0, help="Principal components of ancestry. Default: 4.")
-    ] = None,
-    model: Annotated[
-        Literal["paper", "robust"] | None,
-        Option(help="Default: paper with a PC panel, and robust with any other."),
-    ] = None,
+    pcs: Annotated[int | None, options.flag(settings.PCS)] = None,
+    model: Annotated[settings.Model | None, options.flag(settings.MODEL)] = None,
     genotypes: options.Genotypes = None,
     genotypes_sample: options.GenotypesSample = None,
     unique: options.Unique = None,
-    methylation: Annotated[
-        bool, Option("--methylation", help="The reads are bisulfite or EM-seq.")
-    ] = False,
+    methylation: options.Methylation = False,
     sites_table: Annotated[
         bool, Option("--sites-table", help="Also write the sites used, to PREFIX.sites.tsv.")
     ] = False,

@@ -24,12 +24,12 @@ from contamkit_verifybamid2.result import (
     Ancestry,
     AncestryModel,
     KnownGenotypesFit,
-    Model,
     ModelFit,
     ReferencePopulation,
     RobustTerms,
     VerifyBamID2Details,
 )
+from contamkit_verifybamid2.settings import Model
 
 GENOTYPE_ERROR = 0.001
 _LEAST_GENOTYPED_SITES = 20

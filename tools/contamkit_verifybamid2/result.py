@@ -4,8 +4,8 @@ from typing import Literal
 
 from contamkit.contract.records import Contamination, Record
 from contamkit.results import GroupEstimate, Result
+from contamkit_verifybamid2.settings import Model
 
-Model = Literal["paper", "robust"]
 AncestryModel = Literal["equal", "unequal", "fixed"]
 
 

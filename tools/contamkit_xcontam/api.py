@@ -24,18 +24,13 @@ from contamkit.stats.sex import x_copies
 from contamkit.threads import thread_count
 from contamkit_xcontam import legacy_files
 from contamkit_xcontam.angsd import angsd_figures
+from contamkit_xcontam.assessment import assess
 from contamkit_xcontam.damage import PARAMETERS
 from contamkit_xcontam.estimator import Estimator, HaploidEstimate
 from contamkit_xcontam.haplotype import LEAST_PEOPLE, Linkage
-from contamkit_xcontam.result import (
-    DamageRates,
-    Method,
-    PanelEstimate,
-    XcontamDetails,
-    XcontamResult,
-)
+from contamkit_xcontam.result import DamageRates, PanelEstimate, XcontamDetails, XcontamResult
 from contamkit_xcontam.selection import Windows, haploid_span, select_snps, usable_bases
-from contamkit_xcontam.settings import MIN_BASEQ, MIN_MAPQ
+from contamkit_xcontam.settings import MIN_BASEQ, MIN_MAPQ, Method, check_depths
 from contamkit_xcontam.status import karyotype_of, status_of
 
 _HUMAN_SIZED = 100_000_000
@@ -179,7 +174,7 @@ def xcontam(
                 genetic_map=genetic_map,
             ),
         ),
-    )
+    ).with_assessment(assess)
     if out is not None:
         _write(result, out)
     return result
@@ -199,8 +194,7 @@ def _check_settings(
         raise UsageError(f"--method must be one of {', '.join(get_args(Method))}, not {method!r}.")
     if not 0 <= trim <= FAR_FROM_END:
         raise UsageError(f"--trim must be from 0 to {FAR_FROM_END}.")
-    if min_depth is not None and max_depth is not None and min_depth > max_depth:
-        raise UsageError("--min-depth is above --max-depth.")
+    check_depths(min_depth, max_depth)
     if trim and reads.kind not in ("alignment", "evidence"):
         raise UsageError(f"--trim needs the ends of the reads, which {reads.label} does not hold.")
     if reads.kind == "gatk":

@@ -9,6 +9,7 @@ back through this curve instead.
 import numpy as np
 
 from contamkit.arrays import Floats
+from contamkit.stats.mixture import base_chance
 from contamkit.stats.roots import find_root
 from contamkit_xcontam.consensus import ConsensusLikelihood, SnpCounts, log_binomial_coefficient
 
@@ -86,7 +87,7 @@ def _chance(
     for own_allele, own_chance in ((0, 1 - own), (1, own)):
         for pool, pool_chance in pools:
             share = (1 - truth) * own_allele + truth * pool
-            read_alt = error_rate / 3 + share * (1 - 4 * error_rate / 3)
+            read_alt = base_chance(np.asarray(share), error_rate)
             read_ref = np.maximum(1 - read_alt - 2 * error_rate / 3, 0)
             total += own_chance * pool_chance * read_ref**ref * read_alt**alt
     chance: Floats = total * np.exp(ways) * (2 * error_rate / 3) ** (outcomes.depth - ref - alt)

@@ -1,15 +1,11 @@
 """The flags of `contamkit xcontam`."""
 
-import re
 from pathlib import Path
-from typing import Annotated, Literal
-
-from typer import Option
+from typing import Annotated
 
 from contamkit import terminal
 from contamkit.cli import new_app, options, run_app
-from contamkit.errors import UsageError
-from contamkit_xcontam.settings import MIN_BASEQ, MIN_MAPQ
+from contamkit_xcontam import settings
 
 app = new_app()
 
@@ -20,56 +16,32 @@ def xcontam(
     bam: options.Bam = None,
     pileup: options.Pileup = None,
     panel: options.Panels = None,
-    method: Annotated[
-        Literal["two-consensus", "one-consensus", "joint", "haplotype"],
-        Option(
-            help="joint also uses SNPs with two reads, and models damage. haplotype uses single"
-            " reads too."
-        ),
-    ] = "two-consensus",
-    haplotypes: Annotated[
-        Path | None, Option(help="A phased VCF, for --method haplotype. The default --panel too.")
-    ] = None,
-    genetic_map: Annotated[
-        Path | None, Option(help="For --method haplotype. Default: 1 cM a megabase.")
-    ] = None,
-    contig: Annotated[str, Option(help="The haploid contig.")] = "X",
-    span: Annotated[
-        str | None,
-        Option(
-            metavar="START-END",
-            help="The part of it to use. Default: human X without its pseudoautosomal ends.",
-        ),
-    ] = None,
+    method: Annotated[settings.Method, options.flag(settings.METHOD)] = "two-consensus",
+    haplotypes: Annotated[Path | None, options.flag(settings.HAPLOTYPES)] = None,
+    genetic_map: Annotated[Path | None, options.flag(settings.GENETIC_MAP)] = None,
+    contig: Annotated[str, options.flag(settings.CONTIG)] = "X",
+    span: Annotated[str | None, options.flag(settings.SPAN, "START-END")] = None,
     unique: options.Unique = None,
-    assume_haploid: Annotated[
-        bool, Option("--assume-haploid", help="Skip the check for a female.")
-    ] = False,
-    no_transitions: Annotated[
-        bool, Option("--no-transitions", help="Leave out A/G and C/T SNPs.")
-    ] = False,
-    trim: Annotated[int, Option(min=0, help="Bases to ignore at each end of a read.")] = 0,
-    min_frequency: Annotated[
-        float, Option(min=0, max=0.5, help="Least frequency of a SNP's rarer allele.")
-    ] = 0.05,
-    min_depth: Annotated[
-        int | None, Option(min=1, help="Default: 3; for joint and haplotype, 1.")
-    ] = None,
-    max_depth: Annotated[
-        int | None, Option(min=2, max=200, help="Default: 20, or for joint more in a deep sample.")
-    ] = None,
+    assume_haploid: Annotated[bool, options.flag(settings.ASSUME_HAPLOID)] = False,
+    no_transitions: Annotated[bool, options.flag(settings.NO_TRANSITIONS)] = False,
+    trim: Annotated[int, options.flag(settings.TRIM)] = 0,
+    min_frequency: Annotated[float, options.flag(settings.MIN_FREQUENCY)] = 0.05,
+    min_depth: Annotated[int | None, options.flag(settings.MIN_DEPTH)] = None,
+    max_depth: Annotated[int | None, options.flag(settings.MAX_DEPTH)] = None,
+    methylation: options.Methylation = False,
     fasta: options.Fasta = None,
     index: options.Index = None,
     sample: options.Sample = None,
-    min_mapq: options.MinMapq = MIN_MAPQ,
-    min_baseq: options.MinBaseq = MIN_BASEQ,
+    min_mapq: options.MinMapq = settings.MIN_MAPQ,
+    min_baseq: options.MinBaseq = settings.MIN_BASEQ,
     threads: options.Threads = None,
-    seed: options.Seed = 1,
+    seed: Annotated[int, options.flag(settings.SEED)] = 1,
     quiet: options.Quiet = False,
 ) -> None:
     """Estimate contamination in a male from his one X chromosome.
 
-    Given several panels, it reports each and headlines the highest.
+    Given several panels, it reports each and headlines the highest. With --haplotypes, their SNPs
+    are the default panel.
     """
     from contamkit.cli.summaries import show_result
     from contamkit.reads import Reads
@@ -84,7 +56,7 @@ def xcontam(
         haplotypes=haplotypes,
         genetic_map=genetic_map,
         contig=contig,
-        span=None if span is None else _parse_span(span),
+        span=None if span is None else settings.parse_span(span),
         unique=unique,
         assume_haploid=assume_haploid,
         transitions=not no_transitions,
@@ -92,19 +64,13 @@ def xcontam(
         min_frequency=min_frequency,
         min_depth=min_depth,
         max_depth=max_depth,
+        methylation=methylation,
         min_mapq=min_mapq,
         min_baseq=min_baseq,
         seed=seed,
         threads=threads,
     )
     show_result(result)
-
-
-def _parse_span(text: str) -> tuple[int, int]:
-    ends = re.fullmatch(r"(\d+)-(\d+)", text.replace(",", ""))
-    if ends is None or int(ends[1]) > int(ends[2]):
-        raise UsageError(f"--span must be like 5000001-154900000, not {text!r}.")
-    return int(ends[1]), int(ends[2])
 
 
 def main() -> int:

@@ -22,8 +22,9 @@ from contamkit_xcontam.consensus import ConsensusData, ConsensusLikelihood, jack
 from contamkit_xcontam.damage import Damage, fit_damage
 from contamkit_xcontam.haplotype import Linkage, fit_haplotype
 from contamkit_xcontam.joint import MOST_FRACTION, JointFit, fit_joint, own_frequency
-from contamkit_xcontam.result import ConsensusFit, CopyingFit, Method
+from contamkit_xcontam.result import ConsensusFit, CopyingFit
 from contamkit_xcontam.selection import Windows
+from contamkit_xcontam.settings import Method
 
 PAPER_DEPTHS = (3, 20)
 _DEPTH_OF_A_REPEAT = 2.5

@@ -5,8 +5,7 @@ from typing import Literal
 from contamkit.contract.assessment import Copies, Karyotype
 from contamkit.contract.records import Contamination, Record
 from contamkit.results import GroupEstimate, Result
-
-Method = Literal["two-consensus", "one-consensus", "joint", "haplotype"]
+from contamkit_xcontam.settings import Method
 
 
 class ConsensusFit(Record):

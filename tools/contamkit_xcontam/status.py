@@ -7,7 +7,7 @@ from contamkit.results import Status
 from contamkit.stats.intervals import short_span_warnings
 from contamkit.stats.sex import karyotype_by_x
 from contamkit_xcontam.estimator import Estimator, HaploidEstimate
-from contamkit_xcontam.result import Method
+from contamkit_xcontam.settings import Method
 
 _FEW_SITES = 200
 _BIASED_FROM = 0.1

@@ -3,7 +3,7 @@ process CONTAMKIT_CLEANCALL {
     label 'process_medium'
 
     conda "${moduleDir}/environment.yml"
-    container "contamkit-cleancall:0.1.0"
+    container "contamkit-cleancall:0.2.0"
 
     input:
     tuple val(meta), path(samplesheet), val(ids), path(pileups, stageAs: 'reads/?/*'), val(region)
@@ -25,10 +25,9 @@ process CONTAMKIT_CLEANCALL {
     prefix = task.ext.prefix ?: "${meta.id}"
     def links = [ids, pileups instanceof Path ? [pileups] : pileups]
         .transpose()
-        .collect { id, pileup -> ['../' + pileup.toString(), "results/${id}.evidence"].collect { word -> "'" + word.toString().replace("'", "'\\''") + "'" } }
-        .collect { words -> "ln -s ${words.join(' ')}" }
+        .collect { id, pileup -> id.toString() + '\n    ' + pileup.toString() }
         .join('\n    ')
-    def options = [
+    def arguments = [
         '--input': samplesheet,
         '--panel': panel_files ? "panel/${panel}" : panel,
         '--region': region,
@@ -36,20 +35,26 @@ process CONTAMKIT_CLEANCALL {
         '--genetic-map': genetic_map,
         '--out': prefix,
     ].findAll { _flag, value -> value }
-        .collect { flag, value -> "${flag}='" + value.toString().replace("'", "'\\''") + "'" }
-        .join(' ')
+        .collect { flag, value -> flag + '=' + value.toString() } + (refine instanceof List ? refine : refine ? ['--refine'] : [])
     """
     mkdir results
+    while read -r id && read -r pileup; do ln -s "../\$pileup" "results/\$id.evidence"; done <<''
     ${links}
-    contamkit cleancall ${options} ${refine ? '--refine' : ''} --threads ${task.cpus} --quiet ${args}
+
+    cat > arguments.json <<''
+    ${groovy.json.JsonOutput.toJson(arguments)}
+
+    contamkit cleancall --arguments arguments.json --threads ${task.cpus} --quiet ${args}
     """
 
     stub:
     prefix = task.ext.prefix ?: "${meta.id}"
-    def quoted = "'./" + prefix.toString().replace("'", "'\\''") + "'"
     """
-    mkdir -p "\$(dirname ${quoted})"
-    touch ${quoted}.cleancall.json ${quoted}.vcf.gz.tbi
-    echo | gzip > ${quoted}.vcf.gz
+    read -r prefix <<''
+    ./${prefix}
+
+    mkdir -p "\$(dirname "\$prefix")"
+    touch "\$prefix".cleancall.json "\$prefix".vcf.gz.tbi
+    echo | gzip > "\$prefix".vcf.gz
     """
 }

@@ -38,7 +38,7 @@ input:
       ontologies: []
 - - refine:
       type: boolean
-      description: Whether to use linkage between sites
+      description: Whether to use linkage between sites. Or a list of arguments, as plan.json has them
   - haplotypes:
       type: file
       description: A phased VCF to copy from, or `[]`

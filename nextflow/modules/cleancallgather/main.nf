@@ -3,7 +3,7 @@ process CONTAMKIT_CLEANCALLGATHER {
     label 'process_single'
 
     conda "${moduleDir}/environment.yml"
-    container "contamkit-cleancall:0.1.0"
+    container "contamkit-cleancall:0.2.0"
 
     input:
     tuple val(meta), path(pieces, stageAs: 'pieces/*')
@@ -21,21 +21,25 @@ process CONTAMKIT_CLEANCALLGATHER {
     script:
     def args = task.ext.args ?: ''
     prefix = task.ext.prefix ?: "${meta.id}"
-    def options = [
+    def arguments = [
         '--out': prefix,
     ].findAll { _flag, value -> value }
-        .collect { flag, value -> "${flag}='" + value.toString().replace("'", "'\\''") + "'" }
-        .join(' ')
+        .collect { flag, value -> flag + '=' + value.toString() }
     """
-    contamkit cleancall gather pieces ${options} --threads ${task.cpus} --quiet ${args}
+    cat > arguments.json <<''
+    ${groovy.json.JsonOutput.toJson(arguments)}
+
+    contamkit cleancall gather pieces --arguments arguments.json --threads ${task.cpus} --quiet ${args}
     """
 
     stub:
     prefix = task.ext.prefix ?: "${meta.id}"
-    def quoted = "'./" + prefix.toString().replace("'", "'\\''") + "'"
     """
-    mkdir -p "\$(dirname ${quoted})"
-    touch ${quoted}.cleancall.json ${quoted}.vcf.gz.tbi
-    echo | gzip > ${quoted}.vcf.gz
+    read -r prefix <<''
+    ./${prefix}
+
+    mkdir -p "\$(dirname "\$prefix")"
+    touch "\$prefix".cleancall.json "\$prefix".vcf.gz.tbi
+    echo | gzip > "\$prefix".vcf.gz
     """
 }

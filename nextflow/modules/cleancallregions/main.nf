@@ -3,7 +3,7 @@ process CONTAMKIT_CLEANCALLREGIONS {
     label 'process_single'
 
     conda "${moduleDir}/environment.yml"
-    container "contamkit-cleancall:0.1.0"
+    container "contamkit-cleancall:0.2.0"
 
     input:
     tuple val(meta), val(pieces)
@@ -19,22 +19,28 @@ process CONTAMKIT_CLEANCALLREGIONS {
     script:
     def args = task.ext.args ?: ''
     prefix = task.ext.prefix ?: "${meta.id}"
-    def quoted = "'./" + prefix.toString().replace("'", "'\\''") + "'"
-    def options = [
+    def arguments = [
         '--pieces': pieces,
         '--panel': panel_files ? "panel/${panel}" : panel,
     ].findAll { _flag, value -> value }
-        .collect { flag, value -> "${flag}='" + value.toString().replace("'", "'\\''") + "'" }
-        .join(' ')
+        .collect { flag, value -> flag + '=' + value.toString() }
     """
-    contamkit cleancall regions ${options} ${args} > ${quoted}.regions.txt
+    read -r prefix <<''
+    ./${prefix}
+
+    cat > arguments.json <<''
+    ${groovy.json.JsonOutput.toJson(arguments)}
+
+    contamkit cleancall regions --arguments arguments.json ${args} > "\$prefix".regions.txt
     """
 
     stub:
     prefix = task.ext.prefix ?: "${meta.id}"
-    def quoted = "'./" + prefix.toString().replace("'", "'\\''") + "'"
     """
-    mkdir -p "\$(dirname ${quoted})"
-    echo 1 > ${quoted}.regions.txt
+    read -r prefix <<''
+    ./${prefix}
+
+    mkdir -p "\$(dirname "\$prefix")"
+    echo 1 > "\$prefix".regions.txt
     """
 }

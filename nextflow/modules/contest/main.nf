@@ -3,7 +3,7 @@ process CONTAMKIT_CONTEST {
     label 'process_single'
 
     conda "${moduleDir}/environment.yml"
-    container "contamkit-contest:0.1.0"
+    container "contamkit-contest:0.2.0"
 
     input:
     tuple val(meta), path(pileup, stageAs: 'reads/*'), path(genotypes, stageAs: 'genotypes/*'), path(normal, stageAs: 'normal/*'), val(sample)
@@ -24,26 +24,30 @@ process CONTAMKIT_CONTEST {
     def args = task.ext.args ?: ''
     def args2 = task.ext.args2 ?: ''
     prefix = task.ext.prefix ?: "${meta.id}"
-    def options = [
+    def arguments = [
         '--pileup': pileup,
         '--panel': panel_files ? "panel/${panel}" : panel,
         '--genotypes': genotypes,
         '--normal': normal,
         '--unique': unique,
-        '--sample': sample,
+        '--sample': sample instanceof List ? null : sample,
         '--out': prefix,
     ].findAll { _flag, value -> value }
-        .collect { flag, value -> "${flag}='" + value.toString().replace("'", "'\\''") + "'" }
-        .join(' ')
+        .collect { flag, value -> flag + '=' + value.toString() } + (sample instanceof List ? sample : [])
     """
-    contamkit contest ${options} --threads ${task.cpus} --quiet ${args} ${args2}
+    cat > arguments.json <<''
+    ${groovy.json.JsonOutput.toJson(arguments)}
+
+    contamkit contest --arguments arguments.json --threads ${task.cpus} --quiet ${args} ${args2}
     """
 
     stub:
     prefix = task.ext.prefix ?: "${meta.id}"
-    def quoted = "'./" + prefix.toString().replace("'", "'\\''") + "'"
     """
-    mkdir -p "\$(dirname ${quoted})"
-    touch ${quoted}.contest.json ${quoted}.contest.txt ${quoted}.contamination.table
+    read -r prefix <<''
+    ./${prefix}
+
+    mkdir -p "\$(dirname "\$prefix")"
+    touch "\$prefix".contest.json "\$prefix".contest.txt "\$prefix".contamination.table
     """
 }

@@ -3,7 +3,7 @@ process CONTAMKIT_MAPPABILITYMERGE {
     label 'process_medium'
 
     conda "${moduleDir}/environment.yml"
-    container "contamkit-mappability:0.1.0"
+    container "contamkit-mappability:0.2.0"
 
     input:
     tuple val(meta), path(shards, stageAs: 'shards/*')
@@ -21,20 +21,24 @@ process CONTAMKIT_MAPPABILITYMERGE {
     script:
     def args = task.ext.args ?: ''
     prefix = task.ext.prefix ?: "${meta.id}"
-    def options = [
+    def arguments = [
         '--out': prefix,
     ].findAll { _flag, value -> value }
-        .collect { flag, value -> "${flag}='" + value.toString().replace("'", "'\\''") + "'" }
-        .join(' ')
+        .collect { flag, value -> flag + '=' + value.toString() }
     """
-    contamkit mappability merge shards/* ${options} --quiet ${args}
+    cat > arguments.json <<''
+    ${groovy.json.JsonOutput.toJson(arguments)}
+
+    contamkit mappability merge shards/* --arguments arguments.json --quiet ${args}
     """
 
     stub:
     prefix = task.ext.prefix ?: "${meta.id}"
-    def quoted = "'./" + prefix.toString().replace("'", "'\\''") + "'"
     """
-    mkdir -p "\$(dirname ${quoted})"
-    touch ${quoted}.mappability-score.json ${quoted}.unique.bed ${quoted}.mappability.bedgraph.gz ${quoted}.mappability.bw
+    read -r prefix <<''
+    ./${prefix}
+
+    mkdir -p "\$(dirname "\$prefix")"
+    touch "\$prefix".mappability-score.json "\$prefix".unique.bed "\$prefix".mappability.bedgraph.gz "\$prefix".mappability.bw
     """
 }

@@ -3,7 +3,7 @@ process CONTAMKIT_MAPPABILITYOUTLIERS {
     label 'process_single'
 
     conda "${moduleDir}/environment.yml"
-    container "contamkit-mappability:0.1.0"
+    container "contamkit-mappability:0.2.0"
 
     input:
     tuple val(meta), path(results, stageAs: 'results/*')
@@ -18,20 +18,24 @@ process CONTAMKIT_MAPPABILITYOUTLIERS {
     script:
     def args = task.ext.args ?: ''
     prefix = task.ext.prefix ?: "${meta.id}"
-    def options = [
+    def arguments = [
         '--out': prefix,
     ].findAll { _flag, value -> value }
-        .collect { flag, value -> "${flag}='" + value.toString().replace("'", "'\\''") + "'" }
-        .join(' ')
+        .collect { flag, value -> flag + '=' + value.toString() }
     """
-    contamkit mappability outliers results/* ${options} --quiet ${args}
+    cat > arguments.json <<''
+    ${groovy.json.JsonOutput.toJson(arguments)}
+
+    contamkit mappability outliers results/* --arguments arguments.json --quiet ${args}
     """
 
     stub:
     prefix = task.ext.prefix ?: "${meta.id}"
-    def quoted = "'./" + prefix.toString().replace("'", "'\\''") + "'"
     """
-    mkdir -p "\$(dirname ${quoted})"
-    touch ${quoted}.mappability-outliers.tsv
+    read -r prefix <<''
+    ./${prefix}
+
+    mkdir -p "\$(dirname "\$prefix")"
+    touch "\$prefix".mappability-outliers.tsv
     """
 }

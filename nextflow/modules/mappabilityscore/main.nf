@@ -3,13 +3,13 @@ process CONTAMKIT_MAPPABILITYSCORE {
     label 'process_high'
 
     conda "${moduleDir}/environment.yml"
-    container "contamkit-mappability:0.1.0"
+    container "contamkit-mappability:0.2.0"
 
     input:
     tuple val(meta), path(fasta, stageAs: 'reference/*'), val(shard), val(shards)
 
     output:
-    tuple val(meta), path("${prefix}.mappability.${shard}-of-${shards}.shard", glob: false), emit: shard
+    tuple val(meta), path("${prefix}.mappability.${shard}-of-${count}.shard", glob: false), emit: shard
     tuple val("${task.process}"), val('contamkit'), eval("contamkit --version | sed 's/contamkit //'"), topic: versions, emit: versions_contamkit
 
     when:
@@ -18,22 +18,28 @@ process CONTAMKIT_MAPPABILITYSCORE {
     script:
     def args = task.ext.args ?: ''
     prefix = task.ext.prefix ?: "${meta.id}"
-    def options = [
+    count = [shards].flatten()[0]
+    def arguments = [
         '--fasta': fasta,
-        '--shard': "${shard}/${shards}",
+        '--shard': "${shard}/${count}",
         '--out': prefix,
     ].findAll { _flag, value -> value }
-        .collect { flag, value -> "${flag}='" + value.toString().replace("'", "'\\''") + "'" }
-        .join(' ')
+        .collect { flag, value -> flag + '=' + value.toString() } + [shards].flatten().drop(1)
     """
-    contamkit mappability score ${options} --threads ${task.cpus} --quiet ${args}
+    cat > arguments.json <<''
+    ${groovy.json.JsonOutput.toJson(arguments)}
+
+    contamkit mappability score --arguments arguments.json --threads ${task.cpus} --quiet ${args}
     """
 
     stub:
     prefix = task.ext.prefix ?: "${meta.id}"
-    def quoted = "'./" + prefix.toString().replace("'", "'\\''") + "'"
+    count = [shards].flatten()[0]
     """
-    mkdir -p "\$(dirname ${quoted})"
-    touch ${quoted}.mappability.${shard}-of-${shards}.shard
+    read -r prefix <<''
+    ./${prefix}
+
+    mkdir -p "\$(dirname "\$prefix")"
+    touch "\$prefix".mappability.${shard}-of-${count}.shard
     """
 }

@@ -24,16 +24,16 @@ input:
       description: Which stretch, from 1
   - shards:
       type: integer
-      description: How many there are
+      description: How many there are. Or a list of that number and arguments, as plan.json has them
 output:
   shard:
   - - meta:
         type: map
         description: Groovy map with the `id` that names the task and its files
-    - ${prefix}.mappability.${shard}-of-${shards}.shard:
+    - ${prefix}.mappability.${shard}-of-${count}.shard:
         type: file
         description: The stretch's scores
-        pattern: '*.mappability.${shard}-of-${shards}.shard'
+        pattern: '*.mappability.${shard}-of-${count}.shard'
         ontologies: []
   versions_contamkit:
   - - ${task.process}:

@@ -3,7 +3,7 @@ process CONTAMKIT_MAPPABILITYSCREEN {
     label 'process_single'
 
     conda "${moduleDir}/environment.yml"
-    container "contamkit-mappability:0.1.0"
+    container "contamkit-mappability:0.2.0"
 
     input:
     tuple val(meta), path(pileup, stageAs: 'reads/*'), path(genotypes, stageAs: 'genotypes/*'), val(sex), val(sample)
@@ -24,7 +24,7 @@ process CONTAMKIT_MAPPABILITYSCREEN {
     def args = task.ext.args ?: ''
     def args2 = task.ext.args2 ?: ''
     prefix = task.ext.prefix ?: "${meta.id}"
-    def options = [
+    def arguments = [
         '--pileup': pileup,
         '--panel': panel_files ? "panel/${panel}" : panel,
         '--x-panel': x_panel_files ? "x_panel/${x_panel}" : x_panel,
@@ -32,20 +32,24 @@ process CONTAMKIT_MAPPABILITYSCREEN {
         '--sex': sex,
         '--unique': unique,
         '--targets': targets,
-        '--sample': sample,
+        '--sample': sample instanceof List ? null : sample,
         '--out': prefix,
     ].findAll { _flag, value -> value }
-        .collect { flag, value -> "${flag}='" + value.toString().replace("'", "'\\''") + "'" }
-        .join(' ')
+        .collect { flag, value -> flag + '=' + value.toString() } + (sample instanceof List ? sample : [])
     """
-    contamkit mappability screen ${options} --threads ${task.cpus} --quiet ${args} ${args2}
+    cat > arguments.json <<''
+    ${groovy.json.JsonOutput.toJson(arguments)}
+
+    contamkit mappability screen --arguments arguments.json --threads ${task.cpus} --quiet ${args} ${args2}
     """
 
     stub:
     prefix = task.ext.prefix ?: "${meta.id}"
-    def quoted = "'./" + prefix.toString().replace("'", "'\\''") + "'"
     """
-    mkdir -p "\$(dirname ${quoted})"
-    touch ${quoted}.mappability-screen.json
+    read -r prefix <<''
+    ./${prefix}
+
+    mkdir -p "\$(dirname "\$prefix")"
+    touch "\$prefix".mappability-screen.json
     """
 }

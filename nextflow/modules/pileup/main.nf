@@ -3,7 +3,7 @@ process CONTAMKIT_PILEUP {
     label 'process_low'
 
     conda "${moduleDir}/environment.yml"
-    container "contamkit-prepare:0.1.0"
+    container "contamkit-prepare:0.2.0"
 
     input:
     tuple val(meta), path(bam, stageAs: 'reads/*'), path(index, stageAs: 'reads/*'), val(urls), val(sample)
@@ -26,7 +26,7 @@ process CONTAMKIT_PILEUP {
     def args = task.ext.args ?: ''
     def args2 = task.ext.args2 ?: ''
     prefix = task.ext.prefix ?: "${meta.id}"
-    def options = [
+    def arguments = [
         '--bam': bam ?: urls[0],
         '--index': index ?: urls[1],
         '--fasta': fasta,
@@ -34,20 +34,24 @@ process CONTAMKIT_PILEUP {
         '--x-panel': x_panel_files ? "x_panel/${x_panel}" : x_panel,
         '--unique': unique,
         '--targets': targets,
-        '--sample': sample,
+        '--sample': sample instanceof List ? null : sample,
         '--out': prefix,
     ].findAll { _flag, value -> value }
-        .collect { flag, value -> "${flag}='" + value.toString().replace("'", "'\\''") + "'" }
-        .join(' ')
+        .collect { flag, value -> flag + '=' + value.toString() } + (sample instanceof List ? sample : [])
     """
-    contamkit pileup ${options} --threads ${task.cpus} --quiet ${args} ${args2}
+    cat > arguments.json <<''
+    ${groovy.json.JsonOutput.toJson(arguments)}
+
+    contamkit pileup --arguments arguments.json --threads ${task.cpus} --quiet ${args} ${args2}
     """
 
     stub:
     prefix = task.ext.prefix ?: "${meta.id}"
-    def quoted = "'./" + prefix.toString().replace("'", "'\\''") + "'"
     """
-    mkdir -p "\$(dirname ${quoted})"
-    touch ${quoted}.evidence ${quoted}.pileup.json
+    read -r prefix <<''
+    ./${prefix}
+
+    mkdir -p "\$(dirname "\$prefix")"
+    touch "\$prefix".evidence "\$prefix".pileup.json
     """
 }

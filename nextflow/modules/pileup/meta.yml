@@ -31,7 +31,9 @@ input:
       description: The URLs of an alignment and its index, to be read in place, or `[]`
   - sample:
       type: string
-      description: The sample's name in the results, or `[]` for the name in the input
+      description: |
+        The sample's name in the results, or `[]` for the name in the input.
+        Or a list of arguments, as plan.json has them for the step
 - - meta2:
       type: map
       description: Groovy map that names the reference

@@ -3,7 +3,7 @@ process CONTAMKIT_PLAN {
     label 'process_single'
 
     conda "${moduleDir}/environment.yml"
-    container "contamkit-cohort:0.1.0"
+    container "contamkit-cohort:0.2.0"
 
     input:
     tuple val(meta), path(samplesheet, stageAs: 'sheet/*'), val(tools)
@@ -20,31 +20,35 @@ process CONTAMKIT_PLAN {
 
     script:
     def args = task.ext.args ?: ''
-    def options = [
+    def arguments = [
         '--input': samplesheet,
         '--panel': panel_files ? "panel/${panel}" : panel,
         '--x-panel': x_panel_files ? "x_panel/${x_panel}" : x_panel,
         '--unique': unique,
-        '--tools': tools,
+        '--tools': tools instanceof List ? null : tools,
     ].findAll { _flag, value -> value }
-        .collect { flag, value -> "${flag}='" + value.toString().replace("'", "'\\''") + "'" }
-        .join(' ')
+        .collect { flag, value -> flag + '=' + value.toString() } + (tools instanceof List ? tools : [])
     """
-    contamkit plan ${options} --defer-checks ${args} > plan.json
+    cat > arguments.json <<''
+    ${groovy.json.JsonOutput.toJson(arguments)}
+
+    contamkit plan --arguments arguments.json --defer-checks ${args} > plan.json
     """
 
     stub:
     // A real plan, which takes a second, lets a stub run reach every later process.
-    def options = [
+    def arguments = [
         '--input': samplesheet,
         '--panel': panel_files ? "panel/${panel}" : panel,
         '--x-panel': x_panel_files ? "x_panel/${x_panel}" : x_panel,
         '--unique': unique,
-        '--tools': tools,
+        '--tools': tools instanceof List ? null : tools,
     ].findAll { _flag, value -> value }
-        .collect { flag, value -> "${flag}='" + value.toString().replace("'", "'\\''") + "'" }
-        .join(' ')
+        .collect { flag, value -> flag + '=' + value.toString() } + (tools instanceof List ? tools : [])
     """
-    contamkit plan ${options} --defer-checks > plan.json
+    cat > arguments.json <<''
+    ${groovy.json.JsonOutput.toJson(arguments)}
+
+    contamkit plan --arguments arguments.json --defer-checks > plan.json
     """
 }

@@ -22,7 +22,9 @@ input:
       ontologies: []
   - tools:
       type: string
-      description: Methods separated by commas, or `[]` for all that suit
+      description: |
+        Methods separated by commas, or `[]` for all that suit.
+        Or a list of arguments, such as `['--tools=xcontam', '--trim=2']`
 - - panel:
       type: string
       description: The base name of the panel (a prefix, a file or a catalogue name), or `[]`

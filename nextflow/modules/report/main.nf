@@ -3,7 +3,7 @@ process CONTAMKIT_REPORT {
     label 'process_single'
 
     conda "${moduleDir}/environment.yml"
-    container "contamkit-cohort:0.1.0"
+    container "contamkit-cohort:0.2.0"
 
     input:
     tuple val(meta), path(results, stageAs: 'results/*'), path(plan, stageAs: 'results/plan.json')

@@ -3,7 +3,7 @@ process CONTAMKIT_SIMULATE {
     label 'process_single'
 
     conda "${moduleDir}/environment.yml"
-    container "contamkit-prepare:0.1.0"
+    container "contamkit-prepare:0.2.0"
 
     input:
     tuple val(meta), val(seed)

@@ -3,7 +3,7 @@ process CONTAMKIT_SOURCES {
     label 'process_medium'
 
     conda "${moduleDir}/environment.yml"
-    container "contamkit-cohort:0.1.0"
+    container "contamkit-cohort:0.2.0"
 
     input:
     tuple val(meta), path(results, stageAs: 'results/*'), path(plan, stageAs: 'results/plan.json'), val(ids), path(pileups, stageAs: 'reads/?/*')
@@ -22,26 +22,31 @@ process CONTAMKIT_SOURCES {
     prefix = task.ext.prefix ?: "${meta.id}"
     def links = [ids, pileups instanceof Path ? [pileups] : pileups]
         .transpose()
-        .collect { id, pileup -> ['../' + pileup.toString(), "results/${id}.evidence"].collect { word -> "'" + word.toString().replace("'", "'\\''") + "'" } }
-        .collect { words -> "ln -s ${words.join(' ')}" }
+        .collect { id, pileup -> id.toString() + '\n    ' + pileup.toString() }
         .join('\n    ')
-    def options = [
+    def arguments = [
         '--panel': panel_files ? "panel/${panel}" : panel,
         '--unique': unique,
         '--out': prefix,
     ].findAll { _flag, value -> value }
-        .collect { flag, value -> "${flag}='" + value.toString().replace("'", "'\\''") + "'" }
-        .join(' ')
+        .collect { flag, value -> flag + '=' + value.toString() }
     """
+    while read -r id && read -r pileup; do ln -s "../\$pileup" "results/\$id.evidence"; done <<''
     ${links}
-    contamkit sources results ${options} --threads ${task.cpus} --quiet ${args}
+
+    cat > arguments.json <<''
+    ${groovy.json.JsonOutput.toJson(arguments)}
+
+    contamkit sources results --arguments arguments.json --threads ${task.cpus} --quiet ${args}
     """
 
     stub:
     prefix = task.ext.prefix ?: "${meta.id}"
-    def quoted = "'./" + prefix.toString().replace("'", "'\\''") + "'"
     """
-    mkdir -p "\$(dirname ${quoted})"
-    touch ${quoted}.sources.json
+    read -r prefix <<''
+    ./${prefix}
+
+    mkdir -p "\$(dirname "\$prefix")"
+    touch "\$prefix".sources.json
     """
 }

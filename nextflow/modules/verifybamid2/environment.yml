@@ -6,4 +6,4 @@ dependencies:
   - conda-forge::python=3.11
   - pip:
       # contamkit is on no package index: pip builds the repository that holds this file.
-      - "../../.. # contamkit==0.1.0"
+      - "../../.. # contamkit==0.2.0"

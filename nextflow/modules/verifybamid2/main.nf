@@ -3,7 +3,7 @@ process CONTAMKIT_VERIFYBAMID2 {
     label 'process_single'
 
     conda "${moduleDir}/environment.yml"
-    container "contamkit-verifybamid2:0.1.0"
+    container "contamkit-verifybamid2:0.2.0"
 
     input:
     tuple val(meta), path(pileup, stageAs: 'reads/*'), path(genotypes, stageAs: 'genotypes/*'), val(sample)
@@ -24,25 +24,29 @@ process CONTAMKIT_VERIFYBAMID2 {
     def args = task.ext.args ?: ''
     def args2 = task.ext.args2 ?: ''
     prefix = task.ext.prefix ?: "${meta.id}"
-    def options = [
+    def arguments = [
         '--pileup': pileup,
         '--panel': panel_files ? "panel/${panel}" : panel,
         '--genotypes': genotypes,
         '--unique': unique,
-        '--sample': sample,
+        '--sample': sample instanceof List ? null : sample,
         '--out': prefix,
     ].findAll { _flag, value -> value }
-        .collect { flag, value -> "${flag}='" + value.toString().replace("'", "'\\''") + "'" }
-        .join(' ')
+        .collect { flag, value -> flag + '=' + value.toString() } + (sample instanceof List ? sample : [])
     """
-    contamkit verifybamid2 ${options} --threads ${task.cpus} --quiet ${args} ${args2}
+    cat > arguments.json <<''
+    ${groovy.json.JsonOutput.toJson(arguments)}
+
+    contamkit verifybamid2 --arguments arguments.json --threads ${task.cpus} --quiet ${args} ${args2}
     """
 
     stub:
     prefix = task.ext.prefix ?: "${meta.id}"
-    def quoted = "'./" + prefix.toString().replace("'", "'\\''") + "'"
     """
-    mkdir -p "\$(dirname ${quoted})"
-    touch ${quoted}.verifybamid2.json ${quoted}.selfSM ${quoted}.Ancestry
+    read -r prefix <<''
+    ./${prefix}
+
+    mkdir -p "\$(dirname "\$prefix")"
+    touch "\$prefix".verifybamid2.json "\$prefix".selfSM "\$prefix".Ancestry
     """
 }

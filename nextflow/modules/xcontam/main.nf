@@ -3,7 +3,7 @@ process CONTAMKIT_XCONTAM {
     label 'process_single'
 
     conda "${moduleDir}/environment.yml"
-    container "contamkit-xcontam:0.1.0"
+    container "contamkit-xcontam:0.2.0"
 
     input:
     tuple val(meta), path(pileup, stageAs: 'reads/*'), val(sample)
@@ -26,25 +26,30 @@ process CONTAMKIT_XCONTAM {
     def args = task.ext.args ?: ''
     def args2 = task.ext.args2 ?: ''
     prefix = task.ext.prefix ?: "${meta.id}"
-    def options = [
+    def is_staged = (panel_files instanceof Path ? [panel_files] : panel_files).any { part -> part.toString().startsWith('panel/' + panel.toString()) }
+    def arguments = [
         '--pileup': pileup,
-        '--panel': panel_files ? "panel/${panel}" : panel,
+        '--panel': is_staged ? "panel/${panel}" : panel,
         '--method': method,
         '--unique': unique,
-        '--sample': sample,
+        '--sample': sample instanceof List ? null : sample,
         '--out': prefix,
     ].findAll { _flag, value -> value }
-        .collect { flag, value -> "${flag}='" + value.toString().replace("'", "'\\''") + "'" }
-        .join(' ')
+        .collect { flag, value -> flag + '=' + value.toString() } + (sample instanceof List ? sample : [])
     """
-    contamkit xcontam ${options} --threads ${task.cpus} --quiet ${args} ${args2}
+    cat > arguments.json <<''
+    ${groovy.json.JsonOutput.toJson(arguments)}
+
+    contamkit xcontam --arguments arguments.json --threads ${task.cpus} --quiet ${args} ${args2}
     """
 
     stub:
     prefix = task.ext.prefix ?: "${meta.id}"
-    def quoted = "'./" + prefix.toString().replace("'", "'\\''") + "'"
     """
-    mkdir -p "\$(dirname ${quoted})"
-    touch ${quoted}.xcontam.json ${quoted}.contaminationX.txt ${quoted}.nuclear_contamination.txt ${quoted}.nuclear_contamination_mqc.json
+    read -r prefix <<''
+    ./${prefix}
+
+    mkdir -p "\$(dirname "\$prefix")"
+    touch "\$prefix".xcontam.json "\$prefix".contaminationX.txt "\$prefix".nuclear_contamination.txt "\$prefix".nuclear_contamination_mqc.json
     """
 }

@@ -21,13 +21,15 @@ input:
       ontologies: []
   - sample:
       type: string
-      description: The sample's name in the results, or `[]` for the name in the input
+      description: |
+        The sample's name in the results, or `[]` for the name in the input.
+        Or a list of arguments, as plan.json has them for the step
 - - panel:
       type: string
       description: The base name of the panel (a prefix, a file or a catalogue name), or `[]`
   - panel_files:
       type: file
-      description: Every file of the panel, or `[]` for a catalogue name
+      description: Every file of the panel, or `[]` for a catalogue name. Any others are staged in `panel/` too
       ontologies: []
 - unique:
     type: file

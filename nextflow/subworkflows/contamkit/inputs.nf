@@ -4,6 +4,8 @@
 // These functions return problems rather than raise them: the engine hides the message of an error
 // that a function raises inside an operator.
 
+include { methodSettings } from './settings'
+
 def isUrl(location) {
     return location.toString() ==~ /^[A-Za-z][A-Za-z0-9+.-]+:\/\/.*/
 }
@@ -67,11 +69,36 @@ def locateJob(given) {
         x_panel: panelInput(given.x_panel),
         unique: optionalFile(given.unique),
         targets: optionalFile(given.targets),
-        refinement: [given.refine ?: false, optionalFile(given.haplotypes), optionalFile(given.genetic_map)],
+        setting_files: methodSettings().findAll { _name, kind -> kind == 'file' }.collectEntries { name, _kind -> [name, optionalFile(given[name])] },
         shards: (given.shards ?: 1).toString().toInteger(),
     ]
-    def files = [job.input, job.reference[1], job.unique, job.targets] + job.panel[1] + job.x_panel[1] + job.refinement.drop(1)
+    def files = [job.input, job.reference[1], job.unique, job.targets] + job.panel[1] + job.x_panel[1] + job.setting_files.values().toList()
     return job + [problems: faults(files).join('\n')]
+}
+
+// For `contamkit plan`, which checks the settings and hands each to the steps that take it.
+// Of a file it need only know that there is one.
+def planArguments(job) {
+    def files = job.setting_files + [fasta: job.reference[1], targets: job.targets]
+    def kinds = methodSettings() + [tools: 'value', fasta: 'file', targets: 'file']
+    return kinds.findResults { name, kind ->
+        def flag = '--' + name.replace('_', '-')
+        def value = kind == 'file' ? (files[name] ? files[name].name : null) : job[name]?.toString()
+        !value ? null : kind != 'switch' ? flag + '=' + value : value.toBoolean() ? flag : null
+    }
+}
+
+// A step's arguments, among the commands of a sample or of the cohort.
+def argumentsOf(commands, step) {
+    return commands.find { command -> command.step == step }?.arguments ?: []
+}
+
+// The files that settings give to a step, by flag.
+def settingFiles(commands, step, job) {
+    def files = commands.find { command -> command.step == step }?.files ?: []
+    return files
+        .findAll { input -> input.origin == 'run' && job.setting_files[input.name] }
+        .collectEntries { input -> [input.flag, job.setting_files[input.name]] }
 }
 
 // The newest, as `contamkit pileup` would choose.
@@ -109,5 +136,5 @@ def locateCohort(plan_file, job) {
     if ('mappability-score' in plan.cohort_steps && !job.reference[1]) {
         problems = 'mappability needs --unique, or --fasta to find the unique regions in.'
     }
-    return [samples: samples, steps: plan.cohort_steps, problems: problems]
+    return [samples: samples, steps: plan.cohort_steps, commands: plan.cohort_commands, problems: problems]
 }

@@ -1,5 +1,5 @@
 // The whole job: a samplesheet in; each sample's results and the cohort's report out.
-// `contamkit plan` decides what runs, as it does for `contamkit run`.
+// `contamkit plan` decides what runs, and with which arguments, as it does for `contamkit run`.
 
 include { CONTAMKIT_CLEANCALL           } from '../../modules/cleancall/main'
 include { CONTAMKIT_CLEANCALLGATHER     } from '../../modules/cleancallgather/main'
@@ -15,8 +15,11 @@ include { CONTAMKIT_REPORT              } from '../../modules/report/main'
 include { CONTAMKIT_SOURCES             } from '../../modules/sources/main'
 include { CONTAMKIT_VERIFYBAMID2        } from '../../modules/verifybamid2/main'
 include { CONTAMKIT_XCONTAM             } from '../../modules/xcontam/main'
+include { argumentsOf                   } from './inputs'
 include { locateCohort                  } from './inputs'
 include { locateJob                     } from './inputs'
+include { planArguments                 } from './inputs'
+include { settingFiles                  } from './inputs'
 
 workflow CONTAMKIT {
     take:
@@ -34,7 +37,7 @@ workflow CONTAMKIT {
     def x_panel = job.map { given -> given.x_panel }
     def targets = job.map { given -> given.targets }
 
-    CONTAMKIT_PLAN(job.map { given -> [cohort, given.input, given.tools ?: []] }, panel, x_panel, job.map { given -> given.unique })
+    CONTAMKIT_PLAN(job.map { given -> [cohort, given.input, planArguments(given)] }, panel, x_panel, job.map { given -> given.unique })
     def plan = CONTAMKIT_PLAN.out.plan
         .combine(job)
         .map { _meta, planned, given -> given + locateCohort(planned, given) }
@@ -42,7 +45,9 @@ workflow CONTAMKIT {
     def samples = plan.flatMap { found -> found.samples }
 
     CONTAMKIT_MAPPABILITYSCORE(
-        plan.filter { found -> 'mappability-score' in found.steps }.flatMap { found -> (1..found.shards).collect { shard -> [cohort, found.reference[1], shard, found.shards] } }
+        plan
+            .filter { found -> 'mappability-score' in found.steps }
+            .flatMap { found -> (1..found.shards).collect { shard -> [cohort, found.reference[1], shard, [found.shards] + argumentsOf(found.commands, 'mappability-score')] } }
     )
     CONTAMKIT_MAPPABILITYMERGE(together(CONTAMKIT_MAPPABILITYSCORE.out.shard).filter { _meta, shards -> shards })
     def unique = plan
@@ -56,7 +61,7 @@ workflow CONTAMKIT {
     CONTAMKIT_PILEUP(
         samples
             .filter { sample -> 'pileup' in sample.steps }
-            .map { sample -> [sample.meta, sample.files.bam, sample.files.index, sample.urls, sample.sample] },
+            .map { sample -> [sample.meta, sample.files.bam, sample.files.index, sample.urls, argumentsOf(sample.commands, 'pileup')] },
         reference,
         panel,
         x_panel,
@@ -72,7 +77,7 @@ workflow CONTAMKIT {
         .mix(samples.filter { sample -> sample.pileup }.map { sample -> [sample, sample.files.pileup] })
 
     CONTAMKIT_VERIFYBAMID2(
-        plannedFor(reads, 'verifybamid2').map { sample, pileup -> [sample.meta, pileup, sample.files.genotypes, sample.sample] },
+        plannedFor(reads, 'verifybamid2').map { sample, pileup -> [sample.meta, pileup, sample.files.genotypes, sample.arguments] },
         panel,
         unique,
     )
@@ -80,18 +85,22 @@ workflow CONTAMKIT {
         plannedFor(reads, 'contest')
             .map { sample, pileup -> [sample.normal ?: '', sample, pileup] }
             .combine(reads.map { sample, pileup -> [sample.id, pileup] }.mix(channel.of(['', []])), by: 0)
-            .map { _id, sample, pileup, normal -> [sample.meta, pileup, sample.files.genotypes, normal, sample.sample] },
+            .map { _id, sample, pileup, normal -> [sample.meta, pileup, sample.files.genotypes, normal, sample.arguments] },
         panel,
         unique,
     )
+    // The module has no input for its settings' files, so they are staged with its panel's.
+    def x_files = plan.map { found -> settingFiles(found.samples.collectMany { sample -> sample.commands }, 'xcontam', found) }
     CONTAMKIT_XCONTAM(
-        plannedFor(reads, 'xcontam').map { sample, pileup -> [sample.meta, pileup, sample.sample] },
-        x_panel,
+        plannedFor(reads, 'xcontam')
+            .combine(x_files)
+            .map { sample, pileup, files -> [sample.meta, pileup, sample.arguments + files.collect { flag, path -> flag + '=panel/' + path.name }] },
+        job.combine(x_files).map { given, files -> [given.x_panel[0], (given.x_panel[1] + files.values().toList()).unique()] }.first(),
         unique,
-        job.map { given -> given.x_method ?: [] },
+        [],
     )
     CONTAMKIT_MAPPABILITYSCREEN(
-        plannedFor(reads, 'mappability-screen').map { sample, pileup -> [sample.meta, pileup, sample.files.genotypes, sample.sex ?: [], sample.sample] },
+        plannedFor(reads, 'mappability-screen').map { sample, pileup -> [sample.meta, pileup, sample.files.genotypes, [], sample.arguments] },
         panel,
         x_panel,
         unique,
@@ -130,7 +139,7 @@ workflow CONTAMKIT {
                 regions.readLines().withIndex().collect { region, number -> [[id: "region${number + 1}"], sheet, ids, pileups, region] }
             },
         panel,
-        job.map { given -> given.refinement },
+        plan.map { found -> [argumentsOf(found.commands, 'cleancall'), found.setting_files.haplotypes, found.setting_files.genetic_map] }.first(),
     )
     CONTAMKIT_CLEANCALLGATHER(together(CONTAMKIT_CLEANCALL.out.json.mix(CONTAMKIT_CLEANCALL.out.vcf)).filter { _meta, pieces -> pieces })
 
@@ -153,8 +162,11 @@ workflow CONTAMKIT {
     calls // [meta, cleancall's VCF]
 }
 
+// The samples that have this step, each with its arguments.
 def plannedFor(reads, step) {
-    return reads.filter { sample, _pileup -> step in sample.steps }
+    return reads
+        .filter { sample, _pileup -> step in sample.steps }
+        .map { sample, pileup -> [sample + [arguments: argumentsOf(sample.commands, step)], pileup] }
 }
 
 // The cohort's meta, if the plan has this step for it.

@@ -15,7 +15,7 @@ import typer
 
 from contamkit import __version__
 from contamkit.entry_points import installed
-from contamkit.errors import ContamkitError
+from contamkit.errors import ContamkitError, UsageError
 
 INTERRUPTED = 130
 _OPTIONS_WITH_SEVERAL_VALUES = ("--panel", "--x-panel")
@@ -63,7 +63,7 @@ def run_app(app: typer.Typer, argv: Sequence[str] | None, name: str) -> int:
         return 0
     _spare_the_collector()
     debug = "--debug" in arguments
-    arguments = _repeat_options([argument for argument in arguments if argument != "--debug"])
+    arguments = [argument for argument in arguments if argument != "--debug"]
     # BLAS threads would change the order of sums, and ignore --threads.
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ[variable] = "1"
@@ -72,6 +72,7 @@ def run_app(app: typer.Typer, argv: Sequence[str] | None, name: str) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     previous_handler = signal.signal(signal.SIGTERM, _exit_on_signal)
     try:
+        arguments = _repeat_options(_with_arguments_file(arguments))
         status = typer.main.get_command(app).main(arguments, name, standalone_mode=False)
     except (KeyboardInterrupt, typer.Abort):
         return INTERRUPTED
@@ -114,6 +115,24 @@ def _print_error(message: str) -> None:
     print(f"contamkit: error: {message}", file=sys.stderr)
 
 
+def _with_arguments_file(arguments: list[str]) -> list[str]:
+    """`--arguments FILE` stands for the JSON list in FILE, whose words no shell has to read."""
+    if "--arguments" not in arguments[:-1]:
+        return arguments
+    import json
+
+    from contamkit.files.text import read_text
+
+    at = arguments.index("--arguments")
+    try:
+        words = json.loads(read_text(arguments[at + 1]))
+    except ValueError:
+        words = None
+    if not isinstance(words, list) or not all(isinstance(word, str) for word in words):
+        raise UsageError(f'{arguments[at + 1]} is not a JSON list of words, such as ["--pcs=2"].')
+    return [*arguments[:at], *words, *arguments[at + 2 :]]
+
+
 def _repeat_options(arguments: list[str]) -> list[str]:
     """Spell `--panel a b` as `--panel a --panel b`, the only form that typer reads."""
     spelled: list[str] = []
@@ -136,5 +155,9 @@ def _overview(commands: dict[str, EntryPoint]) -> str:
     for name, entry in commands.items():
         summary = typer.main.get_command(entry.load()).get_short_help_str(limit=80)
         lines.append(f"  {name:<14}{summary}")
-    lines += ["", "Every command takes --help, --version and --debug (show tracebacks)."]
+    lines += [
+        "",
+        "Every command takes --help, --version, --debug (show tracebacks) and",
+        "--arguments FILE (more arguments, as a JSON list).",
+    ]
     return "\n".join(lines)

@@ -1,16 +1,25 @@
 """Options that mean the same in every command."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
+from contamkit.contract.settings import BASEQ_FLOOR, MAPQ_FLOOR, METHYLATION, Setting
 from contamkit.errors import UsageError
 
 _PANEL_HELP = (
     "Sites with population frequencies: a verifyBamID prefix, a VCF or BCF, a HapMap X table,"
     " or a name from `contamkit panel list`."
 )
+
+
+def flag(setting: Setting, metavar: str | None = None) -> Any:
+    """A setting as its tool's own option."""
+    return Option(
+        setting.tool_flag, help=setting.help, min=setting.low, max=setting.high, metavar=metavar
+    )
+
 
 Bam = Annotated[
     str | None, Option("--bam", "--cram", metavar="FILE", help="BAM or CRAM, as a path or URL.")
@@ -55,8 +64,9 @@ Seed = Annotated[int, Option("--seed", min=0, help="Seed of all random draws.")]
 UnusedSeed = Annotated[
     int, Option("--seed", min=0, help="Has no effect: this command draws nothing at random.")
 ]
-MinMapq = Annotated[int, Option("--min-mapq", min=0, max=255, help="Lowest mapping quality used.")]
-MinBaseq = Annotated[int, Option("--min-baseq", min=0, max=93, help="Lowest base quality used.")]
+MinMapq = Annotated[int, flag(MAPQ_FLOOR)]
+MinBaseq = Annotated[int, flag(BASEQ_FLOOR)]
+Methylation = Annotated[bool, flag(METHYLATION)]
 Quiet = Annotated[bool, Option("--quiet", help="Print errors only.")]
 
 

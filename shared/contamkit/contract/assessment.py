@@ -6,6 +6,8 @@ from contamkit.contract.records import Contamination, Record
 
 Karyotype = Literal["XX", "XY", "other"]
 SampleKind = Literal["tumour", "ancient", "unknown_sex"]
+SexBasis = Literal["x_and_y_depth", "x_alleles", "x_depth"]
+"""From the surest to the least sure."""
 Assumption = Literal["genotypes", "male", "female"]
 
 
@@ -23,12 +25,11 @@ class GenomeShare(Record):
     """The share of the genome's reads that are from someone else. A share of X or Y is not one."""
 
     contamination: Contamination
+    basis: str = "the reads"
+    """What it rests on, in words."""
     limits: tuple[Limit, ...] = ()
     assumes: Assumption | None = None
     """That the given genotypes are the sample's, or its sex. Any method may refute it."""
-    priority: int = 0
-    """Of a sample's estimates without limits, the highest stands. Below 0 it is a screen's, which
-    is not preferred for being narrow."""
 
 
 class Copies(Record):
@@ -42,8 +43,7 @@ class Copies(Record):
 class SexFinding(Record):
     karyotype: Karyotype | None
     """Null when the reads cannot tell."""
-    basis: Literal["x_and_y_depth", "x_alleles", "x_depth"]
-    """From the surest to the least sure."""
+    basis: SexBasis
     x: Copies | None = None
     y: Copies | None = None
 
@@ -66,9 +66,17 @@ class Assessment(Record):
     """What the method concludes, in terms that are the same for every method."""
 
     estimates: tuple[GenomeShare, ...] = ()
-    identity: Literal["same_person", "swap"] | None = None
+    """The best first."""
+    priority: int = 0
+    """Between methods whose estimates have no limits, the highest stands. Below 0 the method is a
+    screen, which never overrules another by being narrower."""
+    identity: Literal["swap", "no_swap"] | None = None
     """Of the reads and the given genotypes or normal. Null if they were not compared."""
     sex: SexFinding | None = None
     ancestry: AncestryFinding | None = None
     allele_fractions: tuple[int, ...] = ()
     """The sites in equal bins of the ALT fraction."""
+
+    @property
+    def is_screen(self) -> bool:
+        return self.priority < 0

@@ -16,6 +16,7 @@ from contamkit.genome.builds import GRCH37, GRCH38, build_of
 from contamkit.genome.contigs import canonical
 from contamkit.genome.regions import read_regions
 from contamkit.panels import DEFAULT_PANEL, Panel, load_panel
+from contamkit.panels.large import LEAST_FREQUENCY, covered_sample, is_large_vcf
 from contamkit.reads import Reads
 from contamkit.reads.conversion import Conversions, find_conversions, undo_conversion
 
@@ -47,6 +48,25 @@ def panel_for(reads: Reads, source: str | Path | Panel | None) -> Panel:
     if reads.build in (GRCH37, GRCH38):
         return load_panel(DEFAULT_PANEL, reads.build)
     raise UsageError(f"give --panel: {reads.label} does not show that it is on GRCh37 or GRCh38.")
+
+
+def readable_panel(reads: Reads, source: str | Path | Panel | None, threads: int = 1) -> Panel:
+    """As `panel_for`, but a large VCF is cut down: alike in every command."""
+    if not isinstance(source, str | Path) or not is_large_vcf(source):
+        return panel_for(reads, source)
+    return sampled(reads, common_sites(reads, source), threads)[0]
+
+
+def common_sites(reads: Reads, large_vcf: str | Path) -> Panel:
+    panel = load_panel(large_vcf, reads.build, min_frequency=LEAST_FREQUENCY)
+    check_build(reads, panel)
+    return panel
+
+
+def sampled(reads: Reads, panel: Panel, threads: int) -> tuple[Panel, bool]:
+    """As `covered_sample`."""
+    rows, is_all = covered_sample(panel.sites, lambda at: reads.evidence(at, threads=threads).depth)
+    return panel[rows], is_all
 
 
 def in_unique(panel: Panel, unique: str | Path | None) -> Panel:

@@ -6,10 +6,11 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Literal, TypeVar
+from typing import TypeVar
 from urllib.parse import unquote, urlsplit
 
 from contamkit.contract.records import Record
+from contamkit.contract.sample import Sample, Sex
 from contamkit.errors import InputError
 from contamkit.files.text import is_url
 from contamkit.samplesheet.names import file_ids
@@ -22,7 +23,18 @@ from contamkit.samplesheet.tables import (
 )
 from contamkit.terminal import printable
 
-Sex = Literal["female", "male"]
+__all__ = [
+    "Problem",
+    "Sample",
+    "Sex",
+    "SheetError",
+    "locate",
+    "read_samplesheet",
+    "samples_of",
+    "unreadable_files",
+]
+
+
 Value = TypeVar("Value")
 
 MOST_SAMPLES = 100_000
@@ -45,28 +57,6 @@ _ANSWERS = {
     **dict.fromkeys(("true", "t", "yes", "y", "1"), True),
     **dict.fromkeys(("false", "f", "no", "n", "0"), False),
 }
-
-
-class Sample(Record):
-    """One row of the sheet. Paths are as written there, so relative to the sheet."""
-
-    sample: str
-    id: str
-    """The sample's name in folders and file names."""
-    row: int
-    bam: str | None = None
-    """A BAM or a CRAM."""
-    index: str | None = None
-    pileup: str | None = None
-    genotypes: str | None = None
-    sex: Sex | None = None
-    patient: str | None = None
-    tumour: bool = False
-    ancient: bool = False
-    alpha: float | None = None
-    source: str | None = None
-    plate: str | None = None
-    well: str | None = None
 
 
 class Problem(Record):

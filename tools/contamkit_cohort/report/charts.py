@@ -6,12 +6,12 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from contamkit_cohort.findings import Findings
-from contamkit_cohort.methods import SCREEN, VERIFYBAMID2
+from contamkit.contract.assessment import AncestryPoint
 from contamkit_cohort.result import SummaryRow
+from contamkit_cohort.sample_results import SampleResults
 
 Point = tuple[float, float]
-Sample = tuple[SummaryRow, Findings]
+Sample = tuple[SummaryRow, SampleResults]
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 56, 464, 14, 300
 _LABEL_ROOM = (34, 11)
@@ -52,11 +52,10 @@ def interval_position(fraction: float) -> float:
     return round(100 * math.sqrt(min(fraction, 0.5) / 0.5), 1)
 
 
-def histogram_path(findings: Findings) -> str | None:
+def histogram_path(sample: SampleResults) -> str | None:
     """Bars in a box of 200 by 60. The square root keeps homozygotes from hiding the rest."""
-    result = findings.results.get(VERIFYBAMID2)
-    counts = result.details.get("allele_fraction_histogram") if result else None
-    if not counts or not max(counts):
+    histograms = (each.allele_fractions for each in sample.assessments().values())
+    if not (counts := next(filter(any, histograms), None)):
         return None
     width = 200 / len(counts)
     return "".join(
@@ -111,36 +110,35 @@ def _scatter(titles: tuple[str, str], landmarks: Mapping[str, Point], marks: lis
 def ancestry(samples: Sequence[Sample]) -> Scatter | None:
     """Of the samples that share the commonest panel: coordinates on two panels do not compare."""
     fitted = [
-        (row, result)
-        for row, findings in samples
-        if (result := findings.results.get(VERIFYBAMID2))
-        and len((result.details.get("intended") or {}).get("coordinates", ())) > 1
+        (row, found)
+        for row, sample in samples
+        if (found := sample.ancestry()) and len(found.intended.coordinates) > 1
     ]
     if not fitted:
         return None
-    panels = [str(result.provenance.inputs.get("panel")) for _, result in fitted]
-    commonest = Counter(panels).most_common(1)[0][0]
-    marks, populations = [], {}
-    for (row, result), panel in zip(fitted, panels, strict=True):
-        if panel == commonest:
-            own, other = result.details["intended"], result.details["contaminant"]
-            title, towards = f"{row.sample}: nearest {own['nearest_population'] or 'unknown'}", None
+    commonest = Counter(found.panel for _, found in fitted).most_common(1)[0][0]
+    marks, populations = [], dict[str, Point]()
+    for row, found in fitted:
+        if found.panel == commonest:
+            title, towards = f"{row.sample}: nearest {found.intended.population or 'unknown'}", None
             if row.verdict in ("contaminated", "borderline"):
-                title += f"; contaminant nearest {other['nearest_population'] or 'unknown'}"
-                towards = other["coordinates"][0], other["coordinates"][1]
-            marks.append(Mark(tuple(own["coordinates"][:2]), title, row.verdict, towards))
-            for population in result.details["reference_populations"]:
-                populations[population["name"]] = tuple(population["coordinates"][:2])
+                title += f"; contaminant nearest {found.contaminant.population or 'unknown'}"
+                towards = _on_two_pcs(found.contaminant)
+            marks.append(Mark(_on_two_pcs(found.intended), title, row.verdict, towards))
+            populations |= {each.population or "": _on_two_pcs(each) for each in found.populations}
     return _scatter(("PC1", "PC2"), populations, marks)
+
+
+def _on_two_pcs(point: AncestryPoint) -> Point:
+    return point.coordinates[0], point.coordinates[1]
 
 
 def dosage(samples: Sequence[Sample]) -> Scatter | None:
     marks = []
-    for row, findings in samples:
-        screen = findings.results.get(SCREEN)
-        copies = (screen and screen.details.get("dosage")) or {}
-        if copies.get("x") and copies.get("y"):
-            x, y = copies["x"]["estimate"], copies["y"]["estimate"]
+    for row, sample in samples:
+        found = next(iter(sample.sex_findings()), None)
+        if found and found.x and found.y:
+            x, y = found.x.estimate, found.y.estimate
             marks.append(Mark((x, y), f"{row.sample}: X {x:.2f}, Y {y:.2f}", row.verdict))
     expected = {"XX": (2.0, 0.0), "XY": (1.0, 1.0)}
     return _scatter(("Copies of X", "Copies of Y"), expected, marks) if marks else None
@@ -150,8 +148,8 @@ def plates(samples: Sequence[Sample]) -> list[Plate]:
     """96 wells, or 384 where a well needs it. An arrow runs from a source to what it reached."""
     found: dict[str, Plate] = {}
     places: dict[str, tuple[str, Point]] = {}
-    for row, findings in samples:
-        planned = findings.planned
+    for row, sample in samples:
+        planned = sample.planned
         well = planned and _WELL.fullmatch((planned.well or "").upper().replace(" ", ""))
         if planned and planned.plate and well:
             plate = found.setdefault(planned.plate, Plate(planned.plate, "ABCDEFGH", 12))

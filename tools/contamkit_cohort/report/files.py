@@ -1,27 +1,26 @@
 """Writes a cohort's files together, and shows its summary."""
 
+import csv
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 
 from contamkit import terminal
 from contamkit.cli.summaries import show_warnings
 from contamkit.contract.records import describe
-from contamkit.files.outputs import Outputs, format_table
-from contamkit_cohort import DEFAULT_THRESHOLD
+from contamkit.errors import ContamkitError
+from contamkit.files.outputs import Outputs, table_cell
 from contamkit_cohort.calling_sheet import calling_sheet_text
-from contamkit_cohort.findings import Gathered, gather
+from contamkit_cohort.gathering import Gathered, gather
 from contamkit_cohort.report.multiqc import multiqc_files
 from contamkit_cohort.report.page import render_page
-from contamkit_cohort.result import CohortResult, SummaryRow
+from contamkit_cohort.result import CohortResult
+from contamkit_cohort.settings import DEFAULT_THRESHOLD
 from contamkit_cohort.summary import summarise
 
 PAGE_FILE = "report.html"
 MULTIQC_FOLDER = "multiqc"
 
-_COLUMNS = (
-    *("sample", "verdict", "contamination", "ci_low", "ci_high"),
-    *("method", "source", "flags", "reason"),
-)
 _MOST_ROWS_SHOWN = 50
 
 
@@ -48,17 +47,16 @@ def write_report(gathered: Gathered, outdir: Path, threshold: float) -> CohortRe
         for name, text in multiqc_files(result.details).items():
             outputs.write_text(outdir / MULTIQC_FOLDER / name, text)
         outputs.write_text(outdir / PAGE_FILE, render_page(result, gathered.samples))
-        table = format_table(_COLUMNS, map(_cells, result.details.samples))
-        outputs.write_text(outdir / "summary.tsv", table)
+        outputs.write_text(outdir / "summary.tsv", _summary_table(result))
         outputs.write_text(outdir / "cohort.json", result.to_json())
     return result
 
 
-def _cells(row: SummaryRow) -> list[object]:
-    found = row.contamination
-    numbers = (found.estimate, found.ci_low, found.ci_high) if found else (None, None, None)
-    flags = ",".join(row.flags) or None
-    return [row.sample, row.verdict, *numbers, row.method, row.source, flags, row.reason]
+def _summary_table(result: CohortResult) -> str:
+    cells = result.to_dataframe().map(table_cell, na_action="ignore")
+    return cells.to_csv(
+        sep="\t", index=False, na_rep="NA", lineterminator="\n", quoting=csv.QUOTE_NONE
+    )
 
 
 def show_summary(result: CohortResult, outdir: Path, truth: dict[str, float] | None = None) -> None:
@@ -89,3 +87,13 @@ def show_summary(result: CohortResult, outdir: Path, truth: dict[str, float] | N
     counts = result.details.counts
     tally = ", ".join(f"{count} {verdict}" for verdict, count in counts.items() if count)
     terminal.note(f"{tally}. See {outdir / PAGE_FILE}")
+
+
+def name_failures(result: CohortResult) -> None:
+    """Failed samples are errors, so --quiet does not hide them. The run fails if all did."""
+    rows = result.details.samples
+    failed = [row for row in rows if row.verdict == "failed"]
+    for row in failed:
+        print(terminal.printable(f"{row.sample} failed in {row.reason}"), file=sys.stderr)
+    if len(failed) == len(rows):
+        raise ContamkitError("every sample failed.")

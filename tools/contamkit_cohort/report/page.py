@@ -7,12 +7,13 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from contamkit import __version__
 from contamkit.contract.records import describe
-from contamkit_cohort.findings import Findings
 from contamkit_cohort.report import charts
 from contamkit_cohort.result import CohortResult, Verdict
+from contamkit_cohort.sample_results import SampleResults
+from contamkit_cohort.verdicts import ranked_estimates
 
 
-def render_page(result: CohortResult, cohort: Sequence[Findings]) -> str:
+def render_page(result: CohortResult, cohort: Sequence[SampleResults]) -> str:
     """The rows come in the order in which they need attention."""
     environment = Environment(
         loader=PackageLoader("contamkit_cohort.report", "."),
@@ -23,6 +24,7 @@ def render_page(result: CohortResult, cohort: Sequence[Findings]) -> str:
     )
     environment.filters.update(
         describe=describe,
+        estimates=ranked_estimates,
         position=charts.interval_position,
         histogram=charts.histogram_path,
         percent=lambda fraction: f"{100 * fraction:.3g}%",

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from contamkit.alignment.region_counting import count_regions
+from contamkit.contract.assessment import Assessment, SexFinding
 from contamkit.contract.warning_codes import WarningCode
 from contamkit.contract.warnings import warning
 from contamkit.errors import InputError, UsageError
@@ -14,14 +15,14 @@ from contamkit.evidence import Evidence
 from contamkit.files.outputs import Outputs, check_prefix
 from contamkit.genome.regions import read_regions
 from contamkit.genome.sites import Sites
-from contamkit.genome.x_sites import sites_to_read
+from contamkit.genome.x_sites import dosage_probes, sites_to_read
 from contamkit.panels import load_panel
 from contamkit.pileups.evidence_file import write_evidence
 from contamkit.python_api import listed
 from contamkit.reads import Reads
-from contamkit.reads.large_panels import readable_panel
-from contamkit.reads.matching import check_build, panel_for
+from contamkit.reads.matching import check_build, panel_for, readable_panel
 from contamkit.results import Provenance, input_names
+from contamkit.stats.sex import is_evenly_covered, karyotype_by_depth, x_copies
 from contamkit.threads import thread_count
 from contamkit_prepare.pileup.result import PileupDetails, PileupResult
 
@@ -34,6 +35,7 @@ def pile_up(
     x_panels: str | Path | Sequence[str | Path] = (),
     unique: str | Path | None = None,
     targets: str | Path | None = None,
+    all_sites: bool = False,
     min_mapq: int = 0,
     min_baseq: int = 0,
     threads: int | None = None,
@@ -48,13 +50,13 @@ def pile_up(
     regions = None if unique is None else read_regions(unique)
     target_regions = None if targets is None else read_regions(targets)
     workers = thread_count(threads)
-    sites = _sites(reads, panels, x_panels, workers)
+    sites = _sites(reads, panels, x_panels, all_sites, workers)
     evidence = reads.evidence(sites, min_mapq, min_baseq, workers)
     if regions is not None:
         counts = count_regions(reads.alignment, regions, target_regions, workers)
         evidence = replace(evidence, region_counts=counts)
     provenance = Provenance(
-        parameters={"min_mapq": min_mapq, "min_baseq": min_baseq},
+        parameters={"all_sites": all_sites, "min_mapq": min_mapq, "min_baseq": min_baseq},
         inputs=input_names(
             reads=reads.source,
             panel=list(panels) or None,
@@ -72,10 +74,17 @@ def pile_up(
 
 
 def _sites(
-    reads: Reads, panels: Sequence[str | Path], x_panels: Sequence[str | Path], threads: int
+    reads: Reads,
+    panels: Sequence[str | Path],
+    x_panels: Sequence[str | Path],
+    all_sites: bool,
+    threads: int,
 ) -> Sites:
     """The X method needs each SNP's flanks too: on X, and on any contig of an X panel."""
-    loaded = [readable_panel(reads, source, threads) for source in panels]
+    loaded = [
+        panel_for(reads, source) if all_sites else readable_panel(reads, source, threads)
+        for source in panels
+    ]
     loaded += [load_panel(source, reads.build) for source in x_panels]
     parts = []
     for number, panel in enumerate(loaded or [panel_for(reads, None)]):
@@ -98,6 +107,7 @@ def _describe(evidence: Evidence, reads: Reads, path: Path, provenance: Provenan
         status="ok" if covered else "insufficient_data",
         sites_used=covered,
         warnings=tuple(warnings),
+        assessment=Assessment(sex=_sex(evidence)),
         details=PileupDetails(
             evidence_file=path.name,
             build=reads.build,
@@ -107,3 +117,13 @@ def _describe(evidence: Evidence, reads: Reads, path: Path, provenance: Provenan
         ),
         provenance=provenance,
     )
+
+
+def _sex(evidence: Evidence) -> SexFinding | None:
+    """From the probes that come with a panel on X. Capture can give X any depth."""
+    probes = evidence.at(dosage_probes(evidence.contig_lengths))
+    x = x_copies(probes) if is_evenly_covered(probes) else None
+    if x is None:
+        return None
+    karyotype = karyotype_by_depth(x)
+    return SexFinding(karyotype=None if karyotype == "other" else karyotype, basis="x_depth", x=x)

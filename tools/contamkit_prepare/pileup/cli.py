@@ -28,6 +28,9 @@ def pileup(
     targets: Annotated[
         Path | None, Option(help="An exome's targets (BED): count reads only there.")
     ] = None,
+    all_sites: Annotated[
+        bool, Option("--all-sites", help="Read all of a very large panel, as cleancall needs.")
+    ] = False,
     fasta: options.Fasta = None,
     index: options.Index = None,
     sample: options.Sample = None,
@@ -53,6 +56,7 @@ def pileup(
         x_panels=x_panel or (),
         unique=unique,
         targets=targets,
+        all_sites=all_sites,
         min_mapq=min_mapq,
         min_baseq=min_baseq,
         threads=threads,

@@ -8,6 +8,7 @@ import pysam
 
 from contamkit.arrays import BASES, Bytes, Floats
 from contamkit.files.bgzf import write_bgzf
+from contamkit.files.htslib import quiet_htslib
 from contamkit.files.outputs import Outputs
 from contamkit_prepare.simulate.design import POPULATIONS
 from contamkit_prepare.simulate.genome import Contig, Person, random_stream
@@ -135,9 +136,10 @@ def _write_vcf(
     ]
     staged = outputs.stage(path)
     write_bgzf(staged, "\n".join([*lines, ""]).encode())
-    pysam.tabix_index(
-        str(staged), preset="vcf", index=str(outputs.stage(f"{path}.tbi")), force=True
-    )
+    with quiet_htslib():
+        pysam.tabix_index(
+            str(staged), preset="vcf", index=str(outputs.stage(f"{path}.tbi")), force=True
+        )
 
 
 def _sites(contig: Contig) -> Iterator[tuple[str, int, str, str]]:

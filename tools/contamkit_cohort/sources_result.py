@@ -6,8 +6,6 @@ from contamkit.contract.records import Record
 from contamkit.results import Result
 from contamkit.stats.source_findings import Duplicate, SourceFinding
 
-__all__ = ["Duplicate", "SourceFinding", "SourcesDetails", "SourcesResult"]
-
 
 class SourcesDetails(Record):
     samples_compared: int

@@ -2,58 +2,49 @@
 
 import os
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 
+from pydantic import JsonValue
+
+from contamkit.contract.assessment import Assessment, GenomeShare
 from contamkit.errors import InputError
 from contamkit.files.text import read_text, require_file
 from contamkit.python_api import listed
 from contamkit.results import AnyResult
-from contamkit.samplesheet import locate
-from contamkit_cohort.methods import COHORT_STEPS, PILEUP, SOURCES, STEPS, PlannedSample
+from contamkit_cohort.methods import PILEUP, SOURCES, cohort_steps, sample_steps
 from contamkit_cohort.plan import PLAN_FILE, SAMPLES_FOLDER, Plan, cohort_prefix, sample_prefix
 from contamkit_cohort.processes import reason_in
-from contamkit_cohort.sources.result import SourcesResult
+from contamkit_cohort.sample_results import SampleResults
+from contamkit_cohort.sources_result import SourcesResult
 
-_OUTCOME_FILE = re.compile(
-    rf"(?P<id>[^.].*)\.(?P<step>{'|'.join(STEPS)})\.(?P<kind>json|error\.txt)", re.DOTALL
-)
 _SOURCES_FILE = re.compile(rf"[^.].*\.{SOURCES}\.json", re.DOTALL)
-_NOT_OF_A_SAMPLE = (*COHORT_STEPS, "cohort", "panel")
+_NOT_OF_A_SAMPLE = (*cohort_steps(), SOURCES, "cohort", "panel")
 _NO_TRACE = "it left no result. The run was stopped, or the task was killed: see the run's log."
 
 
-@dataclass
-class Findings:
-    sample: str
-    planned: PlannedSample | None = None
-    """The sample's row of the sheet, where a plan came with the results."""
-    results: dict[str, AnyResult] = field(default_factory=dict)
-    failures: dict[str, str] = field(default_factory=dict)
-    """The reason for each step that failed."""
-    prefix: Path | None = None
-    """The start of the names of its files."""
+def _outcome_pattern(steps: Iterable[str]) -> re.Pattern[str]:
+    """The names of these steps' results and error files."""
+    any_step = "|".join(map(re.escape, steps))
+    return re.compile(
+        rf"(?P<id>[^.].*)\.(?P<step>{any_step})\.(?P<kind>json|error\.txt)", re.DOTALL
+    )
 
-    @property
-    def is_lost(self) -> bool:
-        """Whether everything that was tried on it failed."""
-        return bool(self.failures) and not self.results.keys() - {PILEUP}
 
-    def reads_file(self, sheet: Path | None) -> str:
-        """Its pileup, if the sheet is given and names one; else ID.evidence beside its results."""
-        if sheet and self.planned and self.planned.pileup:
-            return locate(self.planned.pileup, sheet)
-        return f"{self.prefix}.evidence"
+_OUTCOME_FILE = _outcome_pattern(sample_steps())
 
 
 @dataclass(frozen=True)
 class Gathered:
-    samples: list[Findings]
+    samples: list[SampleResults]
     """Planned samples in the order of their sheet, then any others by name."""
     searches: list[SourcesResult]
     lacks_search: bool
     """Whether a search for sources was planned and left no result."""
+    settings: dict[str, JsonValue]
+    """Those of the plan, where there is just one."""
 
 
 def gather(results: str | Path | Sequence[str | Path]) -> Gathered:
@@ -65,28 +56,32 @@ def gather(results: str | Path | Sequence[str | Path]) -> Gathered:
     if not samples:
         raise InputError(f"no contamkit result in {', '.join(map(str, paths))}.")
     planned_searches = sum(SOURCES in plan.cohort_steps for plan in plans.values())
+    settings = next(iter(plans.values())).settings if len(plans) == 1 else {}
     return Gathered(
-        samples, list(map(SourcesResult.read, searches)), len(searches) < planned_searches
+        samples, list(map(SourcesResult.read, searches)), len(searches) < planned_searches, settings
     )
 
 
-def _samples(files: list[Path], plans: dict[Path, Plan]) -> list[Findings]:
+def _samples(files: list[Path], plans: dict[Path, Plan]) -> list[SampleResults]:
     cohort, names = {}, {}
     for file, plan in plans.items():
         for sample in plan.samples:
-            cohort[sample.sample] = Findings(
+            cohort[sample.sample] = SampleResults(
                 sample.sample, sample, prefix=file.with_name(sample.id)
             )
             names[sample.id] = sample.sample
     sources: dict[tuple[str, str], Path] = {}
     failures = []
+    # A plan may name a method that is not installed here.
+    planned = {step for plan in plans.values() for each in plan.samples for step in each.steps}
+    outcome_file = _outcome_pattern({*sample_steps(), *planned})
     for file in _without_superseded(files):
-        parts = _OUTCOME_FILE.fullmatch(file.name)
+        parts = outcome_file.fullmatch(file.name)
         if parts and parts["kind"] != "json":
             failures.append((parts["id"], parts["step"], reason_in(read_text(file))))
             continue
         try:
-            result = AnyResult.read(file)
+            result = _read(file)
         except InputError as error:
             if not parts:
                 raise
@@ -94,12 +89,12 @@ def _samples(files: list[Path], plans: dict[Path, Plan]) -> list[Findings]:
             continue
         if result.tool in _NOT_OF_A_SAMPLE:
             continue
-        findings = cohort.setdefault(result.sample, Findings(result.sample))
+        found = cohort.setdefault(result.sample, SampleResults(result.sample))
         if parts:
             names.setdefault(parts["id"], result.sample)
-            findings.prefix = file.with_name(parts["id"])
+            found.prefix = file.with_name(parts["id"])
         source = sources.setdefault((result.sample, result.tool), file)
-        if findings.results.setdefault(result.tool, result) != result:
+        if found.results.setdefault(result.tool, result) != result:
             raise InputError(
                 f"is a second, different {result.tool} result for {result.sample!r}, after"
                 f" {source}. Leave one out.",
@@ -107,25 +102,40 @@ def _samples(files: list[Path], plans: dict[Path, Plan]) -> list[Findings]:
             )
     for sample_id, step, reason in failures:
         name = names.get(sample_id, sample_id)
-        findings = cohort.setdefault(name, Findings(name))
-        if step == PILEUP or step not in findings.results:
-            findings.failures[step] = reason
-    for findings in cohort.values():
-        _settle(findings)
+        found = cohort.setdefault(name, SampleResults(name))
+        if step == PILEUP or step not in found.results:
+            found.failures[step] = reason
+    for found in cohort.values():
+        _settle(found)
     return sorted(cohort.values(), key=lambda each: "" if each.planned else each.sample)
 
 
-def _settle(findings: Findings) -> None:
+def _read(file: Path) -> AnyResult:
+    """A result of release 0.1.0 is assessed now, by its method."""
+    result = AnyResult.read(file)
+    step = sample_steps().get(result.tool)
+    if result.assessment is not None or step is None:
+        return result
+    # One that a program wrote without its tool's details is taken at its word.
+    found = result.contamination
+    assessment = Assessment(estimates=(GenomeShare(contamination=found),) if found else ())
+    if step.assess_stored is not None:
+        with suppress(InputError):
+            assessment = step.assess_stored(file)
+    return result.model_copy(update={"assessment": assessment})
+
+
+def _settle(found: SampleResults) -> None:
     """Count a planned step without a trace as failed. A failed pileup is the only cause named."""
     # In one order, however the files were found.
-    findings.results = dict(sorted(findings.results.items()))
-    for step in findings.planned.steps if findings.planned else ():
-        if step not in findings.results:
-            findings.failures.setdefault(step, _NO_TRACE)
-    if PILEUP in findings.failures and findings.planned:
-        findings.failures = {PILEUP: findings.failures[PILEUP]}
-        findings.results.clear()
-    findings.failures = dict(sorted(findings.failures.items()))
+    found.results = dict(sorted(found.results.items()))
+    for step in found.planned.steps if found.planned else ():
+        if step not in found.results:
+            found.failures.setdefault(step, _NO_TRACE)
+    if PILEUP in found.failures and found.planned:
+        found.failures = {PILEUP: found.failures[PILEUP]}
+        found.results.clear()
+    found.failures = dict(sorted(found.failures.items()))
 
 
 def _files_in(path: Path) -> Iterator[Path]:

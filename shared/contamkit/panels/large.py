@@ -1,6 +1,6 @@
 """A VCF of millions of sites, such as gnomAD, cut down to as many as an estimate can use."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from itertools import islice
 from pathlib import Path
 
@@ -11,10 +11,7 @@ from contamkit.files import vcf
 from contamkit.files.text import open_bytes
 from contamkit.genome.contigs import is_autosome
 from contamkit.genome.sites import Sites
-from contamkit.panels import Panel, load_panel
 from contamkit.panels.verifybamid import prefix_of
-from contamkit.reads import Reads
-from contamkit.reads.matching import check_build, panel_for
 
 MOST_RECORDS = 500_000
 ENOUGH_SITES = 150_000
@@ -40,55 +37,29 @@ def is_large_vcf(source: str | Path) -> bool:
     return next(islice(vcf.records(source), MOST_RECORDS, None), None) is not None
 
 
-def readable_panel(reads: Reads, source: str | Path | Panel | None, threads: int = 1) -> Panel:
-    """As `panel_for`, but a large VCF is cut down."""
-    if isinstance(source, str | Path) and is_large_vcf(source):
-        return load_large_panel(reads, source, threads)
-    return panel_for(reads, source)
+def covered_sample(sites: Sites, depth_at: Callable[[Sites], Integers]) -> tuple[Integers, bool]:
+    """The sites on X and enough of the autosomal ones that reads cover, and whether that is all.
 
-
-def load_large_panel(
-    reads: Reads,
-    source: str | Path,
-    threads: int = 1,
-    populations: Sequence[str] = (),
-    restrict: Callable[[Panel], Panel] | None = None,
-) -> Panel:
-    """Common autosomal SNPs that the reads cover: all of them, or an even sample that is enough.
-
-    `restrict` drops sites before the sample is drawn. A panel without autosomes is not sampled.
-    """
-    panel = load_panel(source, reads.build, min_frequency=LEAST_FREQUENCY)
-    check_build(reads, panel)
-    if restrict is not None:
-        panel = restrict(panel)
-    if panel.sites.where_contig(is_autosome).any():
-        panel = panel[_covered_sample(reads, panel.sites, threads)]
-    if not populations or not len(panel):
-        return panel
-    # A second pass, since every population at every site would not fit in memory.
-    return load_panel(source, reads.build, populations=populations, within=panel.sites)
-
-
-def _covered_sample(reads: Reads, sites: Sites, threads: int) -> Integers:
-    """Sites are tried in an order set by their positions alone, until enough have reads.
-
+    Sites are tried in an order set by their positions alone, until enough have reads.
     So a genome is read at few sites and a gene panel at all, and an evidence file that was made
     this way gives the same sample again.
     """
     # Knuth's multiplicative hash.
     lots = (sites.position.astype(np.uint32) * np.uint32(2654435761) >> 16).astype(np.uint16)
     autosomal = sites.where_contig(is_autosome)
+    if not autosomal.any():
+        return np.arange(len(sites)), True
     sites_a_lot = np.count_nonzero(autosomal) / _LOTS
-    kept, start, draw, covered, bases = [], 0, float(_FIRST_DRAW), 0, 0
+    kept = [np.flatnonzero(sites.on_contig("X"))]
+    start, draw, covered, bases = 0, float(_FIRST_DRAW), 0, 0
     while start < _LOTS:
         stop = min(start + int(draw / sites_a_lot) + 1, _LOTS)
         tried = np.flatnonzero(autosomal & (lots >= start) & (lots <= stop - 1))
-        depth = reads.evidence(sites[tried], threads=threads).depth
+        depth = depth_at(sites[tried])
         kept.append(tried[depth > 0])
         start, covered, bases = stop, covered + len(kept[-1]), bases + int(depth.sum())
         share_found = max(covered / ENOUGH_SITES, bases / _ENOUGH_BASES, 1e-9)
         if share_found > 0.9:
             break
         draw = min(stop * sites_a_lot * (1 / share_found - 1), _LARGEST_DRAW)
-    return np.sort(np.concatenate(kept))
+    return np.sort(np.concatenate(kept)), start == _LOTS

@@ -1,0 +1,46 @@
+"""A sample, as the samplesheet gives it."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import combinations
+from typing import Literal
+
+from contamkit.contract.records import Record
+
+Sex = Literal["female", "male"]
+
+
+class Sample(Record):
+    """One row of the sheet. Paths are as written there, so relative to the sheet."""
+
+    sample: str
+    id: str
+    """The sample's name in folders and file names."""
+    row: int
+    bam: str | None = None
+    """A BAM or a CRAM."""
+    index: str | None = None
+    pileup: str | None = None
+    genotypes: str | None = None
+    sex: Sex | None = None
+    patient: str | None = None
+    tumour: bool = False
+    ancient: bool = False
+    alpha: float | None = None
+    source: str | None = None
+    plate: str | None = None
+    well: str | None = None
+
+
+class PairedSample(Sample):
+    normal: str | None = None
+    """For a tumour without genotypes, the id of the first normal sample of its patient."""
+
+
+def pairs_of_one_patient(samples: Iterable[Sample]) -> Iterator[tuple[str, str]]:
+    by_patient = defaultdict(list)
+    for sample in samples:
+        if sample.patient:
+            by_patient[sample.patient].append(sample.sample)
+    for names in by_patient.values():
+        yield from combinations(names, 2)

@@ -1,0 +1,169 @@
+"""Makes the plan, from the samplesheet, the settings and what each method says of itself."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from contamkit.contract.method import Arguments, CohortStep, File, Method, Run, SampleStep, of_run
+from contamkit.contract.sample import PairedSample, Sample
+from contamkit.contract.settings import Value, flag_for
+from contamkit.errors import UsageError
+from contamkit.samplesheet import SheetError, read_samplesheet, unreadable_files
+from contamkit_cohort.methods import SOURCES, method_settings, methods, steps_of, tools_with
+from contamkit_cohort.plan import Plan, PlannedCommand, PlannedFile, PlannedSample
+from contamkit_cohort.settings import Settings
+from contamkit_cohort.shared_files import check_files, checked_panel
+
+_SOURCE_SEARCH = CohortStep(
+    command=SOURCES,
+    arguments=lambda _run: {
+        "": File("results", ""),
+        "--input": File("samplesheet", ""),
+        "--panel": of_run("panel"),
+        "--unique": of_run("unique"),
+    },
+)
+
+
+def make_plan(sheet: str | Path, settings: Settings, *, defer_checks: bool = False) -> Plan:
+    """Check a sheet and the settings, and decide what runs for each sample.
+
+    A workflow task cannot see the files that the sheet names. With `defer_checks` they are not
+    looked for, and the sheet's other problems go into the plan, so that the workflow can list
+    both kinds together.
+    """
+    sheet, named, options = Path(sheet), settings.named_tools(), settings.given_options()
+    chosen = _chosen_methods(named)
+    samples, problems = read_samplesheet(sheet)
+    if not defer_checks:
+        problems += unreadable_files(samples, sheet)
+        if problems:
+            raise SheetError(sheet, problems)
+    if not (settings.panel or settings.x_panel) and any(sample.bam for sample in samples):
+        raise UsageError("alignments need --panel: the sites at which to read them.")
+    checked_panel(settings.x_panel)
+    run = Run(
+        settings.shared_files() | options,
+        tuple(named),
+        checked_panel(settings.panel),
+        needs_every_site=any(method.needs_every_site for method in chosen.values()),
+        is_deferred=defer_checks,
+    )
+    for method in chosen.values():
+        method.check(run)
+    plan = _plan(_with_normals(samples), chosen.values(), run)
+    # A faulty sheet may have lost the very rows that a setting is for.
+    if not problems:
+        _check_effects(plan, chosen, run)
+    check_files(run.values, only_if_present=defer_checks)
+    given = {name: value for name, value in options.items() if not isinstance(value, Path)}
+    return plan.model_copy(update={"settings": given, "problems": tuple(problems)})
+
+
+def _chosen_methods(named: list[str]) -> dict[str, Method]:
+    unnamed = ("always",) if named else ("always", "by_default")
+    return {name: each for name, each in methods().items() if name in named or each.runs in unnamed}
+
+
+def _with_normals(samples: list[Sample]) -> list[PairedSample]:
+    normals: dict[str | None, str] = {
+        sample.patient: sample.id
+        for sample in reversed(samples)
+        if sample.patient and not sample.tumour
+    }
+    return [
+        PairedSample(
+            **dict(sample),
+            normal=normals.get(sample.patient) if sample.tumour and not sample.genotypes else None,
+        )
+        for sample in samples
+    ]
+
+
+def _plan(samples: list[PairedSample], chosen: Iterable[Method], run: Run) -> Plan:
+    steps = [step for method in chosen for step in steps_of(method)]
+    for_samples = [step for step in steps if isinstance(step, SampleStep)]
+    wanted = [step for step in steps if isinstance(step, CohortStep) and step.is_wanted(run)]
+    first = [_command(step, step.arguments(run), run) for step in wanted if step.provides]
+    provided = {name: suffix for command in first for name, suffix in command.provides.items()}
+    run = replace(run, values={**run.values, **provided})
+    planned = [_planned_sample(sample, for_samples, run) for sample in samples]
+    counts = Counter(step for sample in planned for step in sample.steps)
+    if any(step.is_autosomal and counts[step.name] > 1 for step in for_samples):
+        wanted.insert(0, _SOURCE_SEARCH)
+        run = replace(run, seeks_sources=True)
+    last = (_command(step, step.arguments(run), run) for step in wanted if not step.provides)
+    commands = [*first, *(command for command in last if _has_results(command, counts))]
+    return Plan(
+        samples=tuple(planned),
+        cohort_steps=tuple(command.step for command in commands),
+        cohort_commands=tuple(commands),
+    )
+
+
+def _has_results(command: PlannedCommand, counts: Mapping[str, int]) -> bool:
+    return all(
+        file.name in counts for file in command.files if file.origin == "results" and file.name
+    )
+
+
+def _planned_sample(sample: PairedSample, steps: list[SampleStep], run: Run) -> PlannedSample:
+    commands = tuple(
+        _command(step, {"--sample": sample.sample, **step.arguments(sample, run)}, run)
+        for step in steps
+        if step.suits(sample, run)
+    )
+    return PlannedSample(
+        **dict(sample), steps=tuple(each.step for each in commands), commands=commands
+    )
+
+
+def _command(step: SampleStep | CohortStep, arguments: Arguments, run: Run) -> PlannedCommand:
+    given: dict[str, File | Value | None] = dict(arguments)
+    for setting in step.settings:
+        is_file = setting.kind is Path
+        given[setting.tool_flag] = of_run(setting.name) if is_file else run.values.get(setting.name)
+    words, files = [], []
+    for flag, value in given.items():
+        if isinstance(value, File):
+            if value.name is not None and (value.origin != "run" or run.has(value.name)):
+                files.append(PlannedFile(flag=flag, origin=value.origin, name=value.name))
+        elif value is not None and value is not False:
+            words.append(flag if value is True else f"{flag}={value}")
+    return PlannedCommand(
+        step=step.name,
+        words=tuple(step.command.split()),
+        arguments=tuple(words),
+        files=tuple(files),
+        provides=dict(step.provides) if isinstance(step, CohortStep) else {},
+    )
+
+
+def _check_effects(plan: Plan, chosen: Mapping[str, Method], run: Run) -> None:
+    """A setting that nothing would use is a mistake, and its user would never know."""
+    provided = {name for command in plan.cohort_commands for name in command.provides}
+    if run.has("targets") and not run.has("unique") and "unique" not in provided:
+        raise UsageError("--targets limits the counts in --unique regions, so give --unique too.")
+    running = {*plan.cohort_steps, *(step for sample in plan.samples for step in sample.steps)}
+    for name, setting in method_settings().items():
+        if not run.has(name):
+            continue
+        tools = tools_with(setting)
+        steps = [
+            step
+            for tool in tools
+            if tool in chosen
+            for step in steps_of(chosen[tool])
+            if setting in step.settings
+        ]
+        if not steps:
+            cause = f"is for {' or '.join(tools)}. Add that to --tools"
+        elif not any(step.name in running for step in steps):
+            commands = " or ".join(step.command for step in steps)
+            cause = f"is for {commands}, which these samples and files do not call for"
+        elif setting.needs and not run.has(setting.needs):
+            cause = f"is for {flag_for(setting.needs)}. Give that too"
+        else:
+            continue
+        raise UsageError(f"{flag_for(name)} would have no effect: it {cause}.")

@@ -1,0 +1,156 @@
+"""The search for sources, from a cohort's results and the evidence files beside them."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from contamkit import terminal
+from contamkit.contract.sample import pairs_of_one_patient
+from contamkit.contract.settings import BASEQ_FLOOR, MAPQ_FLOOR, METHYLATION, MIN_BASEQ, MIN_MAPQ
+from contamkit.contract.warning_codes import WarningCode
+from contamkit.contract.warnings import ResultWarning, warning
+from contamkit.errors import InputError
+from contamkit.files.outputs import Outputs, check_prefix
+from contamkit.panels import Panel
+from contamkit.panels.large import is_large_vcf
+from contamkit.reads import Reads
+from contamkit.reads.matching import common_sites, in_unique, match, panel_for, sampled
+from contamkit.results import Provenance, input_names
+from contamkit.stats.pair_likelihood import AlleleCounts
+from contamkit.stats.source_search import search_sites, search_sources
+from contamkit.threads import ordered_map, thread_count
+from contamkit_cohort.gathering import gather
+from contamkit_cohort.sample_results import SampleResults
+from contamkit_cohort.sources_result import SourcesDetails, SourcesResult
+from contamkit_cohort.verdicts import ranked_estimates
+
+_BUILDS_SURVEYED = 25
+
+
+def find_sources(
+    results: str | Path | Sequence[str | Path],
+    panel: str | Path | None = None,
+    *,
+    out: str | Path | None = None,
+    sheet: str | Path | None = None,
+    unique: str | Path | None = None,
+    threads: int | None = None,
+) -> SourcesResult:
+    """Compare the samples whose ID.evidence lies beside their results, or whose pileup `sheet`
+    names. With `out`, also write PREFIX.sources.json.
+
+    The quality floors are those of the plan that lies with the results, if there is one.
+    """
+    if out is not None:
+        check_prefix(out)
+    workers, left_out = thread_count(threads), {}
+    gathered = gather(results)
+    samples = [each for each in gathered.samples if not each.is_lost]
+    cohort = [(each, each.reads_file(Path(sheet) if sheet else None)) for each in samples]
+    counted: list[AlleleCounts] = []
+    sites = _panel(cohort, panel, unique)
+    if sites is not None:
+        with terminal.progress("Reading evidence", len(cohort)) as advance:
+            loaded = ordered_map(
+                lambda pair: _counts(*pair, sites, gathered.settings), cohort, workers
+            )
+            for (sample, _), counts in zip(cohort, loaded, strict=True):
+                if isinstance(counts, AlleleCounts):
+                    counted.append(counts)
+                else:
+                    left_out[sample.sample] = counts
+                advance(1)
+    details = SourcesDetails(samples_compared=len(counted), findings=(), duplicates=())
+    if sites is not None and len(counted) > 1:
+        compared = [
+            each.planned for each in samples if each.planned and each.sample not in left_out
+        ]
+        found, duplicates = search_sources(
+            counted, sites, same_patient=pairs_of_one_patient(compared), threads=workers
+        )
+        details = details.model_copy(
+            update={"findings": tuple(found), "duplicates": tuple(duplicates)}
+        )
+    result = SourcesResult(
+        sample="cohort",
+        status="ok" if len(counted) > 1 else "insufficient_data",
+        sites_used=0 if sites is None else len(sites),
+        warnings=tuple(_warnings(left_out, len(counted))),
+        details=details,
+        provenance=Provenance(inputs=input_names(panel=sites and sites.name, unique=unique)),
+    )
+    if out is not None:
+        with Outputs() as outputs:
+            outputs.write_text(f"{out}.sources.json", result.to_json())
+    return result
+
+
+def _panel(
+    cohort: Sequence[tuple[SampleResults, str]],
+    source: str | Path | None,
+    unique: str | Path | None,
+) -> Panel | None:
+    """The common autosomal sites, for the build that most samples are on."""
+    opened: list[Reads] = []
+    for _, file in cohort:
+        if len(opened) < _BUILDS_SURVEYED and Path(file).is_file():
+            try:
+                opened.append(Reads(file))
+            except InputError:
+                continue
+    if not opened:
+        return None
+    build = Counter(reads.build for reads in opened).most_common(1)[0][0]
+    typical = [reads for reads in opened if reads.build == build]
+    if source is None or not is_large_vcf(source):
+        panel = panel_for(typical[0], source)
+    else:
+        panel = _sampled_for_any(typical, common_sites(typical[0], source))
+    return search_sites(in_unique(panel, unique), len(cohort)) or None
+
+
+def _sampled_for_any(samples: Sequence[Reads], panel: Panel) -> Panel:
+    """The part of a large panel that a sample's evidence holds. Some hold none, or are damaged."""
+    for reads in samples:
+        with suppress(InputError):
+            if part := sampled(reads, panel, 1)[0]:
+                return part
+    return panel
+
+
+def _counts(
+    sample: SampleResults, file: str, panel: Panel, settings: Mapping[str, Any]
+) -> AlleleCounts | str:
+    """Or why the sample cannot be compared."""
+    try:
+        evidence = match(
+            Reads(file, sample=sample.sample),
+            panel,
+            settings.get(MAPQ_FLOOR.name, MIN_MAPQ),
+            settings.get(BASEQ_FLOOR.name, MIN_BASEQ),
+            methylation=settings.get(METHYLATION.name, False),
+        ).evidence
+    except InputError as error:
+        return str(error).replace(file, Path(file).name)
+    found = next((each.contamination for each in ranked_estimates(sample)), None)
+    alpha = found.estimate if found and found.ci_low > 0 else 0.0
+    ancestry = sample.ancestry()
+    if ancestry is None or ancestry.panel != panel.name:
+        return AlleleCounts.of(evidence, panel, alpha, np.zeros(0), np.zeros(0))
+    people = (np.array(each.coordinates) for each in (ancestry.intended, ancestry.contaminant))
+    return AlleleCounts.of(evidence, panel, alpha, *people)
+
+
+def _warnings(left_out: dict[str, str], compared: int) -> list[ResultWarning]:
+    warnings = []
+    if left_out:
+        first_reason = next(iter(left_out.values())).removesuffix(".")
+        detail = f"{terminal.first_names(list(left_out))}. {first_reason}"
+        warnings.append(warning(WarningCode.SAMPLES_LEFT_OUT, detail))
+    if compared < 2:
+        warnings.append(warning(WarningCode.TOO_FEW_SAMPLES))
+    return warnings

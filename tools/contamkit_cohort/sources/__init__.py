@@ -1,1 +1,0 @@
-"""Who contaminated whom, and which samples are the same person."""

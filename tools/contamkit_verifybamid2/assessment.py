@@ -1,0 +1,78 @@
+"""What a result of verifybamid2 means for a verdict."""
+
+from contamkit.contract.assessment import (
+    AncestryFinding,
+    AncestryPoint,
+    Assessment,
+    GenomeShare,
+    Limit,
+)
+from contamkit.contract.warning_codes import WarningCode
+from contamkit_verifybamid2.result import VerifyBamID2Result
+
+_PRIORITY = 20
+_READS_HIGH = (
+    Limit(
+        cannot="condemn",
+        reason="a tumour's allelic imbalance passes for contamination",
+        only_for="tumour",
+    ),
+    Limit(cannot="condemn", reason="damage passes for contamination", only_for="ancient"),
+)
+_POOR_FIT = Limit(
+    cannot="condemn", reason="the reads do not fit the model, as with a tumour or paralogues"
+)
+_CONVERTED = Limit(
+    cannot="condemn", reason="the reads look like bisulfite, which passes for contamination"
+)
+
+
+def assess(result: VerifyBamID2Result) -> Assessment:
+    details, limits = result.details, list(_READS_HIGH)
+    if result.has_warning(WarningCode.POOR_FIT):
+        limits.append(_POOR_FIT)
+    # That release warned of conversion, and did not undo it.
+    if result.version == "0.1.0" and result.has_warning(WarningCode.CONVERTED_READS):
+        limits.append(_CONVERTED)
+    chipmix = details.known_genotypes.chipmix if details.known_genotypes else None
+    is_swap = result.has_warning(WarningCode.SAMPLE_SWAP)
+    estimates = []
+    if chipmix and not is_swap:
+        estimates.append(
+            GenomeShare(
+                contamination=chipmix,
+                basis="the autosomes and the genotypes",
+                limits=tuple(limits),
+                assumes="genotypes",
+            )
+        )
+    if details.freemix:
+        estimates.append(
+            GenomeShare(contamination=details.freemix, basis="the autosomes", limits=tuple(limits))
+        )
+    return Assessment(
+        estimates=tuple(estimates),
+        priority=_PRIORITY,
+        identity="swap" if is_swap else "no_swap" if chipmix else None,
+        ancestry=_ancestry(result),
+        allele_fractions=details.allele_fraction_histogram,
+    )
+
+
+def _ancestry(result: VerifyBamID2Result) -> AncestryFinding | None:
+    details = result.details
+    if details.intended is None or details.contaminant is None:
+        return None
+    intended, contaminant = (
+        AncestryPoint(population=person.nearest_population, coordinates=person.coordinates)
+        for person in (details.intended, details.contaminant)
+    )
+    return AncestryFinding(
+        panel=str(result.provenance.inputs.get("panel")),
+        intended=intended,
+        contaminant=contaminant,
+        populations=tuple(
+            AncestryPoint(population=each.name, coordinates=each.coordinates)
+            for each in details.reference_populations
+        ),
+    )
