@@ -2,9 +2,11 @@
 
 import ctypes
 import hashlib
-import http.server
 import os
+import re
 import signal
+import subprocess
+import sys
 import threading
 import warnings
 from concurrent.futures import ThreadPoolExecutor
@@ -56,33 +58,33 @@ def process_state():
     }
 
 
+@pytest.fixture(scope="module")
+def reference_server(tmp_path_factory):
+    """A process of its own, since pysam's samtools would hold the GIL while it waits for it."""
+    folder = tmp_path_factory.mktemp("served")
+    for name, letters in GENOME.items():
+        (folder / CHECKSUMS[name]).write_text(letters)
+    command = [sys.executable, "-u", "-m", "http.server", "--bind", "127.0.0.1", "0"]
+    with (
+        (folder / "log").open("w") as log,
+        subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, stderr=log) as process,
+    ):
+        try:
+            port = int(re.search(rb"port (\d+)", process.stdout.readline())[1])
+            yield f"http://127.0.0.1:{port}", folder / "log"
+        finally:
+            process.terminate()
+
+
 @pytest.fixture
-def server(monkeypatch):
-    """Serves each contig by its checksum, as REF_PATH says. Yields its URL and every request."""
-    requests, contigs = [], {f"/{CHECKSUMS[name]}": letters for name, letters in GENOME.items()}
-
-    class Handler(http.server.BaseHTTPRequestHandler):
-        def do_GET(self):
-            requests.append(self.path)
-            content = contigs.get(self.path, "").encode()
-            self.send_response(200 if content else 404)
-            self.send_header("Content-Length", str(len(content)))
-            self.end_headers()
-            self.wfile.write(content)
-
-        do_HEAD = do_GET
-
-        def log_message(self, *_arguments):
-            pass
-
-    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), Handler) as listening:
-        threading.Thread(target=listening.serve_forever, args=(0.01,), daemon=True).start()
-        url = f"http://127.0.0.1:{listening.server_port}"
-        monkeypatch.setenv("REF_PATH", f"{url}/%s")
-        monkeypatch.setenv("no_proxy", "127.0.0.1")
-        monkeypatch.delenv("REF_CACHE", raising=False)
-        yield url, requests
-        listening.shutdown()
+def server(reference_server, monkeypatch):
+    """Serves each contig by its checksum, as REF_PATH says: its URL, and a list of requests."""
+    url, log = reference_server
+    monkeypatch.setenv("REF_PATH", f"{url}/%s")
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.delenv("REF_CACHE", raising=False)
+    earlier = len(log.read_text())
+    return url, lambda: re.findall(r'"[A-Z]+ (\S+) HTTP', log.read_text()[earlier:])
 
 
 @pytest.fixture(autouse=True)
@@ -97,9 +99,12 @@ def write_cram(folder, url, layout="indexed"):
     """Reads on both contigs, with a header whose M5 and UR both lead to the server."""
     fasta, cram = write_fasta(folder / "lost.fa", GENOME), folder / "reads.cram"
     reads = [read(100, letters[99:149], contig=name) for name, letters in GENOME.items()]
-    reads = reads[::-1] if layout == "unsorted" else reads
+    if layout == "unsorted":
+        reads.append(read(1, contig="chr2", flag=1024))
     sam = write_alignment(folder / "reads.sam", reads, contigs=LENGTHS, in_order=False)
     options = [b"multi_seq_per_slice=%d" % layout.startswith("one slice")]
+    # An index notices only slices that are out of order.
+    options += [b"seqs_per_slice=1"] * (layout == "unsorted")
     with (
         pysam.AlignmentFile(sam) as source,
         pysam.AlignmentFile(
@@ -152,7 +157,7 @@ def test_left_alone_htslib_does_download(server, tmp_path):
     with pysam.AlignmentFile(cram, reference_filename=str(fasta)) as opened:
         assert opened.header["SQ"][1]["UR"] == f"{url}/chr2.fa"
         assert len(list(opened)) == 2
-    assert requests == [f"/{CHECKSUMS['chr2']}"]
+    assert requests() == [f"/{CHECKSUMS['chr2']}"]
 
 
 @pytest.mark.parametrize("use", USES)
@@ -164,7 +169,7 @@ def test_a_cram_changes_nothing_and_asks_for_nothing(server, tmp_path, use, layo
     before = process_state()
     with nullcontext() if genome is GENOME else pytest.raises(InputError, match=r"chr2|--fasta"):
         assert USES[use](cram, fasta, SITES) == 2
-    assert (requests, process_state()) == ([], before)
+    assert (requests(), process_state()) == ([], before)
 
 
 @pytest.mark.parametrize("use", USES)
@@ -175,7 +180,7 @@ def test_other_bases_are_an_error_and_not_a_download(server, tmp_path, use, layo
     before = process_state()
     with pytest.raises(InputError, match="genome that it was written with"):
         USES[use](cram, fasta, SITES)
-    assert (requests, process_state()) == ([], before)
+    assert (requests(), process_state()) == ([], before)
 
 
 @pytest.mark.parametrize("packed", [False, True])
@@ -184,7 +189,7 @@ def test_a_contig_that_is_not_read_may_be_absent(server, tmp_path, use, packed):
     url, requests = server
     cram, fasta = write_cram(tmp_path, url, "one slice"), first_contig(tmp_path, packed)
     assert READERS[use](cram, fasta, Sites.on("chr1", [110])) == 1
-    assert requests == []
+    assert requests() == []
 
 
 def first_contig(folder, packed):
@@ -200,7 +205,7 @@ def test_an_index_that_hides_a_contig_brings_no_download(server, tmp_path, packe
     cram = write_cram(tmp_path, url, "stale index")
     with pytest.raises(InputError, match="genome that it was written with"):
         by_mixing(cram, first_contig(tmp_path, packed), SITES)
-    assert requests == []
+    assert requests() == []
 
 
 def test_a_contig_that_no_fasta_can_name_is_refused(server, tmp_path):
@@ -273,4 +278,4 @@ def test_a_failed_download_leaves_poochs_logger(server, tmp_path, monkeypatch):
     before = process_state()
     with pytest.raises(InputError, match="could not be saved"):
         catalogue.fetch(catalogue_entry, url)
-    assert (len(requests), logged, process_state()) == (1, [], before)
+    assert (len(requests()), logged, process_state()) == (1, [], before)
