@@ -33,6 +33,12 @@ class Page:
             raise ValueError(f"{self._path} needs one place for the table {name}")
         self._path.write_text(text)
 
+    def attach(self, name, text):
+        """A table too long for the page, in the folder beside it."""
+        folder = self._path.with_suffix("")
+        folder.mkdir(exist_ok=True)
+        (folder / name).write_text(text)
+
     def require(self, is_met, target):
         if not is_met:
             self.misses.append(target)
