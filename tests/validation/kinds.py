@@ -57,7 +57,9 @@ def _wrong_verdicts(runs, estimator):
 
 def _cells(runs, estimator):
     accuracy = Accuracy(runs, estimator)
-    counted = accuracy.runs if accuracy.count == accuracy.runs else f"{accuracy.count} of {len(runs)}"
+    counted = (
+        accuracy.runs if accuracy.count == accuracy.runs else f"{accuracy.count} of {len(runs)}"
+    )
     return [
         counted,
         percent(accuracy.bias, sign="+"),

@@ -1,6 +1,7 @@
 """verifybamid2 from files to files."""
 
 from pathlib import Path
+from typing import get_args
 
 from contamkit.arrays import BASES
 from contamkit.contract.settings import MIN_BASEQ, MIN_MAPQ
@@ -16,7 +17,6 @@ from contamkit.threads import thread_count
 from contamkit_verifybamid2.assessment import assess
 from contamkit_verifybamid2.estimate import KnownDosages, MixtureEstimate, estimate
 from contamkit_verifybamid2.legacy_files import Mix, ancestry_table, self_sm
-from contamkit_verifybamid2.read_models import READ_MODELS
 from contamkit_verifybamid2.result import VerifyBamID2Result
 from contamkit_verifybamid2.settings import DEFAULT_PCS, Model
 
@@ -48,18 +48,17 @@ def verifybamid2(
     """
     if out is not None:
         check_prefix(out)
-    if model is not None and model not in READ_MODELS:
-        raise UsageError(f"--model must be one of {', '.join(READ_MODELS)}, not {model!r}.")
+    if (chosen := model or "auto") not in get_args(Model):
+        raise UsageError(f"--model must be one of {', '.join(get_args(Model))}, not {model!r}.")
     if genotypes is None and genotypes_sample is not None:
         raise UsageError("--genotypes-sample names a column of --genotypes, so give that too.")
     sites = in_unique(readable_panel(reads, panel, thread_count(threads)), unique)
     # The model is diploid, which a male's X and Y are not.
     sites = sites[sites.sites.where_contig(is_autosome)]
     components = _components(sites, pcs)
-    chosen: Model = model or ("robust" if sites.loadings is None else "paper")
     known = None if genotypes is None else _known(reads, sites, genotypes, genotypes_sample)
     matched = match(reads, sites, min_mapq, min_baseq, thread_count(threads), methylation)
-    found = estimate(matched.evidence, sites, chosen, components, known)
+    found = estimate(matched.evidence, sites, chosen, components, known, matched.conversions)
     result = VerifyBamID2Result(
         sample=reads.sample,
         status="ok" if found.contamination else "insufficient_data",

@@ -6,18 +6,16 @@ from contamkit.contract.assessment import (
     Assessment,
     GenomeShare,
     Limit,
+    damage_limits,
 )
 from contamkit.contract.warning_codes import WarningCode
 from contamkit_verifybamid2.result import VerifyBamID2Result
 
 _PRIORITY = 20
-_READS_HIGH = (
-    Limit(
-        cannot="condemn",
-        reason="a tumour's allelic imbalance passes for contamination",
-        only_for="tumour",
-    ),
-    Limit(cannot="condemn", reason="damage passes for contamination", only_for="ancient"),
+_IMBALANCE = Limit(
+    cannot="condemn",
+    reason="a tumour's allelic imbalance passes for contamination",
+    only_for="tumour",
 )
 _POOR_FIT = Limit(
     cannot="condemn", reason="the reads do not fit the model, as with a tumour or paralogues"
@@ -28,7 +26,10 @@ _CONVERTED = Limit(
 
 
 def assess(result: VerifyBamID2Result) -> Assessment:
-    details, limits = result.details, list(_READS_HIGH)
+    details = result.details
+    is_corrected = details.errors and result.provenance.parameters.get("model") != "paper"
+    errors = details.errors if is_corrected else None
+    limits = [*damage_limits(errors), *([] if is_corrected else [_IMBALANCE])]
     if result.has_warning(WarningCode.POOR_FIT):
         limits.append(_POOR_FIT)
     # That release warned of conversion, and did not undo it.
@@ -50,12 +51,15 @@ def assess(result: VerifyBamID2Result) -> Assessment:
         estimates.append(
             GenomeShare(contamination=details.freemix, basis="the autosomes", limits=tuple(limits))
         )
+    paper = details.paper if details.model != "paper" else None
     return Assessment(
         estimates=tuple(estimates),
         priority=_PRIORITY,
         identity="swap" if is_swap else "no_swap" if chipmix else None,
         ancestry=_ancestry(result),
         allele_fractions=details.allele_fraction_histogram,
+        errors=errors,
+        uncorrected=paper and (paper.freemix if is_swap else paper.contamination),
     )
 
 

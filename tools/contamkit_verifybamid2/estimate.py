@@ -11,24 +11,24 @@ from contamkit.contract.warnings import ResultWarning, warning
 from contamkit.evidence import Evidence
 from contamkit.files.vcf_genotypes import MISSING
 from contamkit.panels import Panel
+from contamkit.reads.conversion import Conversions
+from contamkit.stats.error_model import fit_errors
 from contamkit.stats.intervals import short_span_warnings
-from contamkit.stats.mixture import QualityCounts
 from contamkit.stats.read_groups import group_warnings
 from contamkit_verifybamid2 import diagnostics
-from contamkit_verifybamid2.fitting import Box, Fit, Peak, coordinate_box, fit_contamination
+from contamkit_verifybamid2.fitting import Fit, Peak, coordinate_box
 from contamkit_verifybamid2.groups import group_estimates
-from contamkit_verifybamid2.inbreeding import allow_for_inbreeding
-from contamkit_verifybamid2.likelihood import Likelihood
-from contamkit_verifybamid2.read_models import READ_MODELS
+from contamkit_verifybamid2.model_choice import Mixture, choose_model
 from contamkit_verifybamid2.result import (
     Ancestry,
     AncestryModel,
     KnownGenotypesFit,
     ModelFit,
+    PaperFit,
     ReferencePopulation,
-    RobustTerms,
     VerifyBamID2Details,
 )
+from contamkit_verifybamid2.robust_model import robust_terms
 from contamkit_verifybamid2.settings import Model
 
 GENOTYPE_ERROR = 0.001
@@ -53,11 +53,16 @@ class MixtureEstimate:
 
 
 def estimate(
-    evidence: Evidence, panel: Panel, model: Model, pcs: int, known: KnownDosages | None = None
+    evidence: Evidence,
+    panel: Panel,
+    model: Model,
+    pcs: int,
+    known: KnownDosages | None = None,
+    conversions: Conversions = frozenset(),
 ) -> MixtureEstimate:
     box, covered = coordinate_box(panel, pcs), evidence.depth > 0
     basics = VerifyBamID2Details(
-        model=model,
+        model="robust" if model == "robust" else "paper",
         pcs=pcs,
         panel_sites=len(panel),
         bases=len(evidence.observations),
@@ -68,35 +73,43 @@ def estimate(
         return MixtureEstimate(
             None, basics, [warning(WarningCode.NO_COVERED_SITES, "none on the autosomes")], panel
         )
-    evidence = evidence.at(panel.sites)
-    counts = QualityCounts.of(evidence, panel.ref, panel.alt)
-    loadings = np.zeros((len(panel), 0)) if panel.loadings is None else panel.loadings[:, :pcs]
-    likelihood = Likelihood(READ_MODELS[model](counts), panel.frequency, loadings)
-    fit = fit_contamination(likelihood, panel.sites, box)
-    fit, warnings = allow_for_inbreeding(fit, panel.sites)
-    headline, chip = fit, None
-    if known is not None:
-        dosage = known.dosage[covered]
-        genotyped = int(np.count_nonzero(dosage != MISSING))
-        if genotyped >= _LEAST_GENOTYPED_SITES:
-            headline = _fit_with_genotypes(likelihood, panel, box, dosage)
-            chip = KnownGenotypesFit(
-                genotypes_sample=known.sample,
-                sites_genotyped=genotyped,
-                chipmix=headline.contamination,
-                log_likelihood=headline.chosen.value,
-                log_likelihood_clean=headline.clean.value,
-            )
-        else:
-            warnings.append(warning(WarningCode.FEW_GENOTYPES, f"only {genotyped}"))
-    found = headline.contamination
+    evidence, genotypes, warnings = evidence.at(panel.sites), None, []
+    genotyped = 0 if known is None else int(np.count_nonzero(known.dosage[covered] != MISSING))
+    if known is not None and genotyped >= _LEAST_GENOTYPED_SITES:
+        genotypes = _genotype_chances(known.dosage[covered])
+    elif known is not None:
+        warnings.append(warning(WarningCode.FEW_GENOTYPES, f"only {genotyped}"))
+    errors = fit_errors(evidence, panel, conversions)
+    choice = choose_model(Mixture(evidence, panel, box, genotypes), errors, model)
+    fits, paper = choice.fits, choice.paper
+    warnings += fits.warnings + choice.warnings
+    basics = basics.model_copy(
+        update={
+            "model": choice.model,
+            "model_reason": choice.reason,
+            "paper": PaperFit(
+                contamination=paper.headline.contamination, freemix=paper.free.contamination
+            ),
+            "errors": errors.profile,
+        }
+    )
+    found, chip = fits.headline.contamination, None
     if found is None:
         detail = f"the {basics.bases} bases at {len(panel)} sites are too few, or disagree"
         return MixtureEstimate(
             None, basics, [*warnings, warning(WarningCode.UNINFORMATIVE, detail)], panel
         )
-    read_groups, libraries = group_estimates(evidence, panel, headline.chosen, found)
-    details = _with_fit(basics, fit, panel).model_copy(
+    if known is not None and fits.known is not None:
+        chip = KnownGenotypesFit(
+            genotypes_sample=known.sample,
+            sites_genotyped=genotyped,
+            chipmix=found,
+            log_likelihood=fits.known.chosen.value,
+            log_likelihood_clean=fits.known.clean.value,
+        )
+    read_groups, libraries = group_estimates(choice.evidence, panel, fits.headline.chosen, found)
+    counts = fits.free.chosen.search.likelihood.model.counts
+    details = _with_fit(basics, fits.free, panel).model_copy(
         update={
             "known_genotypes": chip,
             "read_groups": read_groups,
@@ -106,17 +119,14 @@ def estimate(
     )
     warnings += diagnostics.estimate_warnings(found, len(panel), chip is not None)
     warnings += short_span_warnings(panel.sites)
-    if model == "paper":
-        warnings += diagnostics.misfit_warnings(fit.chosen)
     warnings += group_warnings(read_groups)
-    return MixtureEstimate(found, details, warnings, panel, fit.chosen)
+    return MixtureEstimate(found, details, warnings, panel, fits.free.chosen)
 
 
-def _fit_with_genotypes(free: Likelihood, panel: Panel, box: Box, dosage: Integers) -> Fit:
+def _genotype_chances(dosage: Integers) -> Floats:
     chances = np.where(np.arange(3)[:, None] == dosage, 1 - GENOTYPE_ERROR, GENOTYPE_ERROR / 2)
     chances[:, dosage == MISSING] = np.nan
-    likelihood = Likelihood(free.model, free.mean_frequency, free.loadings, chances)
-    return fit_contamination(likelihood, panel.sites, box)
+    return chances
 
 
 def _with_fit(basics: VerifyBamID2Details, fit: Fit, panel: Panel) -> VerifyBamID2Details:
@@ -126,7 +136,6 @@ def _with_fit(basics: VerifyBamID2Details, fit: Fit, panel: Panel) -> VerifyBamI
     at, pcs = fit.chosen.at, basics.pcs
     centroids = panel.people.centroids() if panel.people and pcs else {}
     centroids = {name: centre[:pcs] for name, centre in centroids.items()}
-    terms = dict(zip(RobustTerms.model_fields, np.exp(at.nuisances).tolist(), strict=False))
     return basics.model_copy(
         update={
             "freemix": fit.contamination,
@@ -149,7 +158,7 @@ def _with_fit(basics: VerifyBamID2Details, fit: Fit, panel: Panel) -> VerifyBamI
                 ReferencePopulation(name=name, coordinates=tuple(centre.tolist()))
                 for name, centre in centroids.items()
             ),
-            "robust": RobustTerms(**terms) if terms else None,
+            "robust": robust_terms(at.nuisances) if len(at.nuisances) else None,
         }
     )
 

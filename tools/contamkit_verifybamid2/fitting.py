@@ -78,11 +78,12 @@ class Search:
     def free_parameters(self) -> int:
         return int(np.count_nonzero(np.less(*self.bounds())))
 
-    def climb(self, start: Parameters, tolerance: float = 1e-5) -> "Peak":
+    def climb(self, start: Parameters, tolerance: float = 0.0) -> "Peak":
+        tolerance = max(tolerance, self.likelihood.model.tolerance)
         point = maximise(self.likelihood, self.flatten(start), *self.bounds(), tolerance)
         return Peak(self, self.likelihood.unflatten(point.parameters), point)
 
-    def find(self, start: Parameters, tolerance: float = 1e-5) -> "Peak":
+    def find(self, start: Parameters, tolerance: float = 0.0) -> "Peak":
         """Climb from the best alpha of a grid; and again, if the grid then shows a better one."""
         sparse = self.likelihood.every(len(self.likelihood.mean_frequency) // _SITES_SCANNED or 1)
         counts = sparse.model.counts.counts
@@ -172,10 +173,20 @@ class Fit:
     contamination: Contamination | None
     p_value: float
 
+    def widened(self, low: float, high: float) -> "Fit":
+        """With an interval that reaches at least so far."""
+        if (found := self.contamination) is None:
+            return self
+        high = min(max(found.ci_high, high), self.chosen.most_alpha)
+        ends = {"ci_low": min(found.ci_low, low), "ci_high": high}
+        return replace(self, contamination=found.model_copy(update=ends))
 
-def fit_contamination(likelihood: Likelihood, sites: Sites, box: Box) -> Fit:
+
+def fit_contamination(
+    likelihood: Likelihood, sites: Sites, box: Box, start: Parameters | None = None
+) -> Fit:
     """The paper's procedure: equal ancestry, then unequal from there, and AIC to choose."""
-    equal = Search.within(likelihood, box, equal_ancestry=True).find(likelihood.origin())
+    equal = Search.within(likelihood, box, equal_ancestry=True).find(start or likelihood.origin())
     clean = equal.search.holding(alpha=0.0).climb(equal.at)
     if clean.value >= equal.value:
         equal = replace(clean, search=equal.search)

@@ -1,14 +1,15 @@
 """A shortfall of heterozygotes, which at low depth cancels the excess that contamination makes."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
-from contamkit.arrays import Floats
+from contamkit.arrays import Floats, Integers
 from contamkit.contract.warning_codes import WarningCode
 from contamkit.contract.warnings import ResultWarning, warning
 from contamkit.genome.sites import Sites
-from contamkit.stats.intervals import likelihood_interval
+from contamkit.stats.intervals import chi_square_z, genomic_blocks, likelihood_interval
 from contamkit.stats.optimise import Point, maximise
 from contamkit_verifybamid2.fitting import Fit, Peak
 from contamkit_verifybamid2.likelihood import Likelihood, Parameters
@@ -19,6 +20,7 @@ _STANDARD_ERRORS = 3
 _USUAL_INBREEDING = 0.01
 _MOST_INBREEDING = 0.15
 _NOTABLE_WIDENING = 0.005
+_BLOCKS_AN_ARM, _LEAST_ARMS = 30, 4
 _STEPS_UP = np.geomspace(0.001, 0.25, 13)
 
 
@@ -41,23 +43,52 @@ def _best_coefficient(slopes: Floats) -> Point:
     return maximise(evaluate, np.zeros(1), np.zeros(1), np.array([0.99]), _TOLERANCE)
 
 
+def alpha_cancelled(peak: Peak) -> float:
+    """How far the estimate falls for each unit of F. Near 0 once depth shows the genotypes."""
+    slopes, scores = _slopes(peak.search.likelihood, peak.at), peak.scores()
+    return min(max(-float(scores @ slopes) / max(float(scores @ scores), 1e-9), 0), 1)
+
+
+def regional_heterozygosity(peak: Peak, sites: Sites) -> tuple[float, float]:
+    """Evidence, as a z score, that F differs between chromosome arms; and its standard deviation.
+
+    At low depth this is all that shows a tumour, since its lost heterozygotes and a contaminant's
+    extra ones cancel. Blocks are compared with their neighbours, so linkage within one is no sign.
+    """
+    slopes = _slopes(peak.search.likelihood, peak.at)
+    blocks, scores = genomic_blocks(sites, 1), slopes - slopes.mean()
+    sums, information = np.bincount(blocks, scores), np.bincount(blocks, scores**2)
+    if len(sums) < _LEAST_ARMS * _BLOCKS_AN_ARM:
+        return 0.0, 0.0
+    nearness = 1 - np.arange(_BLOCKS_AN_ARM) / _BLOCKS_AN_ARM
+    nearness[0] = 0
+
+    def over_pairs(values: Floats | Integers, weights: Floats) -> float:
+        return float(values @ np.convolve(values, weights)[: len(values)])
+
+    products, variance = over_pairs(sums, nearness), over_pairs(sums**2, nearness**2)
+    if products <= 0:
+        return 0.0, 0.0
+    # Their sum is skewed, as chi-square is with a degree of freedom for each arm.
+    arms = len(sums) // _BLOCKS_AN_ARM
+    z = chi_square_z(1 + products * math.sqrt(2 / arms / variance), arms)
+    return z, math.sqrt(products / over_pairs(information, nearness**2))
+
+
 def allow_for_inbreeding(fit: Fit, sites: Sites) -> tuple[Fit, list[ResultWarning]]:
     """Raise the top of the interval: for everyone's slight F, and for more if the reads show it."""
     peak, found = fit.chosen, fit.contamination
     if found is None:
         return fit, []
-    slopes, scores = _slopes(peak.search.likelihood, peak.at), peak.scores()
-    hidden_by_f = max(-float(scores @ slopes) / max(float(scores @ scores), 1e-9), 0)
-    high = found.ci_high + _USUAL_INBREEDING * min(hidden_by_f, 1)
-    best, warnings = _best_coefficient(slopes), []
+    high = found.ci_high + _USUAL_INBREEDING * alpha_cancelled(peak)
+    best, warnings = _best_coefficient(_slopes(peak.search.likelihood, peak.at)), []
     least = best.parameters[0] - _STANDARD_ERRORS * max(best.information[0, 0], 1e-9) ** -0.5
     if least > 0:
         fitted = _top_with_f_fitted(peak, sites, found.ci_high - found.ci_low)
         if least > _MOST_INBREEDING or fitted > high + _NOTABLE_WIDENING:
             warnings.append(warning(WarningCode.FEW_HETEROZYGOTES))
         high = max(high, fitted)
-    widened = found.model_copy(update={"ci_high": min(high, peak.most_alpha)})
-    return replace(fit, contamination=widened), warnings
+    return fit.widened(found.ci_low, high), warnings
 
 
 def _top_with_f_fitted(peak: Peak, sites: Sites, width: float) -> float:

@@ -115,7 +115,8 @@ class Likelihood:
         scores = np.empty((len(flat), len(total)))
         posterior = (table * other * (own / total)[:, None]).reshape(9, -1)
         for slopes, row in zip(pairs.slopes, scores, strict=False):
-            np.einsum("ks,ks->s", slopes, posterior, out=row)
+            pairs_moved = posterior if len(slopes) == len(posterior) else posterior[3:6]
+            np.einsum("ks,ks->s", slopes, pairs_moved, out=row)
         own_score = np.einsum("is,is->s", given_own, own_slope) / total
         given_other = summed_over_intended(table, own)
         other_score = np.einsum("js,js->s", given_other, other_slope) / total

@@ -2,9 +2,10 @@
 
 from typing import Literal
 
+from contamkit.contract.error_profile import ErrorProfile
 from contamkit.contract.records import Contamination, Record
 from contamkit.results import GroupEstimate, Result
-from contamkit_verifybamid2.settings import Model
+from contamkit_verifybamid2.settings import FittedModel
 
 AncestryModel = Literal["equal", "unequal", "fixed"]
 
@@ -38,6 +39,18 @@ class RobustTerms(Record):
     """Of reading an ALT molecule rather than a REF one; under 1 is reference bias."""
     log_odds_variance: float
     """Of those odds, between sites."""
+    imbalanced_share: float | None = None
+    """Of the intended person's heterozygous sites. Null, as is the next, if they are balanced."""
+    alpha_variance: float | None = None
+    """Of the contaminant's share between sites, over its square."""
+
+
+class PaperFit(Record):
+    """What `--model paper` gives."""
+
+    contamination: Contamination | None
+    """CHIPMIX if genotypes were given, and FREEMIX otherwise."""
+    freemix: Contamination | None
 
 
 class KnownGenotypesFit(Record):
@@ -51,7 +64,11 @@ class KnownGenotypesFit(Record):
 
 
 class VerifyBamID2Details(Record):
-    model: Model
+    model: FittedModel
+    """The one that gave `contamination`, and all here but `paper`."""
+    model_reason: str | None = None
+    paper: PaperFit | None = None
+    errors: ErrorProfile | None = None
     pcs: int
     panel_sites: int
     bases: int

@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+from contamkit.contract.error_profile import ErrorProfile
 from contamkit.contract.records import Contamination, Record
 
 Karyotype = Literal["XX", "XY", "other"]
@@ -19,6 +20,13 @@ class Limit(Record):
     reason: str
     only_for: SampleKind | None = None
     """The kind of sample that it holds for, where the method cannot tell the kind itself."""
+
+
+def damage_limits(errors: ErrorProfile | None) -> tuple[Limit, ...]:
+    """For a method that reads high on deaminated DNA, unless its error model could see that."""
+    if errors and any(each.substitution == "C>T" for each in errors.substitutions):
+        return ()
+    return (Limit(cannot="condemn", reason="damage passes for contamination", only_for="ancient"),)
 
 
 class GenomeShare(Record):
@@ -76,6 +84,10 @@ class Assessment(Record):
     ancestry: AncestryFinding | None = None
     allele_fractions: tuple[int, ...] = ()
     """The sites in equal bins of the ALT fraction."""
+    errors: ErrorProfile | None = None
+    """What it measured of the library's errors, and allowed for."""
+    uncorrected: Contamination | None = None
+    """The published method's share of the genome, where the first estimate is a corrected one."""
 
     @property
     def is_screen(self) -> bool:

@@ -69,6 +69,33 @@ class WarningCode(StrEnum):
         "FilterMutectCalls will not match that name: give it --contamination-estimate.",
     )
 
+    # What was corrected for
+    MISCALIBRATED_QUALITIES = (
+        "miscalibrated_qualities",
+        Severity.NOTE,
+        "The base qualities are absent or wrong, so the error rate was measured in the reads",
+        "Recalibrate them before other programs use them.",
+    )
+    DAMAGED_BASES = (
+        "damaged_bases",
+        Severity.NOTE,
+        "The DNA is damaged, as by age, formalin or oxidation, which was allowed for",
+        "Expect a wider interval than the depth would give.",
+    )
+    ALLELIC_IMBALANCE = (
+        "allelic_imbalance",
+        Severity.NOTE,
+        "Heterozygous sites stray from one half, as in a tumour, aneuploidy or RNA, so only the"
+        " homozygous sites can show a second person",
+        "Under about 10x this widens the interval: sequence more, or give --genotypes.",
+    )
+    POSSIBLE_IMBALANCE = (
+        "possible_imbalance",
+        Severity.NOTE,
+        "The reads are too few to rule out allelic imbalance, so the interval was widened for it",
+        "Sequence more, use a larger panel, or give --genotypes.",
+    )
+
     # Too little to go on
     NO_COVERED_SITES = (
         "no_covered_sites",

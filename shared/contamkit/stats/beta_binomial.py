@@ -19,12 +19,13 @@ def allele_fraction(
     odds_variance: float,
     error_rate: float,
     error_variance: float,
+    share_variance: Floats | float = 0.0,
 ) -> tuple[Floats, Floats]:
     """The beta's mean and size, for each `share` of molecules that carry ALT.
 
     `alt_odds` are those of reading an ALT molecule rather than a REF one, and `odds_variance` is
     the variance of their logarithm between sites. `error_variance` is that of the error rate,
-    over its square.
+    over its square. `share_variance` is that of the share itself.
 
     >>> allele_fraction(
     ...     np.array([0.5]), alt_odds=1, odds_variance=0.04, error_rate=0, error_variance=0
@@ -35,7 +36,7 @@ def allele_fraction(
     mean = alt_read_chance(share, error_rate)
     # The molecules' share and the error rate vary apart, so the model is smooth at alpha = 0.
     variance = odds_variance * (share * (1 - share)) ** 2 + error_variance * error_rate**2
-    return mean, np.minimum(mean * (1 - mean) / variance, _LARGEST_SIZE)
+    return mean, np.minimum(mean * (1 - mean) / (variance + share_variance), _LARGEST_SIZE)
 
 
 class CountPairs:
@@ -50,11 +51,19 @@ class CountPairs:
         self._ref, self._alt = pairs // width, pairs % width
 
     def beta_binomial(self, alt_shape: Floats, ref_shape: Floats) -> Floats:
-        return (
-            _log_rising(alt_shape, self._alt)
-            + _log_rising(ref_shape, self._ref)
-            - _log_rising(alt_shape + ref_shape, self._ref + self._alt)
-        )
+        logs = _running_sums(np.log, alt_shape, self._alt)
+        logs += _running_sums(np.log, ref_shape, self._ref)
+        logs -= _running_sums(np.log, alt_shape + ref_shape, self._ref + self._alt)
+        return logs.T
+
+    def slopes(self, alt_shape: Floats, ref_shape: Floats) -> tuple[Floats, Floats]:
+        """The derivatives of `beta_binomial` in each of the two shapes."""
+        both = _running_sums(np.reciprocal, alt_shape + ref_shape, self._ref + self._alt)
+        by_alt = _running_sums(np.reciprocal, alt_shape, self._alt)
+        by_ref = _running_sums(np.reciprocal, ref_shape, self._ref)
+        by_alt -= both
+        by_ref -= both
+        return by_alt.T, by_ref.T
 
     def around(self, mean: Floats, size: Floats | float) -> Floats:
         """The same, by the ALT fraction's mean and the sum of the two shapes."""
@@ -65,8 +74,8 @@ class CountPairs:
         return self.beta_binomial(np.ones(1), np.ones(1))
 
 
-def _log_rising(start: Floats, count: Integers) -> Floats:
-    """log(start * (start + 1) * ... ), with `count` factors, for each start and each count."""
-    factors = np.log(start[:, None] + np.arange(count.max(initial=0)))
-    sums = np.concatenate([np.zeros((len(start), 1)), np.cumsum(factors, axis=1)], axis=1)
-    return sums.take(count, axis=1)
+def _running_sums(function: np.ufunc, start: Floats, count: Integers) -> Floats:
+    """Shape (counts, starts): f(start) + f(start + 1) + ..., with `count` terms."""
+    sums = np.zeros((int(count.max(initial=0)) + 1, len(start)))
+    np.cumsum(function(start + np.arange(len(sums) - 1)[:, None]), axis=0, out=sums[1:])
+    return sums.take(count, axis=0)

@@ -32,8 +32,8 @@ class SiteErrors:
     """The same chance, where it varies between sites."""
 
     rate: float
-    least_rate: float
-    """Two standard errors below `rate`."""
+    log_error: float
+    """The standard error of its logarithm."""
     relative_variance: float
     """Of the rate between sites, over its square."""
 
@@ -47,18 +47,18 @@ def pooled_error_rate(third: int, allele_bases: int) -> float:
     return min(max(misread_rate(third, allele_bases, 1, 500), 3e-4), 0.1)
 
 
-def site_errors(counts: QualityCounts, allele_depth: Integers) -> SiteErrors:
-    """The rate and its spread. `allele_depth` is each site's bases of REF or ALT."""
-    third, depth = _at_ordinary_sites(counts.other, allele_depth)
+def site_errors(counts: QualityCounts, measured: ErrorRate | None = None) -> SiteErrors:
+    """The rate and its spread. Unless it was `measured`, the rate is that of all third alleles."""
+    third, depth = _at_ordinary_sites(counts.other, np.add(*counts.allele_counts()))
     depth += third
     claimed = _mean_over_bases(counts, counts.error_rates) / 3
     # The qualities' claim weighs as much as one third allele.
-    rate = misread_rate(third.sum(), depth.sum(), 1, 0.5 / max(claimed, 1e-5))
-    rate = min(max(rate, 2e-6), 0.09)
-    expected_pairs = float(depth @ (depth - 1)) * (2 * rate) ** 2
+    pooled = misread_rate(third.sum(), depth.sum(), 1, 0.5 / max(claimed, 1e-5))
+    expected_pairs = float(depth @ (depth - 1)) * (2 * pooled) ** 2
     excess = (float(third @ (third - 1)) - expected_pairs) / (expected_pairs + _PAIRS_TO_BELIEVE)
-    least_rate = rate * math.exp(-2 / math.sqrt(third.sum() + 1))
-    return SiteErrors(rate, least_rate, min(max(excess, 0.01), 1.0))
+    measured = measured or ErrorRate(pooled, pooled**2 / (third.sum() + 1))
+    log_error = min(math.sqrt(measured.variance) / measured.rate, 1.5)
+    return SiteErrors(min(max(measured.rate, 2e-6), 0.09), log_error, min(max(excess, 0.01), 1.0))
 
 
 def checked_error_rate(

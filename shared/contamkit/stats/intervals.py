@@ -79,16 +79,16 @@ def variance_inflation(scores: Floats, sites: Sites, information: float | None =
     # ones are believed, with their few degrees of freedom, where they vary more than by chance.
     for least in _FEWER_BLOCKS:
         variance, freedom = _block_variance(centred, genomic_blocks(sites, least))
-        if _exceeds_chance(variance / independent, freedom):
+        if chi_square_z(variance / independent, freedom) > _LINKAGE_Z:
             scales.append((variance, freedom))
     widest = max(variance * (t_quantile(freedom) / Z_95) ** 2 for variance, freedom in scales)
     return max(1.0, widest / (information or independent))
 
 
-def _exceeds_chance(ratio: float, freedom: int) -> bool:
-    """Whether a ratio of variances is too large for chi-square, by Wilson and Hilferty's root."""
+def chi_square_z(ratio: float, freedom: int) -> float:
+    """Chi-square over its degrees of freedom as a normal deviate, by Wilson and Hilferty's root."""
     spread = 2 / (9 * max(freedom, 1))
-    return bool(ratio ** (1 / 3) - (1 - spread) > _LINKAGE_Z * math.sqrt(spread))
+    return float(ratio ** (1 / 3) - (1 - spread)) / math.sqrt(spread)
 
 
 def short_span_warnings(sites: Sites) -> list[ResultWarning]:

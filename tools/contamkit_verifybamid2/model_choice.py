@@ -1,0 +1,177 @@
+"""The paper's fit, the robust one where that is needed, and why."""
+
+import math
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from contamkit.arrays import Floats
+from contamkit.contract.warning_codes import WarningCode
+from contamkit.contract.warnings import ResultWarning, warning
+from contamkit.evidence import Evidence
+from contamkit.genome.panel import Panel
+from contamkit.stats.error_model import ErrorModel
+from contamkit.stats.error_rates import site_errors
+from contamkit.stats.mixture import QualityCounts
+from contamkit_verifybamid2.fitting import Box, Fit, fit_contamination
+from contamkit_verifybamid2.inbreeding import allow_for_inbreeding
+from contamkit_verifybamid2.likelihood import Likelihood
+from contamkit_verifybamid2.misfit import Misfit, find_misfit
+from contamkit_verifybamid2.read_models import PaperModel, ReadModel
+from contamkit_verifybamid2.robust_model import RobustModel, Term, lost_heterozygosity
+from contamkit_verifybamid2.settings import FittedModel, Model
+
+_STARTING_WEIGHT = 0.03
+_NOTABLE_IMBALANCE = 0.02
+_BIAS_BY_VARIANCE = 0.5
+_NOTABLE_WIDENING = 1.25
+_NEGLIGIBLE_ALPHA = 0.005
+_FITS = "the reads fit the paper's model"
+_ASKED = "--model asked for it"
+
+
+@dataclass(frozen=True, eq=False)
+class Fits:
+    """Under one read model."""
+
+    free: Fit
+    known: Fit | None
+    """With the intended person's genotypes."""
+    warnings: list[ResultWarning] = field(default_factory=list)
+
+    @property
+    def headline(self) -> Fit:
+        return self.known or self.free
+
+
+@dataclass(frozen=True, eq=False)
+class Mixture:
+    """One sample's reads at the sites that they cover."""
+
+    evidence: Evidence
+    panel: Panel
+    box: Box
+    genotypes: Floats | None = None
+    """As `Likelihood` takes them."""
+
+    def fit(self, model: ReadModel, near: Fits | None = None) -> Fits:
+        """`near` gives the ancestry to start from."""
+        panel, pcs = self.panel, len(self.box[0])
+        loadings = np.zeros((len(panel), 0)) if panel.loadings is None else panel.loadings[:, :pcs]
+
+        def one(genotypes: Floats | None) -> Fit:
+            likelihood = Likelihood(model, panel.frequency, loadings, genotypes)
+            start = likelihood.origin()
+            if near is not None:
+                nuisances = start.nuisances.copy()
+                nuisances[Term.WEIGHTS :] = _STARTING_WEIGHT
+                start = replace(near.free.equal.at, nuisances=nuisances)
+            return _as_share_of_reads(fit_contamination(likelihood, panel.sites, self.box, start))
+
+        free, known = one(None), None if self.genotypes is None else one(self.genotypes)
+        if len(model.nuisances) > Term.WEIGHTS:
+            return Fits(free, known)
+        free, warnings = allow_for_inbreeding(free, panel.sites)
+        return Fits(free, known, warnings)
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    model: FittedModel
+    reason: str
+    fits: Fits
+    paper: Fits
+    evidence: Evidence
+    """The bases that `fits` rest on."""
+    warnings: list[ResultWarning]
+
+
+def choose_model(mixture: Mixture, errors: ErrorModel, asked: Model) -> Choice:
+    evidence, panel = mixture.evidence, mixture.panel
+    counts = QualityCounts.of(evidence, panel.ref, panel.alt)
+    paper = mixture.fit(PaperModel(counts))
+    undamaged = errors.without_damage(evidence, panel)
+    if undamaged is not evidence:
+        counts = QualityCounts.of(undamaged, panel.ref, panel.alt)
+    rates = site_errors(counts, errors.measured)
+    imbalanced = RobustModel(counts, rates, imbalance=True)
+    balanced = None
+    # The paper's alpha is then wrong, and the sites would misfit for that reason alone.
+    if asked != "paper" and not errors.profile.is_as_stated:
+        balanced = mixture.fit(RobustModel(counts, rates), paper)
+    misfit = _misfit(balanced or paper, imbalanced, panel)
+    faults = _faults(errors, misfit)
+    if asked == "paper":
+        found = [warning(WarningCode.POOR_FIT, faults)] if faults else []
+        return Choice("paper", _ASKED, paper, paper, evidence, found)
+    model: FittedModel = "robust" if faults or asked == "robust" else "paper"
+    fits, warnings = paper, errors.warnings()
+    if misfit.has_imbalance:
+        fits = mixture.fit(imbalanced, paper)
+        if lost_heterozygosity(fits.headline.chosen.at.nuisances) > _NOTABLE_IMBALANCE:
+            warnings.append(warning(WarningCode.ALLELIC_IMBALANCE))
+    elif model == "robust":
+        fits = balanced or mixture.fit(RobustModel(counts, rates), paper)
+    if not misfit.has_imbalance:
+        rivals = mixture.fit(imbalanced, paper) if misfit.is_doubtful else None
+        narrow, fits = fits, _allowing_for_imbalance(fits, rivals, misfit.hidden_alpha)
+        if _width(fits) > _NOTABLE_WIDENING * _width(narrow):
+            warnings.append(warning(WarningCode.POSSIBLE_IMBALANCE))
+    reason = _ASKED if asked == "robust" else faults or _FITS
+    return Choice(model, reason, fits, paper, undamaged, warnings)
+
+
+def _misfit(fits: Fits, model: RobustModel, panel: Panel) -> Misfit:
+    found = [find_misfit(fit.chosen, model, panel.sites) for fit in (fits.free, fits.known) if fit]
+    return Misfit(
+        any(each.has_imbalance for each in found),
+        any(each.has_odd_sites for each in found),
+        any(each.is_doubtful for each in found),
+        found[0].hidden_alpha,
+    )
+
+
+def _faults(errors: ErrorModel, misfit: Misfit) -> str:
+    """Why the paper's model does not fit. Empty if it does."""
+    signs = {
+        "the base qualities are wrong": not errors.profile.is_calibrated,
+        "the DNA is damaged": errors.profile.damage,
+        "heterozygous sites stray from one half": misfit.has_imbalance,
+        "some sites are biased, or fit no pair of genotypes": misfit.has_odd_sites,
+    }
+    return "; ".join(fault for fault, is_shown in signs.items() if is_shown)
+
+
+def _as_share_of_reads(fit: Fit) -> Fit:
+    """Where the contaminant's share varies between sites, it is highest at those where the person
+    has least DNA. The fit weighs sites otherwise than by their reads, so it may err either way."""
+    nuisances, found = fit.chosen.at.nuisances, fit.contamination
+    if found is None or len(nuisances) <= Term.ALPHA_VARIANCE:
+        return fit
+    variance = math.exp(nuisances[Term.ALPHA_VARIANCE])
+    alpha, doubt = found.estimate, found.estimate * _BIAS_BY_VARIANCE * variance / (1 + variance)
+    return fit.widened(
+        max(alpha - math.hypot(alpha - found.ci_low, doubt), found.ci_low / 2),
+        alpha + math.hypot(found.ci_high - alpha, doubt),
+    )
+
+
+def _allowing_for_imbalance(fits: Fits, rivals: Fits | None, hidden_alpha: float) -> Fits:
+    """The same estimates, with intervals that hold if there is imbalance after all."""
+
+    def one(fit: Fit, rival: Fit | None, hidden: float) -> Fit:
+        if fit.contamination and hidden > _NEGLIGIBLE_ALPHA:
+            fit = fit.widened(1, fit.contamination.ci_high + hidden)
+        if rival is None:
+            return fit
+        other = rival.contamination
+        return fit.widened(other.ci_low, other.ci_high) if other else fit.widened(0, 0)
+
+    known = fits.known and one(fits.known, rivals.known if rivals else None, 0)
+    free = one(fits.free, rivals.free if rivals else None, hidden_alpha)
+    return Fits(free, known, fits.warnings)
+
+
+def _width(fits: Fits) -> float:
+    found = fits.headline.contamination
+    return found.ci_high - found.ci_low if found else 1.0
