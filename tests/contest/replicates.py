@@ -3,6 +3,7 @@
 import numpy as np
 
 from contamkit.files.vcf_genotypes import MISSING
+from contamkit.stats.known_genotypes import WeighedGenotypes
 from contamkit_contest.estimate import KnownGenotypes, estimate
 from contamkit_contest.homozygotes import Homozygotes, SiteCounts, call_normal
 from contamkit_contest.moments import HomozygousCounts, trimmed_fit
@@ -14,12 +15,16 @@ TUMOUR_SITES = 10_000
 
 
 def with_genotypes(evidence, panel, dosage):
-    return estimate(evidence, panel, KnownGenotypes("genotypes", "known", dosage))
+    return estimate(
+        evidence, panel, KnownGenotypes("genotypes", WeighedGenotypes.certain("known", dosage))
+    )
 
 
 def with_normal(evidence, panel, normal):
     dosage, _ = call_normal(SiteCounts.of(normal, panel), panel)
-    return estimate(evidence, panel, KnownGenotypes("normal", "normal", dosage))
+    return estimate(
+        evidence, panel, KnownGenotypes("normal", WeighedGenotypes.certain("normal", dosage))
+    )
 
 
 def holds(found, truth):

@@ -17,6 +17,7 @@ from tests.validation import (
     autosomes,
     cleancall,
     contest,
+    genotypes,
     limits,
     mappability,
     people,
@@ -28,7 +29,17 @@ from tests.validation.page import Page
 from tests.validation.trials import Study
 
 ROOT = Path(__file__).parents[2]
-MODULES = (verifybamid2, contest, autosomes, xcontam, mappability, cleancall, sources, limits)
+MODULES = (
+    verifybamid2,
+    contest,
+    autosomes,
+    xcontam,
+    mappability,
+    cleancall,
+    genotypes,
+    sources,
+    limits,
+)
 
 
 def main():

@@ -11,8 +11,9 @@ from scipy import stats
 from contamkit.arrays import offsets_of
 from contamkit.evidence import Evidence, plain_observations
 from contamkit.panels import ReferencePeople
+from contamkit.stats.known_genotypes import WeighedGenotypes
 from contamkit.stats.mixture import QualityCounts
-from contamkit_verifybamid2.estimate import KnownDosages, estimate
+from contamkit_verifybamid2.estimate import estimate
 from contamkit_verifybamid2.likelihood import Likelihood
 from contamkit_verifybamid2.read_models import READ_MODELS
 from tests.support.mixtures import draw_evidence, draw_genotypes, draw_mixture, random_panel
@@ -160,7 +161,7 @@ def test_known_genotypes_span_the_whole_range(model, alpha):
     panel = random_panel(random, 3000, pcs=1)
     own, other = (draw_genotypes(random, panel.frequency) for _ in range(2))
     evidence = draw_evidence(random, panel, ((1 - alpha) * own + alpha * other) / 2, 15)
-    found = estimate(evidence, panel, model, 1, KnownDosages("chip", own))
+    found = estimate(evidence, panel, model, 1, WeighedGenotypes.certain("chip", own))
     assert found.contamination.estimate == pytest.approx(alpha, abs=0.025)
     free = found.details.freemix
     assert abs(free.estimate - min(alpha, 1 - alpha)) < free.ci_high - free.ci_low < 0.15

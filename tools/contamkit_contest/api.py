@@ -10,6 +10,7 @@ from contamkit.panels import EVERY_POPULATION, Panel
 from contamkit.reads import Reads
 from contamkit.reads.matching import check_contigs, in_unique, match
 from contamkit.results import Provenance, input_names
+from contamkit.stats.known_genotypes import WeighedGenotypes, weigh_genotypes
 from contamkit.threads import thread_count
 from contamkit_contest.assessment import assess
 from contamkit_contest.estimate import KnownGenotypes, estimate
@@ -58,11 +59,14 @@ def contest(
     called = None if genotypes is None else GenotypesFile(genotypes, genotypes_sample, reads)
     sites = in_unique(autosomal_panel(reads, panel, population, called, workers), unique)
     known, normal_fraction, warnings = None, None, list[ResultWarning]()
-    if called is not None:
-        known = KnownGenotypes("genotypes", called.calls(sites.sites).sample, called.dosage(sites))
+    calls = None if called is None else called.at_panel(sites)
     if normal is not None:
         known, normal_fraction, warnings = _from_normal(normal, sites, min_mapq, min_baseq, workers)
     matched = match(reads, sites, min_mapq, min_baseq, workers, methylation)
+    if calls is not None:
+        weighed = weigh_genotypes(calls, sites, matched.evidence)
+        known = KnownGenotypes("genotypes", weighed)
+        warnings += weighed.warnings
     found = estimate(
         matched.evidence,
         sites,
@@ -130,5 +134,5 @@ def _from_normal(
         warnings.append(
             warning(WarningCode.CONTAMINATED_NORMAL, f"about {fraction:.0%}, {outcome}")
         )
-    known = KnownGenotypes("normal", normal.sample, dosage) if is_usable else None
-    return known, fraction, warnings
+    known = KnownGenotypes("normal", WeighedGenotypes.certain(normal.sample, dosage))
+    return known if is_usable else None, fraction, warnings

@@ -5,20 +5,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from contamkit.arrays import Floats, Integers
+from contamkit.arrays import Floats
 from contamkit.contract.records import Contamination
 from contamkit.contract.warning_codes import WarningCode
 from contamkit.contract.warnings import ResultWarning, warning
 from contamkit.evidence import Evidence
-from contamkit.files.vcf_genotypes import MISSING
 from contamkit.panels import Panel
 from contamkit.results import Status
 from contamkit.stats.intervals import short_span_warnings, with_interval
+from contamkit.stats.known_genotypes import CONFIDENT, WeighedGenotypes
 from contamkit.stats.read_groups import group_warnings
 from contamkit_contest import populations
 from contamkit_contest.diagnostics import estimate_warnings, swap_warning
 from contamkit_contest.homozygotes import (
-    CONFIDENT,
     Homozygotes,
     SelfCalls,
     SiteCounts,
@@ -46,9 +45,7 @@ from contamkit_contest.settings import TRIM_FRACTION
 @dataclass(frozen=True, eq=False)
 class KnownGenotypes:
     source: GenotypeSource
-    sample: str
-    dosage: Integers
-    """ALT counts at the panel's sites, or MISSING."""
+    calls: WeighedGenotypes
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +68,7 @@ def estimate(
     """With `named_populations`, the contaminant is from one of `panel.populations`."""
     details = ContestDetails(
         genotype_source=known.source if known else "reads",
-        genotypes_sample=known.sample if known else None,
+        genotypes_sample=known.calls.sample if known else None,
         panel_sites=len(panel),
     )
     covered = np.add(*evidence.allele_counts(panel.ref, panel.alt)) > 0
@@ -86,14 +83,21 @@ def estimate(
     if known is None:
         own_calls = call_own_reads(site_counts, panel)
         homozygotes, dosage = own_calls.homozygotes, 2 * site_counts.alt / site_counts.depth
+        confident, nudged = (
+            homozygotes[homozygotes.certainty > CONFIDENT],
+            [own_calls.nudged_certainty],
+        )
         share = float(own_calls.imbalance.imbalanced.mean())
         regions = own_calls.imbalance.regions(panel.sites)
         details = _with(details, imbalanced_share=share, imbalanced_regions=regions)
         detail = f"{share:.0%} of the sites are in allelic imbalance, and were left out"
         warnings.append(warning(WarningCode.NO_GENOTYPES, detail))
     else:
-        homozygotes = Homozygotes.from_dosage(known.dosage[covered])
-        dosage = np.where(known.dosage == MISSING, np.nan, known.dosage)[covered]
+        # An uncertain call counts by its chance given the reads, as the sample's own calls do.
+        posterior = known.calls.posterior[:, covered]
+        homozygotes, dosage = Homozygotes.from_chances(posterior), np.arange(3) @ posterior
+        confident = Homozygotes.from_dosage(known.calls.dosage[covered])
+        nudged = [homozygotes.certainty_by(each[:, covered]) for each in known.calls.nudged]
     site_count = _site_count(homozygotes)
     bases = int(site_counts.depth[homozygotes.site[homozygotes.certainty > 0.5]].sum())
     details = _with(
@@ -103,7 +107,7 @@ def estimate(
         too_few = warning(WarningCode.FEW_HOMOZYGOUS_SITES, f"only {site_count}")
         return HomozygoteEstimate("insufficient_data", details, [too_few, *warnings])
     frequencies = populations.candidates(panel, dosage, named_populations)
-    sample = _Sample(panel, site_counts, homozygotes, own_calls, trim_fraction)
+    sample = _Sample(panel, site_counts, homozygotes, confident, nudged, own_calls, trim_fraction)
     found = _fit(sample, evidence, frequencies, named_populations, details)
     return replace(found, warnings=found.warnings + warnings)
 
@@ -123,6 +127,10 @@ class _Sample:
     panel: Panel
     site_counts: SiteCounts
     homozygotes: Homozygotes
+    confident: Homozygotes
+    """The hard calls that the paper's method takes."""
+    nudged: list[Floats]
+    """Certainties of `homozygotes`, had the calls assumed a slightly different contamination."""
     own_calls: SelfCalls | None
     trim_fraction: float
 
@@ -137,11 +145,11 @@ class _Sample:
         )
 
     def paper(self, frequency: Floats) -> PaperEstimate | None:
-        depth = self.site_counts.depth[self.homozygotes.site]
-        usable = (self.homozygotes.certainty > CONFIDENT) & (depth > 0)
+        depth = self.site_counts.depth[self.confident.site]
+        usable = depth > 0
         if not usable.any():
             return None
-        used = self.homozygotes[usable]
+        used = self.confident[usable]
         other = used.other_reads(self.site_counts)
         suspect = suspected_errors(depth[usable] - other, other, self.trim_fraction)
         used, counts = used[~suspect], self.site_counts.by_quality
@@ -180,10 +188,10 @@ def _fit(
     compared = populations.compare(first, used, frequencies, keep_first=not named_populations)
     fit, frequency = compared.fits[compared.chosen], frequencies[compared.chosen]
     calling_error = 0.0
-    if sample.own_calls is not None:
-        nudged = replace(fit.counts, certainty=sample.own_calls.nudged_certainty[kept])
+    for certainty in sample.nudged:
+        nudged = replace(fit.counts, certainty=certainty[kept])
         shift = match_moments(nudged, fit.background is not None).fraction - fit.fraction
-        calling_error = abs(shift)
+        calling_error = max(calling_error, abs(shift))
     rows = {
         name: PopulationFit(
             name=name,

@@ -9,12 +9,12 @@ from contamkit.evidence import Evidence
 from contamkit.files.vcf_genotypes import MISSING
 from contamkit.panels import Panel
 from contamkit.stats.error_rates import ErrorRate, checked_error_rate
+from contamkit.stats.known_genotypes import CONFIDENT
 from contamkit.stats.mixture import QualityCounts
 from contamkit_contest.calling import AlleleModel, AlleleParameters, SiteClasses
 from contamkit_contest.imbalance import Imbalance, find_imbalance
 from contamkit_contest.moments import LEAST_SITES
 
-CONFIDENT = 0.99
 _NEGLIGIBLE = 1e-3
 
 
@@ -58,6 +58,17 @@ class Homozygotes:
     def from_dosage(dosage: Integers) -> "Homozygotes":
         site = np.flatnonzero((dosage == 0) | (dosage == 2))
         return Homozygotes(site, dosage[site] == 2, np.ones(len(site)))
+
+    @staticmethod
+    def from_chances(chances: Floats) -> "Homozygotes":
+        """From the chances of 0, 1 and 2 ALT alleles, of shape (3, sites). NaN is unknown."""
+        site, is_alt = np.nonzero(chances[::2].T > _NEGLIGIBLE)
+        return Homozygotes(site, is_alt == 1, chances[2 * is_alt, site])
+
+    def certainty_by(self, chances: Floats) -> Floats:
+        """That of the same entries, by other such chances."""
+        certainty: Floats = np.maximum(chances[2 * self.is_alt, self.site], 1e-12)
+        return certainty
 
     def __len__(self) -> int:
         return len(self.site)

@@ -28,7 +28,8 @@ _ODD_SHARE = 0.02
 
 def concordance(counts: HomozygousCounts) -> float:
     """Of homozygous sites alone, which a tumour's loss of heterozygosity leaves as they are."""
-    return float(np.mean(counts.other <= _MOST_DISAGREEING_SHARE * counts.depth))
+    agrees = counts.other <= _MOST_DISAGREEING_SHARE * counts.depth
+    return float(np.average(agrees, weights=counts.certainty))
 
 
 def is_swap(counts: HomozygousCounts, found: Contamination) -> bool:
@@ -41,6 +42,7 @@ def is_swap(counts: HomozygousCounts, found: Contamination) -> bool:
         return False
     if found.estimate >= _SWAP or (found.ci_high > 0.95 and found.ci_low > 0.6):
         return True
+    counts = counts[counts.certainty > 0.5]
     some = counts[np.arange(len(counts.depth)) % math.ceil(len(counts.depth) / _MOST_SITES) == 0]
     reads = _ReadPatterns(some)
     return reads.as_one_person() > reads.as_a_mixture() + _DECISIVE

@@ -5,13 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from contamkit.arrays import Integers
 from contamkit.errors import UsageError
 from contamkit.files.vcf import is_vcf
-from contamkit.files.vcf_genotypes import MISSING
 from contamkit.genome.contigs import is_autosome
 from contamkit.genome.sites import Sites
-from contamkit.genotypes import Genotypes, read_genotypes
+from contamkit.genotypes import Genotypes, PanelCalls, calls_at_panel, read_genotypes
 from contamkit.panels import DEFAULT_PANEL, EVERY_POPULATION, Panel, load_panel
 from contamkit.panels.large import is_large_vcf
 from contamkit.panels.vcf_panel import frequency_keys
@@ -44,15 +42,9 @@ class GenotypesFile:
         index = panel.sites.find(self.calls(panel.sites).sites)
         return panel[np.sort(index[index >= 0])]
 
-    def dosage(self, panel: Panel) -> Integers:
-        calls = self.calls(panel.sites)
-        if not self._lacks_alleles(panel):
-            return calls.dosage(panel.sites, panel.ref, panel.alt)
-        # A GATK table names no alleles, so the VCF's REF must be the reference's.
-        not_ref = (calls.bases != calls.ref[:, None]).sum(axis=1)
-        not_ref[(not_ref == 2) & (calls.bases[:, 0] != calls.bases[:, 1])] = MISSING
-        dosage: Integers = np.append(not_ref, MISSING)[calls.sites.find(panel.sites)]
-        return dosage
+    def at_panel(self, panel: Panel) -> PanelCalls:
+        calls, names_alleles = self.calls(panel.sites), not self._lacks_alleles(panel)
+        return calls_at_panel(calls, panel, self._reads.reference, names_alleles=names_alleles)
 
     def _lacks_alleles(self, panel: Panel) -> bool:
         return self._reads.own_panel is not None and panel.name == self._reads.own_panel.name

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from contamkit.arrays import Bytes, Floats, Integers
+from contamkit.arrays import Bytes, Floats
 from contamkit.contract.records import Contamination
 from contamkit.genome.sites import Sites
 from contamkit.stats.error_rates import substitution_rates, third_allele_mask
@@ -16,7 +16,7 @@ LEAST_SITES = 20
 
 def discordance(
     sites: Sites,
-    counts: Integers,
+    counts: Floats,
     own: Bytes,
     other: Bytes,
     other_frequency: Floats,
@@ -54,7 +54,7 @@ def discordance(
 
 def _corrected(
     sites: Sites,
-    discordant: Integers,
+    discordant: Floats,
     errors: Floats,
     exposure: Floats,
     error_scores: Floats,

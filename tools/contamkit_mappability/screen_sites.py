@@ -1,25 +1,29 @@
 """The screens that work at a panel's sites: which sites, and which allele is the sample's own."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from contamkit.arrays import Mask
+from contamkit.arrays import Floats, Mask
 from contamkit.contract.warnings import ResultWarning
 from contamkit.files.vcf_genotypes import MISSING
 from contamkit.genome.builds import pseudoautosomal
 from contamkit.genome.contigs import is_autosome
 from contamkit.genome.regions import Regions
 from contamkit.genome.sites import Sites
-from contamkit.genotypes import Genotypes
+from contamkit.genotypes import Genotypes, calls_at_panel
 from contamkit.panels import Panel
 from contamkit.reads import Reads
 from contamkit.reads.matching import Matched, check_build, match, panel_for, readable_panel
 from contamkit.stats.intervals import short_span_warnings
+from contamkit.stats.known_genotypes import weigh_genotypes
 from contamkit_mappability.discordance import discordance
 from contamkit_mappability.result import Discordance
 from contamkit_mappability.settings import ScreenSettings
+
+_NEGLIGIBLE = 0.01
 
 
 def usable_panel(
@@ -60,11 +64,12 @@ def discordances(
 ) -> tuple[Discordance | None, Discordance | None]:
     """F on a male's X, against the consensus, and on the autosomes, against known genotypes."""
     on_x = panel.sites.on_contig("X") & is_male
-    alt_copies = np.full(len(panel), MISSING)
-    if known is not None:
-        alt_copies[:] = known.dosage(panel.sites, panel.ref, panel.alt)
-    homozygous = panel.sites.where_contig(is_autosome) & np.isin(alt_copies, (0, 2))
-    wanted = on_x | homozygous
+    calls = None if known is None else calls_at_panel(known, panel, reads.reference)
+    called = np.zeros(len(panel), bool)
+    if calls is not None:
+        called = panel.sites.where_contig(is_autosome) & (calls.dosage != MISSING)
+        warnings += calls.warnings
+    wanted = on_x | called
     if not wanted.any():
         return None, None
     matched = match(
@@ -74,27 +79,33 @@ def discordances(
     ref_reads, alt_reads = matched.evidence.allele_counts(matched.panel.ref, matched.panel.alt)
     # A tie goes to the commoner allele.
     consensus = alt_reads + matched.panel.frequency - 0.5 > ref_reads
-    return (
-        _at_deep_sites(matched, on_x[wanted], consensus, settings, warnings),
-        _at_deep_sites(matched, homozygous[wanted], alt_copies[wanted] == 2, settings, warnings),
-    )
+    on_autosomes = None
+    if calls is not None:
+        autosomal = replace(calls, dosage=np.where(called, calls.dosage, MISSING), warnings=())
+        weighed = weigh_genotypes(autosomal[wanted], matched.panel, matched.evidence)
+        warnings += weighed.warnings
+        as_ref, _, as_alt = np.nan_to_num(weighed.posterior)
+        certainty = np.maximum(as_ref, as_alt)
+        on_autosomes = _at_deep_sites(matched, certainty, as_alt > as_ref, settings, warnings)
+    return _at_deep_sites(matched, 1.0 * on_x[wanted], consensus, settings, warnings), on_autosomes
 
 
 def _at_deep_sites(
     matched: Matched,
-    chosen: Mask,
+    certainty: Floats,
     has_alt: Mask,
     settings: ScreenSettings,
     warnings: list[ResultWarning],
 ) -> Discordance | None:
-    chosen = chosen & (matched.evidence.depth >= settings.min_depth)
+    """A site's reads count by the `certainty` that the sample has only the one allele there."""
+    chosen = (certainty > _NEGLIGIBLE) & (matched.evidence.depth >= settings.min_depth)
     if not chosen.any():
         return None
     panel, has_alt = matched.panel[chosen], has_alt[chosen]
     warnings += [each for each in short_span_warnings(panel.sites) if each not in warnings]
     return discordance(
         panel.sites,
-        matched.evidence.base_counts()[chosen],
+        matched.evidence.base_counts()[chosen] * certainty[chosen, None],
         np.where(has_alt, panel.alt, panel.ref),
         np.where(has_alt, panel.ref, panel.alt),
         np.where(has_alt, 1 - panel.frequency, panel.frequency),

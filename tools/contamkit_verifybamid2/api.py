@@ -7,14 +7,15 @@ from contamkit.contract.settings import MIN_BASEQ, MIN_MAPQ
 from contamkit.errors import UsageError
 from contamkit.files.outputs import Outputs, check_prefix, format_table
 from contamkit.genome.contigs import is_autosome
-from contamkit.genotypes import read_genotypes
 from contamkit.panels import Panel
 from contamkit.reads import Reads
-from contamkit.reads.matching import check_contigs, in_unique, match, readable_panel
+from contamkit.reads.matching import in_unique, match, readable_panel
 from contamkit.results import Provenance, input_names
+from contamkit.stats.known_genotypes import weigh_genotypes
 from contamkit.threads import thread_count
 from contamkit_verifybamid2.assessment import assess
-from contamkit_verifybamid2.estimate import KnownDosages, MixtureEstimate, estimate
+from contamkit_verifybamid2.estimate import MixtureEstimate, estimate
+from contamkit_verifybamid2.known_genotypes import read_calls
 from contamkit_verifybamid2.legacy_files import Mix, ancestry_table, self_sm
 from contamkit_verifybamid2.read_models import READ_MODELS
 from contamkit_verifybamid2.result import VerifyBamID2Result
@@ -57,8 +58,9 @@ def verifybamid2(
     sites = sites[sites.sites.where_contig(is_autosome)]
     components = _components(sites, pcs)
     chosen: Model = model or ("robust" if sites.loadings is None else "paper")
-    known = None if genotypes is None else _known(reads, sites, genotypes, genotypes_sample)
+    calls = None if genotypes is None else read_calls(reads, sites, genotypes, genotypes_sample)
     matched = match(reads, sites, min_mapq, min_baseq, thread_count(threads), methylation)
+    known = None if calls is None else weigh_genotypes(calls, sites, matched.evidence)
     found = estimate(matched.evidence, sites, chosen, components, known)
     result = VerifyBamID2Result(
         sample=reads.sample,
@@ -92,14 +94,6 @@ def _components(panel: Panel, pcs: int | None) -> int:
     if not 0 <= pcs <= available:
         raise UsageError(f"--pcs must be from 0 to {available}, the PCs that {panel.name} has.")
     return pcs
-
-
-def _known(reads: Reads, panel: Panel, path: str | Path, sample: str | None) -> KnownDosages:
-    calls = read_genotypes(
-        path, sample or reads.sample, exact=sample is not None, within=panel.sites
-    )
-    check_contigs(reads, Path(path).name, calls.contig_lengths)
-    return KnownDosages(calls.sample, calls.dosage(panel.sites, panel.ref, panel.alt))
 
 
 def _sites_table(found: MixtureEstimate) -> str:

@@ -4,20 +4,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from contamkit.arrays import Floats, Integers
+from contamkit.arrays import Floats
 from contamkit.contract.records import Contamination
 from contamkit.contract.warning_codes import WarningCode
 from contamkit.contract.warnings import ResultWarning, warning
 from contamkit.evidence import Evidence
-from contamkit.files.vcf_genotypes import MISSING
 from contamkit.panels import Panel
 from contamkit.stats.intervals import short_span_warnings
+from contamkit.stats.known_genotypes import WeighedGenotypes
 from contamkit.stats.mixture import QualityCounts
 from contamkit.stats.read_groups import group_warnings
 from contamkit_verifybamid2 import diagnostics
 from contamkit_verifybamid2.fitting import Box, Fit, Peak, coordinate_box, fit_contamination
 from contamkit_verifybamid2.groups import group_estimates
 from contamkit_verifybamid2.inbreeding import allow_for_inbreeding
+from contamkit_verifybamid2.known_genotypes import allow_for_wrong_calls, genotype_chances
 from contamkit_verifybamid2.likelihood import Likelihood
 from contamkit_verifybamid2.read_models import READ_MODELS
 from contamkit_verifybamid2.result import (
@@ -31,15 +32,7 @@ from contamkit_verifybamid2.result import (
 )
 from contamkit_verifybamid2.settings import Model
 
-GENOTYPE_ERROR = 0.001
 _LEAST_GENOTYPED_SITES = 20
-
-
-@dataclass(frozen=True, eq=False)
-class KnownDosages:
-    sample: str
-    dosage: Integers
-    """ALT counts at the panel's sites, or MISSING."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +46,7 @@ class MixtureEstimate:
 
 
 def estimate(
-    evidence: Evidence, panel: Panel, model: Model, pcs: int, known: KnownDosages | None = None
+    evidence: Evidence, panel: Panel, model: Model, pcs: int, known: WeighedGenotypes | None = None
 ) -> MixtureEstimate:
     box, covered = coordinate_box(panel, pcs), evidence.depth > 0
     basics = VerifyBamID2Details(
@@ -76,10 +69,13 @@ def estimate(
     fit, warnings = allow_for_inbreeding(fit, panel.sites)
     headline, chip = fit, None
     if known is not None:
-        dosage = known.dosage[covered]
-        genotyped = int(np.count_nonzero(dosage != MISSING))
+        warnings += known.warnings
+        chances = genotype_chances(known, covered)
+        genotyped = int(np.count_nonzero(~np.isnan(chances[0])))
         if genotyped >= _LEAST_GENOTYPED_SITES:
-            headline = _fit_with_genotypes(likelihood, panel, box, dosage)
+            headline = allow_for_wrong_calls(
+                _fit_with_genotypes(likelihood, panel, box, chances), known
+            )
             chip = KnownGenotypesFit(
                 genotypes_sample=known.sample,
                 sites_genotyped=genotyped,
@@ -112,9 +108,7 @@ def estimate(
     return MixtureEstimate(found, details, warnings, panel, fit.chosen)
 
 
-def _fit_with_genotypes(free: Likelihood, panel: Panel, box: Box, dosage: Integers) -> Fit:
-    chances = np.where(np.arange(3)[:, None] == dosage, 1 - GENOTYPE_ERROR, GENOTYPE_ERROR / 2)
-    chances[:, dosage == MISSING] = np.nan
+def _fit_with_genotypes(free: Likelihood, panel: Panel, box: Box, chances: Floats) -> Fit:
     likelihood = Likelihood(free.model, free.mean_frequency, free.loadings, chances)
     return fit_contamination(likelihood, panel.sites, box)
 

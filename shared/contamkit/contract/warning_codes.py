@@ -176,6 +176,46 @@ class WarningCode(StrEnum):
         "Give --genotypes, or a female contaminant goes unseen.",
     )
 
+    # The given genotypes
+    EMPTY_GENOTYPES = (
+        "empty_genotypes",
+        Severity.NOTE,
+        "Genotypes with nothing behind them, such as 0/0 with DP 0 or GQ 0, were left out",
+        "They are no-calls, and do not affect the estimate.",
+    )
+    FILTERED_GENOTYPES = (
+        "filtered_genotypes",
+        Severity.NOTE,
+        "Genotypes that failed FILTER or FT were left out",
+        "To use them, clear those fields.",
+    )
+    UNCERTAIN_GENOTYPES = (
+        "uncertain_genotypes",
+        Severity.NOTE,
+        "Some genotypes are uncertain, so each counts by its chance of being right",
+        "Better calls would narrow the interval.",
+    )
+    OVERCONFIDENT_GENOTYPES = (
+        "overconfident_genotypes",
+        Severity.CAUTION,
+        "The reads show more wrong genotypes than their qualities admit, which the estimate"
+        " allows for",
+        "Check how they were called.",
+    )
+    STRAND_FLIPS = (
+        "strand_flips",
+        Severity.CAUTION,
+        "Some genotypes at A/T and C/G SNPs are on the other strand",
+        "Put the genotypes on the reference's forward strand.",
+    )
+    REFERENCE_ALLELE_UNKNOWN = (
+        "reference_allele_unknown",
+        Severity.NOTE,
+        "The panel's REF may not be the reference's base, so a gVCF's blocks count as either"
+        " homozygote",
+        "Give --fasta.",
+    )
+
     # Findings
     SAMPLE_SWAP = (
         "sample_swap",

@@ -22,12 +22,15 @@ PASSING = ("PASS", ".", "", "pass", "Pass")
 _UNKNOWN_LENGTH = 2**31 - 1  # as old releases of bcftools write it
 _BCF_RECORDS_A_READ = 64
 _CONTIG_LINE = re.compile(r'##contig=<(?=.*?\bID="?([^,>"]+))(?=.*?\blength=(\d+))')
+_FORMAT_LINE = re.compile(r'##FORMAT=<ID=(\w+),.*?Description="?([^"]*)')
 
 
 @dataclass(frozen=True)
 class VcfHeader:
     samples: tuple[str, ...]
     contig_lengths: dict[str, int]
+    formats: dict[str, str]
+    """The description of each FORMAT key."""
 
 
 def is_vcf(path: str | Path) -> bool:
@@ -61,14 +64,16 @@ def _bcf_lines(path: str | Path) -> Iterator[str]:
 
 
 def read_header(path: str | Path) -> VcfHeader:
-    lengths = {}
+    lengths, formats = {}, {}
     for _, line in _lines(path):
         if contig := _CONTIG_LINE.match(line):
             if int(contig[2]) != _UNKNOWN_LENGTH:
                 lengths[contig[1]] = int(contig[2])
+        elif declared := _FORMAT_LINE.match(line):
+            formats[declared[1]] = declared[2]
         elif line.startswith("#CHROM"):
             samples = line.rstrip().split("\t")[SAMPLES:]
-            return VcfHeader(tuple(name.strip() for name in samples), lengths)
+            return VcfHeader(tuple(name.strip() for name in samples), lengths, formats)
         elif not line.lstrip('"').startswith("#"):
             break
     raise InputError("is not a VCF: it has no #CHROM line above its records.", path)

@@ -27,7 +27,13 @@ def called_alleles(keys: str, value: str, allele_count: int) -> tuple[int, ...] 
         return None
     if len(texts) == allele_count:
         return (costs[0][1],)
-    return [(low, high) for high in range(allele_count) for low in range(high + 1)][costs[0][1]]
+    return genotype_order(allele_count)[costs[0][1]]
+
+
+@cache
+def genotype_order(allele_count: int) -> tuple[tuple[int, int], ...]:
+    """The diploid genotypes, as PL, GL and GP list them."""
+    return tuple((low, high) for high in range(allele_count) for low in range(high + 1))
 
 
 @cache

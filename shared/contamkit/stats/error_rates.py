@@ -83,7 +83,7 @@ def third_allele_mask(own: Bytes, other: Bytes) -> Mask:
 
 
 def substitution_rates(
-    counts: Integers, own: Bytes, other: Bytes, by_substitution: bool = True
+    counts: Integers | Floats, own: Bytes, other: Bytes, by_substitution: bool = True
 ) -> tuple[Floats, Floats]:
     """How often each base is read as each other, and the errors that each such read implies.
 

@@ -1,0 +1,44 @@
+"""CHIPMIX: the fit in which given genotypes stand for the intended person's."""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+
+from contamkit.arrays import Floats, Mask
+from contamkit.genotypes import PanelCalls, calls_at_panel, read_genotypes
+from contamkit.panels import Panel
+from contamkit.reads import Reads
+from contamkit.reads.matching import check_contigs
+from contamkit.stats.intervals import Z_95, with_interval
+from contamkit.stats.known_genotypes import WeighedGenotypes
+from contamkit_verifybamid2.fitting import Fit
+
+GENOTYPE_ERROR = 0.001
+
+
+def read_calls(reads: Reads, panel: Panel, path: str | Path, sample: str | None) -> PanelCalls:
+    calls = read_genotypes(
+        path, sample or reads.sample, exact=sample is not None, within=panel.sites
+    )
+    check_contigs(reads, Path(path).name, calls.contig_lengths)
+    is_table = reads.own_panel is not None and panel.name == reads.own_panel.name
+    return calls_at_panel(calls, panel, reads.reference, names_alleles=not is_table)
+
+
+def genotype_chances(known: WeighedGenotypes, covered: Mask) -> Floats:
+    """As `Likelihood` takes them. Even a sure call is wrong at times, as in verifyBamID 1."""
+    chances: Floats = known.chances[:, covered]
+    return chances * (1 - GENOTYPE_ERROR) + (1 - chances) * GENOTYPE_ERROR / 2
+
+
+def allow_for_wrong_calls(fit: Fit, known: WeighedGenotypes) -> Fit:
+    """Widen the interval, since the rate of wrong calls was fitted from these same reads."""
+    found, reach = fit.contamination, Z_95 * math.sqrt(known.added_variance)
+    if found is None or not reach:
+        return fit
+    low = found.estimate - math.hypot(found.estimate - found.ci_low, reach)
+    high = found.estimate + math.hypot(found.ci_high - found.estimate, reach)
+    is_vague = low <= 0 and high >= 1
+    return replace(
+        fit, contamination=None if is_vague else with_interval(found.estimate, low, high)
+    )
