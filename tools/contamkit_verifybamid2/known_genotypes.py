@@ -27,8 +27,9 @@ def read_calls(reads: Reads, panel: Panel, path: str | Path, sample: str | None)
 
 def genotype_chances(known: WeighedGenotypes, covered: Mask) -> Floats:
     """As `Likelihood` takes them. Even a sure call is wrong at times, as in verifyBamID 1."""
-    chances: Floats = known.chances[:, covered]
-    return chances * (1 - GENOTYPE_ERROR) + (1 - chances) * GENOTYPE_ERROR / 2
+    stated = known.chances[:, covered]
+    chances: Floats = stated * (1 - GENOTYPE_ERROR) + (1 - stated) * GENOTYPE_ERROR / 2
+    return chances
 
 
 def allow_for_wrong_calls(fit: Fit, known: WeighedGenotypes) -> Fit:

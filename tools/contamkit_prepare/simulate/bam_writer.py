@@ -6,15 +6,17 @@ from pathlib import Path
 
 import numpy as np
 
-from contamkit.arrays import Integers
+from contamkit.arrays import BASES, Bytes, Integers
 from contamkit.files.bgzf import bgzf_blocks
 from contamkit.files.text import BGZF_END
 from contamkit_prepare.simulate.design import Sample
+from contamkit_prepare.simulate.fragments import READ_LENGTH
 from contamkit_prepare.simulate.genome import Contig
-from contamkit_prepare.simulate.reads import READ_LENGTH, ReadBatch
+from contamkit_prepare.simulate.reads import ReadBatch
 
 _NAME_DIGITS = 9
 _LANE = b"lane"
+_UMI_TAG = b"RXZ"
 
 # An alignment record (SAM specification, section 4.2) of the longest read.
 _RECORD = np.dtype(
@@ -49,7 +51,8 @@ def write_bam(
     with path.open("wb") as bam:
         bam.write(bgzf_blocks(_header(sample, read_groups, genome)))
         for batch in batches:
-            bam.write(bgzf_blocks(_records(batch, tags)))
+            reference = genome[batch.contig].sequence if sample.matches_as_equals else None
+            bam.write(bgzf_blocks(_records(batch, tags, reference)))
         bam.write(BGZF_END)
 
 
@@ -68,12 +71,20 @@ def _header(sample: Sample, read_groups: Sequence[str], genome: Sequence[Contig]
     return b"".join(parts)
 
 
-def _records(batch: ReadBatch, tags: np.ndarray) -> memoryview:
+def _records(batch: ReadBatch, tags: np.ndarray, reference: Bytes | None) -> memoryview:
+    """Bases that match `reference` are written as `=`."""
     length = batch.length
     packed_length = (length + 1) // 2
     padding = READ_LENGTH - length + READ_LENGTH // 2 - packed_length
-    records = np.zeros(len(length), _RECORD)
-    records["block_size"] = _RECORD.itemsize - 4 - padding
+    umi_length, layout = batch.umis.shape[1], _RECORD
+    if umi_length:
+        umi_tag = [("umi_tag", "S3"), ("umi", "u1", (umi_length,)), ("umi_end", "u1")]
+        layout = np.dtype([*_RECORD.descr, *umi_tag])
+    records = np.zeros(len(length), layout)
+    if umi_length:
+        records["umi_tag"] = _UMI_TAG
+        records["umi"] = np.frombuffer(BASES.encode(), np.uint8)[batch.umis]
+    records["block_size"] = layout.itemsize - 4 - padding
     records["contig"] = batch.contig
     records["mate_contig"] = np.where(batch.mate_start < 0, -1, batch.contig)
     for field in ("start", "mapq", "flag", "length", "mate_start", "insert", "qualities"):
@@ -85,6 +96,9 @@ def _records(batch: ReadBatch, tags: np.ndarray) -> memoryview:
     records["cigar"] = length << 4
     records["read_group"] = tags[batch.read_group]
     nibbles = np.uint8(1) << batch.bases
+    if reference is not None:
+        under = reference.take(batch.start[:, None] + np.arange(READ_LENGTH), mode="clip")
+        nibbles[batch.bases == under] = 0
     odd = np.flatnonzero(length % 2)
     nibbles[odd, length[odd]] = 0
     records["bases"] = nibbles[:, ::2] * np.uint8(16) | nibbles[:, 1::2]
@@ -92,7 +106,7 @@ def _records(batch: ReadBatch, tags: np.ndarray) -> memoryview:
     if not padding.any():
         return content.data
     kept = np.full(len(content), True)
-    kept_fields = kept.view(np.uint8).view(_RECORD)
+    kept_fields = kept.view(np.uint8).view(layout)
     kept_fields["bases"] = np.arange(READ_LENGTH // 2) < packed_length[:, None]
     kept_fields["qualities"] = np.arange(READ_LENGTH) < length[:, None]
     return memoryview(content[kept])

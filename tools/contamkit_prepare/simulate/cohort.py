@@ -8,10 +8,12 @@ import numpy as np
 import pysam
 
 from contamkit import terminal
+from contamkit.files.htslib import quiet_htslib
 from contamkit.files.outputs import Outputs, format_table
 from contamkit.threads import ordered_map, thread_count
 from contamkit_prepare.simulate import site_files
 from contamkit_prepare.simulate.bam_writer import write_bam
+from contamkit_prepare.simulate.call_files import write_calls
 from contamkit_prepare.simulate.design import GenomeSize, Sample, check_cohort
 from contamkit_prepare.simulate.genome import Contig, make_genome
 from contamkit_prepare.simulate.mixture import Donor, donors_of, person_of
@@ -77,6 +79,10 @@ class Cohort:
     def bam(self, sample: str) -> Path:
         return self.folder / "bams" / f"{sample}.bam"
 
+    def calls(self, sample: str) -> Path:
+        """The genotypes of a sample that was given faulty ones, or a gVCF."""
+        return self.folder / "calls" / f"{sample}.vcf.gz"
+
 
 def simulate_cohort(
     samples: Sequence[Sample],
@@ -106,7 +112,8 @@ def simulate_cohort(
         with terminal.progress("Simulating reads", len(samples)) as advance:
             for done in ordered_map(write_reads, samples, thread_count(threads)):
                 # pysam's samtools commands are not safe to call from several threads.
-                pysam.index("-o", str(indexes[done.name]), str(bams[done.name].absolute()))
+                with quiet_htslib():
+                    pysam.index("-o", str(indexes[done.name]), str(bams[done.name].absolute()))
                 advance(1)
         outputs.write_text(cohort.folder / "segments.tsv", _segment_table(donors))
         outputs.write_text(cohort.folder / "truth.tsv", _truth_table(truth))
@@ -126,6 +133,9 @@ def _write_sites(
     site_files.write_frequency_vcf(outputs, cohort.x_panel, genome, [x], x_genotypes)
     people = {sample.name: person_of(sample) for sample in samples}
     site_files.write_genotype_vcf(outputs, cohort.genotypes, genome, people, seed)
+    for sample in samples:
+        if sample.has_own_calls:
+            write_calls(outputs, cohort.calls(sample.name), sample, genome, seed)
 
 
 def _truth(sample: Sample, donors: Sequence[Donor], genome: Sequence[Contig]) -> Truth:
@@ -173,15 +183,18 @@ def _samplesheet(cohort: Cohort, samples: Sequence[Sample]) -> str:
     lines = ["sample,bam,bai,sex,patient,status,genotypes,ancient,plate,well"]
     for sample in samples:
         bam = cohort.bam(sample.name).relative_to(cohort.folder).as_posix()
+        genotypes = cohort.genotypes.name if sample.genotyped else ""
+        if sample.has_own_calls:
+            genotypes = cohort.calls(sample.name).relative_to(cohort.folder).as_posix()
         row = (
             sample.name,
             bam,
             f"{bam}.bai",
             sample.sex,
             sample.person,
-            int(sample.tumour is not None),
-            cohort.genotypes.name if sample.genotyped else "",
-            int(sample.ancient),
+            int(sample.tumour is not None and not sample.undeclared),
+            genotypes,
+            int(sample.ancient and not sample.undeclared),
             sample.plate or "",
             sample.well or "",
         )

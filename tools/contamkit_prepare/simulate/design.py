@@ -138,6 +138,43 @@ class Sample:
     well: str | None = None
     methylation: bool = False
     """A directional bisulfite library, contaminants included."""
+    undeclared: bool = False
+    """The samplesheet does not say that the sample is a tumour, or ancient."""
+    aneuploidy: tuple[tuple[str, int], ...] = ()
+    """Chromosomes, each with its number of copies in every cell."""
+    rna: bool = False
+    """Genes, and the two alleles of each, are expressed unequally."""
+    monoallelic: float = 0.1
+    """In RNA, the share of genes that express one allele alone."""
+    amplicons: bool = False
+    """Every fragment is one of a fixed set, which tile the genome."""
+    pcr_duplicates: float = 0
+    """The share of reads that are further copies of a molecule. None is flagged."""
+    umi_length: int = 0
+    """The bases in each molecule's UMI, in the tag RX."""
+    ffpe: float = 0
+    """The share of Cs read as T in forward reads, and of Gs as A in reverse ones."""
+    oxidation: float = 0
+    """The share of Gs that mate 1 reads as T, and so of Cs that mate 2 reads as A."""
+    base_quality: int | None = None
+    """The true quality of every base. Default: a mixture, mostly of 37."""
+    quality_shift: int = 0
+    """What the stated qualities are above the true ones."""
+    quality_bins: tuple[int, ...] = ()
+    """Each stated quality becomes the nearest of these."""
+    no_qualities: bool = False
+    matches_as_equals: bool = False
+    """Bases that match the reference are written as `=`."""
+    genotype_depth: float | None = None
+    """The genotypes are called from this depth of other, clean reads. Default: they are right."""
+    no_calls: float = 0
+    """The share of genotypes that are written as 0/0 with DP 0 and GQ 0."""
+    failed_filters: float = 0
+    """The share of genotypes that are drawn at random, and fail FILTER."""
+    strand_flips: float = 0
+    """The share of genotypes that are on the other strand."""
+    gvcf: bool = False
+    """The genotypes are a gVCF, with reference blocks."""
 
     def __post_init__(self) -> None:
         _require_name("sample", self.name)
@@ -151,6 +188,42 @@ class Sample:
         _require_range("libraries", self.libraries, 1, self.read_groups)
         if self.bad_read_group is not None:
             _require_range("bad_read_group", self.bad_read_group, 1, self.read_groups)
+        self._check_library()
+        self._check_aneuploidy()
+        for share in ("no_calls", "failed_filters", "strand_flips"):
+            _require_range(share, getattr(self, share), 0, 1)
+        _require_range("genotype_depth", self.genotype_depth or 0, 0, 10_000)
+        if self.gvcf and self.strand_flips:
+            raise UsageError("a gVCF is on the reference's strand. Give gvcf or strand_flips.")
+
+    def _check_library(self) -> None:
+        for share in ("monoallelic", "ffpe", "oxidation"):
+            _require_range(share, getattr(self, share), 0, 1)
+        _require_range("pcr_duplicates", self.pcr_duplicates, 0, 0.99)
+        _require_range("umi_length", self.umi_length, 0, 32)
+        _require_range("quality_shift", self.quality_shift, -60, 60)
+        if self.base_quality is not None:
+            _require_range("base_quality", self.base_quality, 2, 60)
+        for quality in self.quality_bins:
+            _require_range("a quality bin", quality, 0, 93)
+        if self.no_qualities and (self.quality_shift or self.quality_bins):
+            raise UsageError("no_qualities leaves nothing for quality_shift or quality_bins.")
+        if self.ancient and self.amplicons:
+            raise UsageError("ancient DNA is too short for the amplicons. Give one of the two.")
+
+    def _check_aneuploidy(self) -> None:
+        if self.aneuploidy and self.tumour is not None:
+            raise UsageError("give a tumour's chromosomes as segments, and not as aneuploidy.")
+        if len(dict(self.aneuploidy)) < len(self.aneuploidy):
+            raise UsageError("aneuploidy names a chromosome twice.")
+        for contig, copies in self.aneuploidy:
+            _require_range(f"the number of copies of {contig}", copies, 0, 50)
+
+    @property
+    def has_own_calls(self) -> bool:
+        """Whether its genotypes are a file of its own, and not the cohort's true ones."""
+        faults = self.no_calls, self.failed_filters, self.strand_flips, self.gvcf
+        return any(faults) or self.genotype_depth is not None
 
     @property
     def person(self) -> str:

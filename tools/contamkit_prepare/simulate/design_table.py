@@ -67,6 +67,13 @@ def _segment(text: str) -> Segment:
     return Segment(match[1], start, end, (first, second))
 
 
+def _chromosome_copies(text: str) -> tuple[str, int]:
+    match = re.fullmatch(r"(\w+):(\d+)", text)
+    if match is None:
+        raise ValueError("not a chromosome and its copies, such as chr2:3")
+    return match[1], int(match[2])
+
+
 _SAMPLE_COLUMNS: dict[str, Callable[[str], Any]] = {
     "depth": _number,
     "sex": _sex,
@@ -81,6 +88,27 @@ _SAMPLE_COLUMNS: dict[str, Callable[[str], Any]] = {
     "methylation": _yes,
     "plate": str,
     "well": str,
+    "undeclared": _yes,
+    "rna": _yes,
+    "monoallelic": _number,
+    "amplicons": _yes,
+    "pcr_duplicates": _number,
+    "umi_length": _count,
+    "ffpe": _number,
+    "oxidation": _number,
+    "base_quality": _count,
+    "quality_shift": _count,
+    "no_qualities": _yes,
+    "matches_as_equals": _yes,
+    "genotype_depth": _number,
+    "no_calls": _number,
+    "failed_filters": _number,
+    "strand_flips": _number,
+    "gvcf": _yes,
+}
+_LIST_COLUMNS: dict[str, Callable[[str], Any]] = {
+    "aneuploidy": _chromosome_copies,
+    "quality_bins": _count,
 }
 _CONTAMINANT_COLUMNS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "source": ("source", str),
@@ -88,7 +116,14 @@ _CONTAMINANT_COLUMNS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "contaminant_ancestry": ("ancestry", _ancestry),
 }
 _TUMOUR_COLUMNS = ("purity", "imbalanced", "segments")
-COLUMNS = ("sample", "alpha", *_CONTAMINANT_COLUMNS, *_SAMPLE_COLUMNS, *_TUMOUR_COLUMNS)
+COLUMNS = (
+    "sample",
+    "alpha",
+    *_CONTAMINANT_COLUMNS,
+    *_SAMPLE_COLUMNS,
+    *_LIST_COLUMNS,
+    *_TUMOUR_COLUMNS,
+)
 
 
 def _parse(column: str, text: str, parser: Callable[[str], Any]) -> Any:
@@ -114,6 +149,10 @@ def sample_from_row(row: Mapping[str, str]) -> Sample:
         for column, parser in _SAMPLE_COLUMNS.items()
         if (value := _parse(column, row.get(column, ""), parser)) is not None
     }
+    for column, parser in _LIST_COLUMNS.items():
+        settings[column] = tuple(
+            each for each in _parse_list(row, column, parser) if each is not None
+        )
     return Sample(row["sample"], contaminants=_contaminants(row), tumour=_tumour(row), **settings)
 
 

@@ -34,7 +34,7 @@ class Donor:
         copies = np.ones((contig.copies_in(self.person.sex), len(edges) - 1))
         for segment in segments:
             stretch = np.searchsorted(edges, segment.start)
-            copies[:, stretch] += self.purity * (np.array(segment.copies) - 1)
+            copies[:, stretch] += self.purity * (np.array(segment.copies[: len(copies)]) - 1)
         return edges, copies
 
     def mean_copies(self, contigs: Sequence[Contig]) -> float:
@@ -84,17 +84,30 @@ def _own_dna(sample: Sample, share: Floats, genome: Sequence[Contig], seed: int)
     damage = sample.damage if sample.ancient else 0
     tumour = sample.tumour
     if tumour is None:
-        return Donor(person_of(sample), share, damage=damage)
-    lengths = {contig.name: contig.length for contig in genome if contig.is_autosome}
-    segments = tumour.segments
-    if segments is None:
-        random = random_stream(seed, "tumour", sample.name)
-        segments = _draw_segments(lengths, tumour.imbalanced, random)
-    _check_segments(sample.name, segments, lengths)
-    donor = Donor(person_of(sample), share, tumour.purity, segments, damage)
+        purity, segments = 1.0, _whole_chromosomes(sample, genome)
+    else:
+        lengths = {contig.name: contig.length for contig in genome if contig.is_autosome}
+        purity, segments = tumour.purity, tumour.segments or ()
+        if tumour.segments is None:
+            random = random_stream(seed, "tumour", sample.name)
+            segments = _draw_segments(lengths, tumour.imbalanced, random)
+        _check_segments(sample.name, segments, lengths)
+    donor = Donor(person_of(sample), share, purity, segments, damage)
     if donor.ploidy(genome) == 0:
         raise UsageError(f"the segments of {sample.name} delete every autosome.")
     return donor
+
+
+def _whole_chromosomes(sample: Sample, genome: Sequence[Contig]) -> tuple[Segment, ...]:
+    """The copies are shared as evenly as they can be between the person's haplotypes."""
+    own = {contig.name: contig for contig in genome if contig.copies_in(sample.sex)}
+    segments = []
+    for name, copies in sample.aneuploidy:
+        if name not in own:
+            raise UsageError(f"{sample.name} has no {name}. Choose from: {', '.join(own)}.")
+        minor = copies // 2 if own[name].copies_in(sample.sex) == 2 else 0
+        segments.append(Segment(name, 0, own[name].length, (copies - minor, minor)))
+    return tuple(segments)
 
 
 def _draw_segments(

@@ -126,14 +126,27 @@ def _write_vcf(
     tails: Iterable[str],
 ) -> None:
     """An indexed VCF. `tails` holds each site's fields from INFO onwards."""
+    sites = (site for contig in contigs for site in _sites(contig))
+    records = (
+        f"{contig}\t{position}\t.\t{ref}\t{alt}\t.\tPASS\t{tail}"
+        for (contig, position, ref, alt), tail in zip(sites, tails, strict=True)
+    )
+    write_indexed_vcf(outputs, path, genome, declarations, columns, records)
+
+
+def write_indexed_vcf(
+    outputs: Outputs,
+    path: Path,
+    genome: Sequence[Contig],
+    declarations: Sequence[str],
+    columns: Sequence[str],
+    records: Iterable[str],
+) -> None:
+    """`columns` are the names of those after INFO."""
     lines = ["##fileformat=VCFv4.2", "##source=contamkit simulate"]
     lines += [f"##contig=<ID={contig.name},length={contig.length}>" for contig in genome]
     lines += [*declarations, "\t".join(["#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO", *columns])]
-    sites = (site for contig in contigs for site in _sites(contig))
-    lines += [
-        f"{contig}\t{position}\t.\t{ref}\t{alt}\t.\tPASS\t{tail}"
-        for (contig, position, ref, alt), tail in zip(sites, tails, strict=True)
-    ]
+    lines += records
     staged = outputs.stage(path)
     write_bgzf(staged, "\n".join([*lines, ""]).encode())
     with quiet_htslib():
