@@ -1,12 +1,13 @@
 """Genotypes that are empty, filtered, uncertain, overconfident, flipped, or in a gVCF."""
 
 import math
-from functools import partial
+from functools import cache, partial
 from itertools import product
 
+from contamkit.panels import load_panel
 from tests.support import faulty_calls as faulty
 from tests.validation.kinds import ALPHAS, DEPTHS, grid, judged, report
-from tests.validation.people import four_continents
+from tests.validation.people import Donors, four_continents
 from tests.validation.trials import result_of, stored
 
 TOOLS = ("contest", "verifybamid2")
@@ -46,6 +47,18 @@ KINDS = {
 }
 
 
+@cache
+def _donors(study):
+    """Every third site of the four continents' panel, which keeps the time down."""
+    donors, folder = four_continents(study), study.folder / "genotypes"
+    folder.mkdir(exist_ok=True)
+    for suffix, step in {"UD": 3, "mu": 3, "bed": 3, "V": 1, "pop": 1}.items():
+        lines = (donors.folder / f"panel.{suffix}").read_text().splitlines(keepends=True)
+        (folder / f"panel.{suffix}").write_text("".join(lines[::step]))
+    rows = donors.panel.sites.find(load_panel(folder / "panel").sites)
+    return Donors(donors.panel[rows], donors.dosages[:, rows], donors.labels, folder)
+
+
 def _two_people(random, donors):
     return donors.pick(random, *[random.choice(["EUR", "EAS", "AFR"])] * 2)
 
@@ -57,7 +70,7 @@ def _results(random, folder, donors, own, reads, fault):
 
 
 def faulty_genotypes(study, random, folder, kind, strength, alpha, depth):
-    donors = four_continents(study)
+    donors = _donors(study)
     own, other = _two_people(random, donors)
     reads = donors.reads(random, own, [other], [alpha], depth)
     return {"truth": alpha, **_results(random, folder, donors, own, reads, KINDS[kind][strength])}
@@ -68,7 +81,7 @@ def _swaps(runs, tool):
 
 
 def faults(study, page):
-    four_continents(study)
+    _donors(study)
     kinds = {}
     for kind, strengths in KINDS.items():
         runs = math.ceil(LEAST_RUNS / (len(strengths) * len(ALPHAS) * len(DEPTHS)))
@@ -81,7 +94,7 @@ def faults(study, page):
 
 
 def swapped_reads(study, random, folder, kind, strength, whose, depth):
-    donors = four_continents(study)
+    donors = _donors(study)
     own, other = _two_people(random, donors)
     if whose == "a parent":
         other = random.binomial(1, own / 2) + random.binomial(1, other / 2)
@@ -91,7 +104,7 @@ def swapped_reads(study, random, folder, kind, strength, whose, depth):
 
 def swaps(study, page):
     """What excuses a wrong genotype must not excuse the wrong person."""
-    four_continents(study)
+    _donors(study)
     cells = [(kind, strength) for kind, strengths in KINDS.items() for strength in strengths]
     cells = [
         (*cell, *rest) for cell in cells for rest in product(("a stranger", "a parent"), (2, 30))
