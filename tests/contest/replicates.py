@@ -3,6 +3,9 @@
 import numpy as np
 
 from contamkit.files.vcf_genotypes import MISSING
+from contamkit.stats.error_model import fit_errors
+from contamkit.stats.error_rates import ErrorRate
+from contamkit.stats.known_genotypes import WeighedGenotypes
 from contamkit_contest.estimate import KnownGenotypes, estimate
 from contamkit_contest.homozygotes import Homozygotes, SiteCounts, call_normal
 from contamkit_contest.moments import HomozygousCounts, trimmed_fit
@@ -14,12 +17,16 @@ TUMOUR_SITES = 10_000
 
 
 def with_genotypes(evidence, panel, dosage):
-    return estimate(evidence, panel, KnownGenotypes("genotypes", "known", dosage))
+    return estimate(
+        evidence, panel, KnownGenotypes("genotypes", WeighedGenotypes.certain("known", dosage))
+    )
 
 
 def with_normal(evidence, panel, normal):
-    dosage, _ = call_normal(SiteCounts.of(normal, panel), panel)
-    return estimate(evidence, panel, KnownGenotypes("normal", "normal", dosage))
+    dosage, _ = call_normal(SiteCounts.of(normal, panel, fit_errors(normal, panel).rate), panel)
+    return estimate(
+        evidence, panel, KnownGenotypes("normal", WeighedGenotypes.certain("normal", dosage))
+    )
 
 
 def holds(found, truth):
@@ -32,7 +39,9 @@ def coverage(random, depth, alphas, runs, sites):
     for _ in range(runs):
         panel = random_panel(random, sites)
         person = draw_person(random, panel)
-        tally = SiteCounts.from_counts(draw_counts(random, panel, person, depth, alphas))
+        drawn = draw_counts(random, panel, person, depth, alphas)
+        error = drawn.error_rates[0]
+        tally = SiteCounts(drawn, *drawn.allele_counts(), ErrorRate(error / (3 - 2 * error)))
         known = Homozygotes.from_dosage(np.where(tally.depth > 0, person.germline, MISSING))
         other, depths = known.other_reads(tally), tally.depth[known.site]
         frequency = known.other_frequency(panel.frequency)

@@ -8,6 +8,7 @@ from scipy import special, stats
 
 from contamkit.evidence import third_alleles
 from contamkit.stats import beta_binomial, error_rates, mixture
+from contamkit.stats.error_model import fit_errors
 from tests.support.mixtures import draw_evidence, random_panel
 
 
@@ -23,15 +24,13 @@ def test_every_estimate_of_the_error_rate_finds_the_truth():
     evidence = draw_evidence(random, panel, np.zeros(len(panel)), 40, qualities=(20,))
     evidence.observations["quality"] = 40
     counts = mixture.QualityCounts.of(evidence, panel.ref, panel.alt)
-    depth = np.add(*counts.allele_counts())
     rates, _ = error_rates.substitution_rates(evidence.base_counts(), panel.ref, panel.alt, False)
     found = [
-        error_rates.pooled_error_rate(counts.other.sum(), depth.sum()),
-        error_rates.site_errors(counts, depth).rate,
-        error_rates.checked_error_rate(counts, depth).rate,
+        fit_errors(evidence, panel).rate.rate,
+        error_rates.site_errors(counts).rate,
         rates[0, 1],
     ]
-    assert found == pytest.approx([0.01 / 3] * 4, rel=0.1)
+    assert found == pytest.approx([0.01 / 3] * 3, rel=0.1)
 
 
 def test_counts_are_beta_binomial():

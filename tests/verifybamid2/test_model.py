@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -11,17 +12,20 @@ from scipy import stats
 from contamkit.arrays import offsets_of
 from contamkit.evidence import Evidence, plain_observations
 from contamkit.panels import ReferencePeople
+from contamkit.stats.known_genotypes import WeighedGenotypes
 from contamkit.stats.mixture import QualityCounts
-from contamkit_verifybamid2.estimate import KnownDosages, estimate
+from contamkit_verifybamid2.estimate import estimate
 from contamkit_verifybamid2.likelihood import Likelihood
-from contamkit_verifybamid2.read_models import READ_MODELS
 from tests.support.mixtures import draw_evidence, draw_genotypes, draw_mixture, random_panel
+
+READ_MODELS = {"paper": PaperModel, "robust": RobustModel}
+WITH_IMBALANCE = {**READ_MODELS, "imbalance": partial(RobustModel, imbalance=True)}
 
 
 def likelihood_of(evidence, panel, model="paper"):
     counts = QualityCounts.of(evidence, panel.ref, panel.alt)
     loadings = np.zeros((len(panel), 0)) if panel.loadings is None else panel.loadings
-    return Likelihood(READ_MODELS[model](counts), panel.frequency, loadings)
+    return Likelihood(WITH_IMBALANCE[model](counts), panel.frequency, loadings)
 
 
 def holds(found, truth):
@@ -69,7 +73,7 @@ def test_equals_the_papers_equation_read_by_read():
     assert found.value == pytest.approx(expected)
 
 
-@pytest.mark.parametrize("model", READ_MODELS)
+@pytest.mark.parametrize("model", WITH_IMBALANCE)
 @pytest.mark.parametrize("coordinates", [[0.3, -0.2], [0.3, -0.2, 1.5, 0.4]])
 def test_the_gradient_is_the_slope(model, coordinates):
     random = np.random.default_rng(2)
@@ -160,7 +164,7 @@ def test_known_genotypes_span_the_whole_range(model, alpha):
     panel = random_panel(random, 3000, pcs=1)
     own, other = (draw_genotypes(random, panel.frequency) for _ in range(2))
     evidence = draw_evidence(random, panel, ((1 - alpha) * own + alpha * other) / 2, 15)
-    found = estimate(evidence, panel, model, 1, KnownDosages("chip", own))
+    found = estimate(evidence, panel, model, 1, WeighedGenotypes.certain("chip", own))
     assert found.contamination.estimate == pytest.approx(alpha, abs=0.025)
     free = found.details.freemix
     assert abs(free.estimate - min(alpha, 1 - alpha)) < free.ci_high - free.ci_low < 0.15

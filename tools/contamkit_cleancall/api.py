@@ -26,6 +26,7 @@ from contamkit_cleancall.bisulfite import (
     telling_variants,
 )
 from contamkit_cleancall.calling import Refiner
+from contamkit_cleancall.library_errors import fit_each_library
 from contamkit_cleancall.mixing import OUTSIDER
 from contamkit_cleancall.planning import SitesToCall, plan_sites
 from contamkit_cleancall.record_writer import RecordWriter
@@ -63,6 +64,7 @@ def cleancall(
     min_mapq: int = MIN_MAPQ,
     min_baseq: int = MIN_BASEQ,
     methylation: bool = False,
+    trust_qualities: bool = False,
     seed: int = 1,
     threads: int | None = None,
 ) -> CleancallResult:
@@ -97,6 +99,8 @@ def cleancall(
         copied = _haplotypes(cohort, haplotypes, work)
         refiner = Refiner(copied, distances, seed, not ignore_sources) if refine else None
         _prepare(cohort, work, reference, methylation, scratch)
+        if not trust_qualities:
+            fit_each_library(cohort, work)
         snps = cache(lambda: autosomal_snps(cohort, work.sites_for_alpha()))
         unscaled = choose_alphas(cohort, results, snps)
         alphas = [alpha.scaled(alpha_scale) for alpha in unscaled]
@@ -118,6 +122,7 @@ def cleancall(
                 "min_mapq": min_mapq,
                 "min_baseq": min_baseq,
                 "methylation": methylation,
+                "trust_qualities": trust_qualities,
                 "seed": seed,
             },
             inputs=input_names(

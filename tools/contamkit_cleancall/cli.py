@@ -48,6 +48,7 @@ def cleancall(
         bool, Option("--no-source-search", help="Use the sheet's sources, and look for no others.")
     ] = False,
     methylation: options.Methylation = False,
+    trust_qualities: Annotated[bool, options.flag(settings.TRUST_QUALITIES)] = False,
     evidence: Annotated[
         list[Path] | None,
         Option(
@@ -100,6 +101,7 @@ def cleancall(
         ignore_sources=ignore_sources,
         source_search=not no_source_search,
         methylation=methylation,
+        trust_qualities=trust_qualities,
         evidence=evidence or (),
         skip_unreadable=skip_unreadable,
         alpha_column=alpha_column,

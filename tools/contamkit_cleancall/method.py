@@ -27,7 +27,7 @@ METHOD = Method(
             },
             settings=(
                 *(settings.REFINE, settings.HAPLOTYPES, settings.GENETIC_MAP, settings.SEED),
-                *(settings.ALPHA_SCALE, settings.IGNORE_SOURCES),
+                *(settings.ALPHA_SCALE, settings.IGNORE_SOURCES, settings.TRUST_QUALITIES),
                 *READ_SETTINGS,
             ),
         ),

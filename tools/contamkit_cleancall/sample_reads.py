@@ -20,6 +20,7 @@ from contamkit.reads import Reads
 from contamkit.reads.conversion import Conversions
 from contamkit.reads.matching import Matched, match
 from contamkit.samplesheet import Sample
+from contamkit.stats.error_model import ErrorModel
 
 WINDOW = 1 << 15
 """The positions of an alignment that are read together, when all of them are wanted."""
@@ -38,6 +39,8 @@ class SampleReads:
     was_text: bool = False
     conversions: Conversions = frozenset()
     """Of bisulfite or EM-seq reads. Decided once, so that every stretch is read alike."""
+    errors: ErrorModel | None = None
+    """Likewise. None if the qualities are taken as stated."""
     first_sites: Sites | None = None
     """Of text that was indexed: where it starts to have reads."""
 
@@ -66,7 +69,10 @@ class SampleReads:
 
     def evidence(self, panel: Panel) -> Evidence:
         """At all of a panel's sites at once, for an estimate. Deep sites may be thinned."""
-        return self._match(panel).evidence.named(self.name)
+        evidence = self._match(panel).evidence.named(self.name)
+        if self.errors is None:
+            return evidence
+        return self.errors.recalibrated(self.errors.without_damage(evidence, panel), panel.alleles)
 
     def at(self, panel: Panel) -> Iterator[Evidence]:
         """The evidence at a panel's sites, in consecutive runs."""
@@ -81,7 +87,8 @@ class SampleReads:
         # Text has no line where it has no read, so nothing is lacking.
         if self.was_text:
             self.flags.discard(WarningCode.SITES_NOT_IN_EVIDENCE)
-        yield matched.evidence
+        evidence = matched.evidence
+        yield self.errors.recalibrated(evidence, panel.alleles) if self.errors else evidence
 
     def everywhere(self, contig: str, start: int, end: int) -> Iterator[Evidence]:
         """The bases as sequenced, at every covered position from `start` up to `end` (0-based)."""

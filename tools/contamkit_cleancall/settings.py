@@ -22,4 +22,9 @@ SEED = Setting(
 ALPHA_SCALE = Setting(
     "alpha_scale", float, "Multiply every alpha. 0 switches the correction off.", low=0
 )
+TRUST_QUALITIES = Setting(
+    "trust_qualities",
+    bool,
+    "Call with the stated base qualities, as the paper does, and ignore damage.",
+)
 IGNORE_SOURCES = Setting("ignore_sources", bool, "Neither use nor look for sources in calling.")

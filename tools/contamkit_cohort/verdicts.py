@@ -70,11 +70,14 @@ def decide(sample: SampleResults, threshold: float) -> Decision:
     estimates = ranked_estimates(sample)
     if not estimates:
         return _without_estimate(sample)
-    decision = _by_one(_preferred(estimates, threshold), threshold)
+    # Ancient samples are shallow, and which method suits them best goes by their depth alone.
+    is_ancient = "ancient" in sample.kinds()
+    chosen = _preferred(estimates, threshold, 1 if is_ancient else _MUCH_NARROWER)
+    decision = _by_one(chosen, threshold)
     if decision.verdict == "contaminated":
         return decision
     # An estimate that may read low still settles it, if it is above the threshold.
-    for floor in (each for each in estimates if each.cannot_pass):
+    for floor in (each for each in estimates if each.cannot_pass or is_ancient):
         if (by_floor := _by_one(floor, threshold)).verdict == "contaminated":
             if decision.verdict != "pass":
                 return by_floor
@@ -83,12 +86,14 @@ def decide(sample: SampleResults, threshold: float) -> Decision:
     return decision
 
 
-def _preferred(estimates: list[MethodEstimate], threshold: float) -> MethodEstimate:
-    """The first, unless another is far narrower: none is picked for the answer that it gives."""
+def _preferred(
+    estimates: list[MethodEstimate], threshold: float, narrower: float
+) -> MethodEstimate:
+    """The first, unless another is so much narrower: none is picked for its answer."""
     chosen = estimates[0]
     for other in estimates[1:]:
         is_sound = other.limit is None or _by_one(other, threshold).verdict == "pass"
-        is_narrower = other.width < _MUCH_NARROWER * chosen.width
+        is_narrower = other.width < narrower * chosen.width
         if is_sound and is_narrower and not other.is_screen and other.tool != chosen.tool:
             chosen = other
     return chosen

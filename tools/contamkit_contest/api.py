@@ -1,5 +1,6 @@
 """contest from files to files."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from contamkit.contract.warning_codes import WarningCode
@@ -10,9 +11,12 @@ from contamkit.panels import EVERY_POPULATION, Panel
 from contamkit.reads import Reads
 from contamkit.reads.matching import check_contigs, in_unique, match
 from contamkit.results import Provenance, input_names
+from contamkit.stats.damage import DamageFit
+from contamkit.stats.error_model import ErrorModel, fit_errors
+from contamkit.stats.known_genotypes import WeighedGenotypes, weigh_genotypes
 from contamkit.threads import thread_count
 from contamkit_contest.assessment import assess
-from contamkit_contest.estimate import KnownGenotypes, estimate
+from contamkit_contest.estimate import HomozygoteEstimate, KnownGenotypes, estimate, with_paper_of
 from contamkit_contest.homozygotes import SiteCounts, call_normal
 from contamkit_contest.inputs import GenotypesFile, autosomal_panel
 from contamkit_contest.legacy_files import contest_table, gatk_table
@@ -58,18 +62,31 @@ def contest(
     called = None if genotypes is None else GenotypesFile(genotypes, genotypes_sample, reads)
     sites = in_unique(autosomal_panel(reads, panel, population, called, workers), unique)
     known, normal_fraction, warnings = None, None, list[ResultWarning]()
-    if called is not None:
-        known = KnownGenotypes("genotypes", called.calls(sites.sites).sample, called.dosage(sites))
+    calls = None if called is None else called.at_panel(sites)
     if normal is not None:
         known, normal_fraction, warnings = _from_normal(normal, sites, min_mapq, min_baseq, workers)
     matched = match(reads, sites, min_mapq, min_baseq, workers, methylation)
-    found = estimate(
-        matched.evidence,
-        sites,
-        known,
-        named_populations=population is not None,
-        trim_fraction=trim_fraction,
-    )
+
+    def fitted(errors: ErrorModel) -> HomozygoteEstimate:
+        given = known
+        if calls is not None:
+            given = KnownGenotypes(
+                "genotypes", weigh_genotypes(calls, sites, matched.evidence, errors)
+            )
+        found = estimate(
+            matched.evidence,
+            sites,
+            given,
+            named_populations=population is not None,
+            trim_fraction=trim_fraction,
+            errors=errors,
+        )
+        return replace(found, warnings=[*found.warnings, *(given.calls.warnings if given else ())])
+
+    errors = fit_errors(matched.evidence, sites, matched.conversions)
+    found = fitted(errors)
+    if errors.damage.patterns:
+        found = with_paper_of(found, fitted(replace(errors, damage=DamageFit.none())))
     if (written := table_cell(reads.sample)) != reads.sample:
         warnings.append(warning(WarningCode.ESCAPED_NAME, written))
     result = ContestResult(
@@ -119,7 +136,9 @@ def _from_normal(
 ) -> tuple[KnownGenotypes | None, float | None, list[ResultWarning]]:
     """Its genotypes if they can be trusted, its own contamination, and warnings."""
     matched = match(normal, panel, min_mapq, min_baseq, threads)
-    dosage, fraction = call_normal(SiteCounts.of(matched.evidence, panel), panel)
+    errors = fit_errors(matched.evidence, panel, matched.conversions)
+    counts = SiteCounts.of(errors.without_damage(matched.evidence, panel), panel, errors.rate)
+    dosage, fraction = call_normal(counts, panel)
     warnings = [
         each.model_copy(update={"message": f"In the normal: {each.message}"})
         for each in matched.warnings
@@ -130,5 +149,5 @@ def _from_normal(
         warnings.append(
             warning(WarningCode.CONTAMINATED_NORMAL, f"about {fraction:.0%}, {outcome}")
         )
-    known = KnownGenotypes("normal", normal.sample, dosage) if is_usable else None
-    return known, fraction, warnings
+    known = KnownGenotypes("normal", WeighedGenotypes.certain(normal.sample, dosage))
+    return known if is_usable else None, fraction, warnings

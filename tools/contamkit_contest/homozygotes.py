@@ -8,13 +8,13 @@ from contamkit.arrays import Floats, Integers, Mask
 from contamkit.evidence import Evidence
 from contamkit.files.vcf_genotypes import MISSING
 from contamkit.panels import Panel
-from contamkit.stats.error_rates import ErrorRate, checked_error_rate
+from contamkit.stats.error_rates import ErrorRate
+from contamkit.stats.known_genotypes import CONFIDENT
 from contamkit.stats.mixture import QualityCounts
 from contamkit_contest.calling import AlleleModel, AlleleParameters, SiteClasses
 from contamkit_contest.imbalance import Imbalance, find_imbalance
 from contamkit_contest.moments import LEAST_SITES
 
-CONFIDENT = 0.99
 _NEGLIGIBLE = 1e-3
 
 
@@ -28,14 +28,9 @@ class SiteCounts:
     error: ErrorRate
 
     @staticmethod
-    def of(evidence: Evidence, panel: Panel) -> "SiteCounts":
+    def of(evidence: Evidence, panel: Panel, error: ErrorRate) -> "SiteCounts":
         counts = QualityCounts.of(evidence, panel.ref, panel.alt)
-        return SiteCounts.from_counts(counts, evidence.has_qualities)
-
-    @staticmethod
-    def from_counts(counts: QualityCounts, has_qualities: bool = True) -> "SiteCounts":
-        ref, alt = counts.allele_counts()
-        return SiteCounts(counts, ref, alt, checked_error_rate(counts, ref + alt, has_qualities))
+        return SiteCounts(counts, *counts.allele_counts(), error)
 
     @property
     def depth(self) -> Integers:
@@ -58,6 +53,17 @@ class Homozygotes:
     def from_dosage(dosage: Integers) -> "Homozygotes":
         site = np.flatnonzero((dosage == 0) | (dosage == 2))
         return Homozygotes(site, dosage[site] == 2, np.ones(len(site)))
+
+    @staticmethod
+    def from_chances(chances: Floats) -> "Homozygotes":
+        """From the chances of 0, 1 and 2 ALT alleles, of shape (3, sites). NaN is unknown."""
+        site, is_alt = np.nonzero(chances[::2].T > _NEGLIGIBLE)
+        return Homozygotes(site, is_alt == 1, chances[2 * is_alt, site])
+
+    def certainty_by(self, chances: Floats) -> Floats:
+        """That of the same entries, by other such chances."""
+        certainty: Floats = np.maximum(chances[2 * self.is_alt, self.site], 1e-12)
+        return certainty
 
     def __len__(self) -> int:
         return len(self.site)

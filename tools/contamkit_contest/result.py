@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+from contamkit.contract.error_profile import ErrorProfile
 from contamkit.contract.records import Contamination, Record
 from contamkit.results import GroupEstimate, Result
 
@@ -58,6 +59,7 @@ class ContestDetails(Record):
     """The share of the known homozygous sites where at least 80% of the reads agree."""
     error_rate: float | None = None
     """The chance of misreading one allele as the other."""
+    errors: ErrorProfile | None = None
     background: float | None = None
     """The share of reads that show the other allele whatever its frequency, beyond `error_rate`.
     Null unless the data call for it."""

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from contamkit.arrays import Bytes, Floats, Integers
+from contamkit.arrays import Bytes, Floats
 from contamkit.contract.records import Contamination
 from contamkit.genome.sites import Sites
-from contamkit.stats.error_rates import substitution_rates, third_allele_mask
+from contamkit.stats.error_rates import ErrorRate, substitution_rates, third_allele_mask
 from contamkit.stats.intervals import Z_95, variance_inflation, with_interval
 from contamkit_mappability.result import Discordance
 
@@ -16,22 +16,26 @@ LEAST_SITES = 20
 
 def discordance(
     sites: Sites,
-    counts: Integers,
+    counts: Floats,
     own: Bytes,
     other: Bytes,
     other_frequency: Floats,
     baseline: float,
     *,
     by_substitution: bool = True,
+    error: ErrorRate | None = None,
 ) -> Discordance:
     """F at sites where the sample has only the allele `own`. `counts` has a column a base.
 
     A contaminant's read shows the `other` allele as often as that allele occurs, so F is about
-    the error rate plus the contamination times the mean of `other_frequency`.
+    the error rate plus the contamination times the mean of `other_frequency`. The error rate is
+    measured in `counts`, unless it is given.
     """
     rows = np.arange(len(counts))
     depth, discordant = counts.sum(axis=1), counts[rows, other]
     rates, weights = substitution_rates(counts, own, other, by_substitution)
+    if error is not None:
+        rates[:] = error.rate
     errors = depth * rates[own, other]
     exposure = depth * other_frequency * (1 - rates[own, other] - rates[other, own])
     corrected = None
@@ -39,6 +43,9 @@ def discordance(
         pull = third_allele_mask(own, other) * weights[own]
         error_scores = (pull * (counts - depth[:, None] * rates[own])).sum(axis=1)
         dispersion = float((depth @ pull**2).sum() / (depth @ pull).sum())
+        if error is not None:
+            error_scores = np.full(len(sites), depth.sum() * math.sqrt(error.variance / len(sites)))
+            dispersion = float(depth.sum()) * error.variance / error.rate
         corrected = _corrected(sites, discordant, errors, exposure, error_scores, dispersion)
     f = discordant.sum() / depth.sum()
     return Discordance(
@@ -54,7 +61,7 @@ def discordance(
 
 def _corrected(
     sites: Sites,
-    discordant: Integers,
+    discordant: Floats,
     errors: Floats,
     exposure: Floats,
     error_scores: Floats,

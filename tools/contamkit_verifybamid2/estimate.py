@@ -1,19 +1,18 @@
 """From evidence at a panel's sites to everything that the result says. No files are touched."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from contamkit.arrays import Floats, Integers
+from contamkit.arrays import Floats
 from contamkit.contract.records import Contamination
 from contamkit.contract.warning_codes import WarningCode
 from contamkit.contract.warnings import ResultWarning, warning
 from contamkit.evidence import Evidence
-from contamkit.files.vcf_genotypes import MISSING
 from contamkit.panels import Panel
-from contamkit.reads.conversion import Conversions
-from contamkit.stats.error_model import fit_errors
+from contamkit.stats.error_model import ErrorModel, fit_errors
 from contamkit.stats.intervals import short_span_warnings
+from contamkit.stats.known_genotypes import WeighedGenotypes
 from contamkit.stats.read_groups import group_warnings
 from contamkit_verifybamid2 import diagnostics
 from contamkit_verifybamid2.fitting import Fit, Peak, coordinate_box
@@ -31,15 +30,7 @@ from contamkit_verifybamid2.result import (
 from contamkit_verifybamid2.robust_model import robust_terms
 from contamkit_verifybamid2.settings import Model
 
-GENOTYPE_ERROR = 0.001
 _LEAST_GENOTYPED_SITES = 20
-
-
-@dataclass(frozen=True, eq=False)
-class KnownDosages:
-    sample: str
-    dosage: Integers
-    """ALT counts at the panel's sites, or MISSING."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,8 +48,8 @@ def estimate(
     panel: Panel,
     model: Model,
     pcs: int,
-    known: KnownDosages | None = None,
-    conversions: Conversions = frozenset(),
+    known: WeighedGenotypes | None = None,
+    errors: ErrorModel | None = None,
 ) -> MixtureEstimate:
     box, covered = coordinate_box(panel, pcs), evidence.depth > 0
     basics = VerifyBamID2Details(
@@ -73,14 +64,16 @@ def estimate(
         return MixtureEstimate(
             None, basics, [warning(WarningCode.NO_COVERED_SITES, "none on the autosomes")], panel
         )
-    evidence, genotypes, warnings = evidence.at(panel.sites), None, []
-    genotyped = 0 if known is None else int(np.count_nonzero(known.dosage[covered] != MISSING))
-    if known is not None and genotyped >= _LEAST_GENOTYPED_SITES:
-        genotypes = _genotype_chances(known.dosage[covered])
-    elif known is not None:
-        warnings.append(warning(WarningCode.FEW_GENOTYPES, f"only {genotyped}"))
-    errors = fit_errors(evidence, panel, conversions)
-    choice = choose_model(Mixture(evidence, panel, box, genotypes), errors, model)
+    evidence, genotyped, warnings = evidence.at(panel.sites), 0, list[ResultWarning]()
+    errors = errors or fit_errors(evidence, panel)
+    if known is not None:
+        warnings += known.warnings
+        known = replace(known, chances=known.chances[:, covered])
+        genotyped = int(np.count_nonzero(~np.isnan(known.chances[0])))
+        if genotyped < _LEAST_GENOTYPED_SITES:
+            known = None
+            warnings.append(warning(WarningCode.FEW_GENOTYPES, f"only {genotyped}"))
+    choice = choose_model(Mixture(evidence, panel, box, known), errors, model)
     fits, paper = choice.fits, choice.paper
     warnings += fits.warnings + choice.warnings
     basics = basics.model_copy(
@@ -121,12 +114,6 @@ def estimate(
     warnings += short_span_warnings(panel.sites)
     warnings += group_warnings(read_groups)
     return MixtureEstimate(found, details, warnings, panel, fits.free.chosen)
-
-
-def _genotype_chances(dosage: Integers) -> Floats:
-    chances = np.where(np.arange(3)[:, None] == dosage, 1 - GENOTYPE_ERROR, GENOTYPE_ERROR / 2)
-    chances[:, dosage == MISSING] = np.nan
-    return chances
 
 
 def _with_fit(basics: VerifyBamID2Details, fit: Fit, panel: Panel) -> VerifyBamID2Details:

@@ -12,9 +12,11 @@ from contamkit.evidence import Evidence
 from contamkit.genome.panel import Panel
 from contamkit.stats.error_model import ErrorModel
 from contamkit.stats.error_rates import site_errors
+from contamkit.stats.known_genotypes import WeighedGenotypes
 from contamkit.stats.mixture import QualityCounts
 from contamkit_verifybamid2.fitting import Box, Fit, fit_contamination
 from contamkit_verifybamid2.inbreeding import allow_for_inbreeding
+from contamkit_verifybamid2.known_genotypes import allow_for_wrong_calls, genotype_chances
 from contamkit_verifybamid2.likelihood import Likelihood
 from contamkit_verifybamid2.misfit import Misfit, find_misfit
 from contamkit_verifybamid2.read_models import PaperModel, ReadModel
@@ -51,8 +53,7 @@ class Mixture:
     evidence: Evidence
     panel: Panel
     box: Box
-    genotypes: Floats | None = None
-    """As `Likelihood` takes them."""
+    genotypes: WeighedGenotypes | None = None
 
     def fit(self, model: ReadModel, near: Fits | None = None) -> Fits:
         """`near` gives the ancestry to start from."""
@@ -68,7 +69,9 @@ class Mixture:
                 start = replace(near.free.equal.at, nuisances=nuisances)
             return _as_share_of_reads(fit_contamination(likelihood, panel.sites, self.box, start))
 
-        free, known = one(None), None if self.genotypes is None else one(self.genotypes)
+        free, known = one(None), None
+        if self.genotypes is not None:
+            known = allow_for_wrong_calls(one(genotype_chances(self.genotypes)), self.genotypes)
         if len(model.nuisances) > Term.WEIGHTS:
             return Fits(free, known)
         free, warnings = allow_for_inbreeding(free, panel.sites)

@@ -131,7 +131,7 @@ def xcontam(
         status=status,
         contamination=found.contamination if is_haploid else None,
         sites_used=found.sites,
-        warnings=(*warnings, *notes),
+        warnings=(*warnings, *estimator.errors.warnings(), *notes),
         details=XcontamDetails(
             method=method,
             contig=contig,
@@ -145,6 +145,7 @@ def xcontam(
             x_copies=copies,
             inferred_sex=karyotype,
             damage=_damage_rates(estimator),
+            errors=estimator.errors.profile,
             libraries=tuple(libraries),
             angsd=angsd_figures(estimator.windows, *estimator.consensus_depths, seed)
             if is_haploid

@@ -21,7 +21,9 @@ def assess(result: XcontamResult) -> Assessment:
         karyotype = "XX" if result.has_warning(WarningCode.NOT_HAPLOID) else details.inferred_sex
         sex = SexFinding(karyotype=karyotype, basis="x_alleles", x=details.x_copies)
     share = _share(result)
-    return Assessment(estimates=(share,) if share else (), priority=_PRIORITY, sex=sex)
+    return Assessment(
+        estimates=(share,) if share else (), priority=_PRIORITY, sex=sex, errors=details.errors
+    )
 
 
 def _share(result: XcontamResult) -> GenomeShare | None:

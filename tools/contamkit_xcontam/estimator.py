@@ -10,6 +10,7 @@ from contamkit.errors import UsageError
 from contamkit.evidence import Evidence
 from contamkit.genome.x_sites import FLANK
 from contamkit.panels import Panel
+from contamkit.stats.error_model import ErrorModel, fit_errors
 from contamkit.stats.intervals import (
     Z_95,
     genomic_blocks,
@@ -66,8 +67,19 @@ class Estimator:
         return self._max_depth or max(PAPER_DEPTHS[1], int(_DEPTH_OF_A_REPEAT * typical))
 
     @cached_property
+    def errors(self) -> ErrorModel:
+        windows = self.windows
+        at_snps = windows.at_snps(np.ones(len(windows.snps), bool))
+        return fit_errors(at_snps, windows.snps, windows.conversions)
+
+    @cached_property
+    def _modelled(self) -> Windows:
+        """Ancient reads are too few to lose, so deamination is modelled, from the flanks."""
+        return self.windows.without(self.errors.damage.transversions())
+
+    @cached_property
     def damage(self) -> Damage:
-        return fit_damage(self.windows, self.most_depth)
+        return fit_damage(self._modelled, self.most_depth)
 
     @cached_property
     def joint(self) -> JointFit:
@@ -75,8 +87,9 @@ class Estimator:
         return fit_joint(*self._every_read(), self.damage)
 
     def _every_read(self) -> tuple[Evidence, Panel]:
-        used = (self.snp_depth >= (self._min_depth or 1)) & (self.snp_depth <= self.most_depth)
-        return self.windows.at_snps(used), self.windows.snps[used]
+        depth = self._modelled.depth()[:, FLANK]
+        used = (depth >= (self._min_depth or 1)) & (self.snp_depth <= self.most_depth)
+        return self._modelled.at_snps(used), self.windows.snps[used]
 
     def estimate(self, method: Method) -> HaploidEstimate:
         if method == "haplotype":
@@ -87,6 +100,14 @@ class Estimator:
         if method == "joint":
             return HaploidEstimate(self.joint.contamination, self.joint.sites)
         return self._consensus(two_consensus=method == "two-consensus")
+
+    def _has_uneven_errors(self, joint_disagrees: bool) -> bool:
+        """In a table of counts only the flanks can show it, through the joint method."""
+        if not self.windows.evidence.has_qualities:
+            return joint_disagrees
+        return bool(self.errors.damage.patterns) or (
+            joint_disagrees and not self.errors.profile.is_calibrated
+        )
 
     def _consensus(self, two_consensus: bool) -> HaploidEstimate:
         """The interval has the likelihood's shape, which is skewed and open above when mismatches
@@ -108,6 +129,9 @@ class Estimator:
         own = own_frequency(self.joint.parameters, data.snps.frequency)
         low, high = true_range(interval, data.snps, own, error_rate, two_consensus)
         says_nothing = high >= MOST_FRACTION and (low == 0 or len(data.sites) < _HANDFUL_OF_SNPS)
+        # The paper has one error rate for all substitutions, but damage gathers at the SNPs'.
+        if (joint := self.joint.contamination) and self._has_uneven_errors(joint.estimate < low):
+            low, high = min(low, joint.ci_low), max(high, joint.ci_high)
         return HaploidEstimate(
             None if says_nothing else with_interval(fraction, low, high),
             len(data.sites),

@@ -3,6 +3,7 @@
 from typing import Literal
 
 from contamkit.contract.assessment import Copies, Karyotype
+from contamkit.contract.error_profile import ErrorProfile
 from contamkit.contract.records import Contamination, Record
 from contamkit.results import GroupEstimate, Result
 from contamkit_xcontam.settings import Method
@@ -90,6 +91,7 @@ class XcontamDetails(Record):
     inferred_sex: Karyotype | None = None
     """Null when the reads cannot tell, and with --assume-haploid."""
     damage: DamageRates | None
+    errors: ErrorProfile | None = None
     libraries: tuple[GroupEstimate, ...] = ()
     angsd: AngsdFigures | None = None
 

@@ -1,6 +1,6 @@
 """Which SNPs and bases are used: the filters of Moreno-Mayar et al. (2020), section 3.2."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,6 +11,8 @@ from contamkit.genome.contigs import canonical
 from contamkit.genome.x_sites import FLANK
 from contamkit.panels import Panel
 from contamkit.reads.conversion import Conversions, unconverted_strands, undo_conversion
+from contamkit.stats.damage import DamageFit
+from contamkit.stats.substitutions import PAIRS, pairs_of, places
 
 HAPLOID_X = {GRCH37: (5_000_001, 154_900_001), GRCH38: (5_000_001, 155_670_339)}
 """The paper's limits, which leave a margin round the pseudoautosomal regions, and their like."""
@@ -61,6 +63,8 @@ class Windows:
     """Nine sites for each SNP, in order."""
     is_invariant: Mask
     """Shape (SNPs, 9): true for the flanks that are not themselves SNPs of the whole panel."""
+    conversions: Conversions = frozenset()
+    """Those that were undone."""
 
     @staticmethod
     def around(
@@ -75,7 +79,22 @@ class Windows:
             at_snp = np.repeat(np.tile(_OFFSETS == 0, len(snps)), evidence.depth)
             evidence = evidence.keep(at_snp | unconverted_strands(evidence, conversions))
             evidence = undo_conversion(evidence, alleles.reshape(-1, 2), conversions)
-        return Windows(snps, evidence, is_invariant)
+        return Windows(snps, evidence, is_invariant, conversions)
+
+    def without(self, damage: DamageFit) -> "Windows":
+        """Without the SNPs' bases that this damage puts at risk, or the errors that it makes in
+        the flanks, which would be taken for the error rate of all bases."""
+        if not damage.rates.any():
+            return self
+        bases, site = self.evidence.observations.copy(), self.evidence.site_index()
+        counts, place = self.evidence.base_counts(), places(bases)
+        at_snp = site % len(_OFFSETS) == FLANK
+        for true, seen in np.argwhere(damage.rates.any(axis=(2, 3))).tolist():
+            is_made = (damage.rates[true, seen].ravel() > 0)[place] & (bases["base"] == seen)
+            bases["base"][is_made & ~at_snp & (counts[site, true] > 0)] = true
+        pair = pairs_of(self.snps.ref, self.snps.alt)[site // len(_OFFSETS)]
+        at_risk = at_snp & damage.at_risk().reshape(len(PAIRS), -1)[pair, place]
+        return replace(self, evidence=replace(self.evidence, observations=bases).keep(~at_risk))
 
     def depth(self) -> Integers:
         return self.evidence.depth.reshape(-1, len(_OFFSETS))

@@ -16,7 +16,8 @@ MIN_BASEQ = 20
 METHOD = Setting(
     "x_method",
     str,
-    "joint also uses SNPs with two reads, and models damage. haplotype uses single reads too.",
+    "joint also uses SNPs with two reads, and models damage. haplotype uses single reads too."
+    " Default: two-consensus, and in a cohort joint.",
     "method",
     choices=get_args(Method),
 )

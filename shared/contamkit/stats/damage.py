@@ -55,6 +55,12 @@ class DamageFit:
     def none() -> "DamageFit":
         return DamageFit(np.zeros((4, 4, ORIENTATIONS, ZONES)))
 
+    def transversions(self) -> "DamageFit":
+        """Its rates without those of transitions, which deamination makes."""
+        rates = self.rates.copy()
+        rates[np.arange(4), np.arange(4) ^ 2] = 0
+        return DamageFit(rates)
+
     def third_alleles(self) -> Mask:
         """Shape (pairs, bases, orientations, zones): those that the damage can make."""
         return _shown_as(self.rates > 0)

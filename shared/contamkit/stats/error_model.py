@@ -39,6 +39,7 @@ _LEAST_GAIN, _LEAST_CLASS_GAIN = 5, 8
 _PRIOR_ERRORS = 2
 _USUAL_RATE = 1e-3
 _RATE_LIMITS = 1e-7, 0.2
+_CAUTIOUS_LIMITS = 3e-4, 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +58,11 @@ class ErrorModel:
     def rate(self) -> ErrorRate:
         """What the qualities claim, unless the reads refute it."""
         return self.stated if self.profile.is_as_stated else self.measured
+
+    @property
+    def cautious_rate(self) -> float:
+        """For a likelihood with no class for odd sites, which must not trust one read too far."""
+        return min(max(self.measured.rate, _CAUTIOUS_LIMITS[0]), _CAUTIOUS_LIMITS[1])
 
     def without_damage(self, evidence: Evidence, panel: Panel) -> Evidence:
         """Whatever base they show, so that neither allele is favoured."""
@@ -84,10 +90,11 @@ class ErrorModel:
         observations["quality"] = np.minimum(quality, HIGHEST_QUALITY)
         return replace(evidence, observations=observations)
 
-    def of_part(self, evidence: Evidence, panel: Panel) -> "ErrorModel":
-        """For some of the same reads, such as one lane: their own qualities, the same damage."""
-        table = SubstitutionTable.of(evidence, panel.ref, panel.alt, self.conversions)
-        return _with_damage(table, self.damage, evidence.has_qualities, self.conversions)
+    def rate_in(self, part: Evidence, panel: Panel) -> ErrorRate:
+        """As `rate`, for some of the same reads, such as one lane."""
+        table = SubstitutionTable.of(part, panel.ref, panel.alt, self.conversions)
+        own = _with_damage(table, self.damage, part.has_qualities, self.conversions)
+        return own.rate if self.profile.is_as_stated else own.measured
 
     def warnings(self) -> list[ResultWarning]:
         found, profile = [], self.profile

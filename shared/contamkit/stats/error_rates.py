@@ -10,11 +10,10 @@ import numpy as np
 
 from contamkit.arrays import Bytes, Floats, Integers, Mask
 from contamkit.evidence.third_alleles import misread_rate
-from contamkit.stats.mixture import WORST_ERROR_RATE, QualityCounts
+from contamkit.stats.mixture import QualityCounts
 
 _MOST_THIRD_ALLELE_SHARE = 0.08
 _PAIRS_TO_BELIEVE = 20
-_MISCALIBRATION_Z = 3
 _LEAST_CONTROL_SHARE = 0.1
 
 
@@ -38,15 +37,6 @@ class SiteErrors:
     """Of the rate between sites, over its square."""
 
 
-def pooled_error_rate(third: int, allele_bases: int) -> float:
-    """From a sample's totals alone: its third alleles, and its bases of REF or ALT.
-
-    >>> pooled_error_rate(19, 9500)
-    0.001
-    """
-    return min(max(misread_rate(third, allele_bases, 1, 500), 3e-4), 0.1)
-
-
 def site_errors(counts: QualityCounts, measured: ErrorRate | None = None) -> SiteErrors:
     """The rate and its spread. Unless it was `measured`, the rate is that of all third alleles."""
     third, depth = _at_ordinary_sites(counts.other, np.add(*counts.allele_counts()))
@@ -61,21 +51,6 @@ def site_errors(counts: QualityCounts, measured: ErrorRate | None = None) -> Sit
     return SiteErrors(min(max(measured.rate, 2e-6), 0.09), log_error, min(max(excess, 0.01), 1.0))
 
 
-def checked_error_rate(
-    counts: QualityCounts, allele_depth: Integers, has_qualities: bool = True
-) -> ErrorRate:
-    """What the qualities claim, unless third alleles refute it, or there are no qualities."""
-    by_site, depth = _at_ordinary_sites(counts.other, allele_depth)
-    third, bases = float(by_site.sum()), max(float(depth.sum()), 1)
-    error = np.minimum(counts.error_rates, WORST_ERROR_RATE)
-    claimed = _mean_over_bases(counts, error / (3 - 2 * error))
-    expected = 2 * claimed * bases
-    if has_qualities and abs(third - expected) <= _MISCALIBRATION_Z * math.sqrt(expected + 1):
-        return ErrorRate(min(max(claimed, 1e-7), 0.2))
-    rate = misread_rate(third, bases, 0.5, 0)
-    return ErrorRate(min(rate, 0.2), rate / (2 * bases))
-
-
 def third_allele_mask(own: Bytes, other: Bytes) -> Mask:
     """Shape (sites, 4): the bases that are neither allele."""
     is_third: Mask = (np.arange(4) != own[:, None]) & (np.arange(4) != other[:, None])
@@ -83,7 +58,7 @@ def third_allele_mask(own: Bytes, other: Bytes) -> Mask:
 
 
 def substitution_rates(
-    counts: Integers, own: Bytes, other: Bytes, by_substitution: bool = True
+    counts: Integers | Floats, own: Bytes, other: Bytes, by_substitution: bool = True
 ) -> tuple[Floats, Floats]:
     """How often each base is read as each other, and the errors that each such read implies.
 

@@ -13,7 +13,7 @@ import numpy as np
 from contamkit.arrays import Bytes, Floats
 from contamkit.evidence import Evidence
 from contamkit.genome.panel import Panel
-from contamkit.stats.error_rates import pooled_error_rate
+from contamkit.stats.error_model import fit_errors
 from contamkit.stats.mixture import (
     count_log_likelihoods,
     hardy_weinberg,
@@ -65,9 +65,9 @@ class AlleleCounts:
         intended: Floats = _PANEL_MEAN,
         contaminant: Floats = _PANEL_MEAN,
     ) -> "AlleleCounts":
-        counts = np.stack(evidence.allele_counts(panel.ref, panel.alt))
-        bases = int(counts.sum())
-        error_rate = pooled_error_rate(len(evidence.observations) - bases, bases)
+        errors = fit_errors(evidence, panel)
+        undamaged, error_rate = errors.without_damage(evidence, panel), errors.cautious_rate
+        counts = np.stack(undamaged.allele_counts(panel.ref, panel.alt))
         alpha = min(alpha, _MOST_ALPHA) if alpha >= LEAST_ALPHA else 0.0
         scale = _MOST_DEPTH / np.maximum(counts.sum(axis=0), _MOST_DEPTH)
         capped = np.rint(counts * scale).astype(np.uint8)
