@@ -5,13 +5,13 @@ from pathlib import PurePath
 from typing import Any, Generic, Literal, Self, TypeVar
 from urllib.parse import urlsplit
 
-from pydantic import Field, JsonValue, model_validator
+from pydantic import Field, JsonValue, field_validator, model_validator
 
 from contamkit import __version__
 from contamkit.contract.assessment import Assessment
 from contamkit.contract.records import Contamination, Document, Record
 from contamkit.contract.warning_codes import WarningCode
-from contamkit.contract.warnings import ResultWarning
+from contamkit.contract.warnings import ResultWarning, blaming_floors
 
 __all__ = [
     "AnyResult",
@@ -60,6 +60,8 @@ class Result(Document, Generic[Details]):
     of release 0.1.0."""
     details: Details
     provenance: Provenance = Field(default_factory=Provenance)
+
+    _blame_floors = field_validator("warnings")(blaming_floors)
 
     @model_validator(mode="after")
     def _check_status(self) -> Self:

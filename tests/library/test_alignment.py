@@ -1,6 +1,7 @@
 """Every reader of alignments gives the same evidence, and the right one."""
 
 import shutil
+from contextlib import ExitStack
 
 import numpy as np
 import pysam
@@ -10,7 +11,8 @@ from hypothesis import strategies as st
 
 from contamkit.alignment import AlignmentFile, count_reads, native
 from contamkit.alignment.batch import Batch
-from contamkit.alignment.compiled import BamReader, CannotSkipError
+from contamkit.alignment.compiled import CannotSkipError
+from contamkit.alignment.readers import Readers
 from contamkit.errors import InputError
 from contamkit.evidence import REVERSE
 from contamkit.genome.regions import Regions
@@ -190,7 +192,7 @@ class TestSkipping:
 
     def blocks_inflated(self, bam, skip):
         batch = Batch("chr1", 0, self.SITES - 1, self.SITES)
-        reader = BamReader(AlignmentFile(str(bam)), [batch], native.libdeflate(), skip)
+        reader = Readers(AlignmentFile(str(bam)), {0}).open(ExitStack(), skip)
         reader.read(batch)
         return sum(reader.blocks_inflated)
 

@@ -14,7 +14,7 @@ CONTIGS = {"chr1": 1_000_000, "chr2": 1_000_000}
 
 
 def read(start, sequence=None, cigar=None, *, quality=30, contig="chr1", **fields):
-    """`start` is 1-based. Other fields: name, flag, mapq, tags."""
+    """`start` is 1-based. Other fields: name, flag, mapq, tags, mate (its start), insert."""
     if sequence is None:
         lengths = re.findall(r"(\d+)[MIS=X]", cigar or "10M")
         sequence = "A" * sum(map(int, lengths))
@@ -52,7 +52,8 @@ def write_alignment(
             record.query_qualities = fields["quality"] or None
             if record.is_paired:
                 record.next_reference_id = record.reference_id
-                record.next_reference_start = record.reference_start
+                record.next_reference_start = fields.get("mate", fields["start"]) - 1
+                record.template_length = fields.get("insert", 0)
             record.set_tags(list(fields.get("tags", {}).items()))
             file.write(record)
     if index and in_order and path.suffix != ".sam":

@@ -19,6 +19,7 @@ from tests.validation import (
     contest,
     limits,
     mappability,
+    molecules,
     people,
     sources,
     verifybamid2,
@@ -28,7 +29,17 @@ from tests.validation.page import Page
 from tests.validation.trials import Study
 
 ROOT = Path(__file__).parents[2]
-MODULES = (verifybamid2, contest, autosomes, xcontam, mappability, cleancall, sources, limits)
+MODULES = (
+    verifybamid2,
+    contest,
+    autosomes,
+    xcontam,
+    mappability,
+    cleancall,
+    sources,
+    limits,
+    molecules,
+)
 
 
 def main():

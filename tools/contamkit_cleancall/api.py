@@ -152,9 +152,11 @@ def _prepare(
 ) -> None:
     """What is done once for each sample: its text is indexed, and any conversion is found."""
     telling = None if work.panel is None else telling_variants(work.panel)
+    has_text = any(member.reads.kind in ("text", "angsd") for member in cohort.members)
+    panel = work.panel.as_panel() if has_text and work.panel is not None else None
 
     def prepare(member: SampleReads) -> None:
-        member.index_text(None if work.panel is None else work.panel.sites, scratch)
+        member.index_text(panel, scratch)
         if telling is not None:
             member.conversions = conversions_at_variants(member, telling, methylation)
         elif reference is not None:

@@ -6,10 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from contamkit.arrays import UNKNOWN, A, Bytes, C, G, T
+from contamkit.arrays import A, Bytes, C, G, T
 from contamkit.evidence import Evidence
 from contamkit.genome.contigs import canonical, spellings
-from contamkit.genome.sites import Sites
 from contamkit.reads.conversion import DIRECTIONAL, Conversion, Conversions, find_conversions
 from contamkit_cleancall.sample_reads import SampleReads
 from contamkit_cleancall.variants import Variants
@@ -53,7 +52,7 @@ def conversions_against_reference(
     """
     sites, known = member.first_covered(contigs), spellings(contigs)
     evidence = member.as_sequenced(sites[sites.where_contig(lambda name: canonical(name) in known)])
-    ref = _reference_bases(reference, evidence.sites)
+    ref = reference.bases_at(evidence.sites)
     at_risk = (ref == C) | (ref == G)
     shown = frozenset(
         each
@@ -74,17 +73,6 @@ def _exceeds_its_reverse(conversion: Conversion, evidence: Evidence, ref: Bytes)
     forward, sites = shares(conversion.original, conversion.read_as)
     reverse, controls = shares(conversion.read_as, conversion.original)
     return forward / max(sites, 1) > _LEAST_EXCESS * (reverse + 1) / (controls + _PRIOR_SITES)
-
-
-def _reference_bases(reference: "Reference", sites: Sites) -> Bytes:
-    """Read in runs of adjacent positions, since the sites may be all together or far apart."""
-    bases = np.full(len(sites), UNKNOWN, np.uint8)
-    opens = np.flatnonzero((np.diff(sites.position) != 1) | (np.diff(sites.contig) != 0)) + 1
-    for run in np.split(np.arange(len(sites)), opens) if len(sites) else ():
-        contig, start = sites.contigs[sites.contig[run[0]]], int(sites.position[run[0]]) - 1
-        found = reference.bases(contig, start, start + len(run))
-        bases[run[: len(found)]] = found
-    return bases
 
 
 def without_conversion_products(evidence: Evidence, conversions: Conversions) -> Evidence:

@@ -18,7 +18,8 @@ from contamkit.pileups.evidence_file import read_evidence, write_evidence
 from contamkit.pileups.samtools_text import read_pileup_text
 from contamkit.reads import Reads
 from contamkit.reads.conversion import Conversions
-from contamkit.reads.matching import Matched, match
+from contamkit.reads.matching import Matched, check_rows, match
+from contamkit.reads.same_as_reference import with_reference_bases
 from contamkit.samplesheet import Sample
 
 WINDOW = 1 << 15
@@ -62,7 +63,10 @@ class SampleReads:
     def as_sequenced(self, sites: Sites) -> Evidence:
         """The bases at these sites, with any conversion left as it is."""
         with self._reading():
-            return self.reads.evidence(sites, self.min_mapq, self.min_baseq, self.threads)
+            evidence = self.reads.evidence(sites, self.min_mapq, self.min_baseq, self.threads)
+        if self.reads.floors_to_blame:
+            self.flags.add(WarningCode.UNDER_QUALITY_FLOOR)
+        return evidence
 
     def evidence(self, panel: Panel) -> Evidence:
         """At all of a panel's sites at once, for an estimate. Deep sites may be thinned."""
@@ -149,17 +153,19 @@ class SampleReads:
             raise alignment.damaged("its first reads cannot be read") from error
         return found
 
-    def index_text(self, within: Sites | None, folder: Path) -> None:
+    def index_text(self, within: Panel | None, folder: Path) -> None:
         """Parse text once, into an evidence file, from which any stretch can then be read."""
         text = self.reads
         if text.kind not in ("text", "angsd"):
             return
         if within is not None:
             with self._reading():
-                evidence = text.evidence(within)
+                evidence = text.evidence(within.sites)
+            check_rows(text, within)
         elif text.kind == "text":
             with self._reading():
                 evidence = read_pileup_text(text.source, text.sample, None)
+            evidence = with_reference_bases(evidence, text.reference, (), text.label)
             self.first_sites = _first_covered(evidence)
         else:
             raise InputError("holds ANGSD counts, which name no contig. Give --panel.", text.label)

@@ -16,6 +16,9 @@ def summarise(details: CleancallDetails, records: int, provenance: Provenance) -
         flags = set(each.flags) - {WarningCode.NO_READS}
         if records and not each.bases:
             flags.add(WarningCode.NO_READS)
+        # Any genome has stretches that a floor empties.
+        if each.bases:
+            flags.discard(WarningCode.UNDER_QUALITY_FLOOR)
         samples.append(each.model_copy(update={"flags": tuple(sorted(flags))}))
     warnings = []
     has_calls = any(each.genotypes for each in samples)

@@ -30,6 +30,8 @@ class Density:
     """The variance between windows, over that of Poisson counts."""
     windows: int
     dropped: int
+    copies: float = 1
+    """What unflagged duplicates multiply the variance by."""
 
 
 def cy_per_read(counts: RegionCounts) -> float | None:
@@ -46,15 +48,15 @@ def cy_per_read(counts: RegionCounts) -> float | None:
     return 1e4 / sum(counts.y.bases) * 1e7 / total
 
 
-def density(windows: WindowCounts) -> Density:
+def density(windows: WindowCounts, copies: float = 1) -> Density:
     reads, bases = np.array(windows.reads, float), np.array(windows.bases, float)
-    kept = _without_piles(reads, bases)
+    kept = _without_piles(reads / copies, bases)
     reads, bases = reads[kept], bases[kept]
-    total, dispersion = float(reads.sum()), 1.0
+    total, dispersion = float(reads.sum()), copies
     if total and len(reads) > 1:
         residuals = reads - bases * total / bases.sum()
         dispersion = float(residuals @ residuals) / total * len(reads) / (len(reads) - 1)
-    return Density(total, float(bases.sum()), dispersion, len(reads), int((~kept).sum()))
+    return Density(total, float(bases.sum()), dispersion, len(reads), int((~kept).sum()), copies)
 
 
 def _without_piles(reads: Floats, bases: Floats) -> Mask:
@@ -65,21 +67,22 @@ def _without_piles(reads: Floats, bases: Floats) -> Mask:
     return np.asarray(reads <= _PILE_FACTOR * (typical + _READS_A_PAIR))
 
 
-def is_uneven(autosomes: WindowCounts, *, targeted: bool) -> bool:
+def is_uneven(autosomes: WindowCounts, *, targeted: bool, copies: float = 1) -> bool:
     """Whether the reads crowd into part of the regions, as those of an exome or a slice do."""
-    trimmed = density(autosomes)
+    trimmed = density(autosomes, copies)
     if trimmed.reads < sum(autosomes.reads) / 2:
         return True
-    if targeted or trimmed.dispersion < _UNEVEN_DISPERSION:
+    if targeted or trimmed.dispersion < _UNEVEN_DISPERSION * copies:
         return False
-    return (trimmed.dispersion - 1) * trimmed.windows / trimmed.reads > _UNEVEN_VARIANCE
+    return (trimmed.dispersion - copies) * trimmed.windows / trimmed.reads > _UNEVEN_VARIANCE
 
 
 def copies(contig: Density, autosomes: Density) -> Copies:
     """A contig's copies in a cell, with a score interval for overdispersed counts."""
     reads_a_copy = contig.bases * autosomes.reads / autosomes.bases / 2
-    # A few windows cannot show their own dispersion, but mates come in pairs everywhere.
-    least = min(max(autosomes.dispersion, 1), _READS_A_PAIR)
+    # A few windows cannot show their own dispersion, but mates come in pairs everywhere, and
+    # duplicates in families.
+    least = min(max(autosomes.dispersion, 1), _READS_A_PAIR * autosomes.copies)
     widening = (t_quantile(contig.windows - 1) / Z_95) ** 2 if contig.windows > 3 else 1
     dispersion = max(contig.dispersion * widening, least)
     baseline_variance = contig.reads**2 * max(autosomes.dispersion, 1) / autosomes.reads

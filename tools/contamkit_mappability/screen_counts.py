@@ -42,13 +42,17 @@ def read_counts(
 
 
 def dosage_of(counts: RegionCounts, warnings: list[ResultWarning]) -> Dosage:
-    autosomes, on_x, on_y = map(counting.density, (counts.autosomes, counts.x, counts.y))
+    autosomes, on_x, on_y = (
+        counting.density(part, counts.copies) for part in (counts.autosomes, counts.x, counts.y)
+    )
     x = y = None
     if sum(counts.autosomes.reads) < counting.LEAST_AUTOSOMAL_READS:
         warnings.append(
             warning(WarningCode.FEW_AUTOSOMAL_READS, f"only {sum(counts.autosomes.reads)}")
         )
-    elif counting.is_uneven(counts.autosomes, targeted=counts.targets_digest is not None):
+    elif counting.is_uneven(
+        counts.autosomes, targeted=counts.targets_digest is not None, copies=counts.copies
+    ):
         warnings.append(warning(WarningCode.UNEVEN_COVERAGE))
     elif on_x.bases and not on_x.reads and not on_y.reads:
         warnings.append(warning(WarningCode.NO_SEX_CHROMOSOME_READS))

@@ -48,6 +48,9 @@ cdef inline bint parse(const uint8_t* record, int64_t size, Read* read) noexcept
     read.operations = load16(record + 12)
     read.flag = load16(record + 14)
     read.length = load32(record + 16)
+    read.mate_on_contig = load32(record + 20) == load32(record)
+    read.mate_position = <int32_t> load32(record + 24)
+    read.insert_size = <int32_t> load32(record + 28)
     if read.name_size == 0 or size < (
         FIXED_FIELDS + read.name_size + 4 * <int64_t> read.operations + (3 * read.length + 1) // 2
     ):

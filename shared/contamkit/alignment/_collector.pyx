@@ -2,7 +2,12 @@
 """Turns sorted BAM records into hits or counts, without the GIL. pysam_reader.py is its twin."""
 
 from libc.stdlib cimport free, realloc
-from libc.string cimport memchr, strcmp
+from libc.string cimport memset, strcmp
+
+from contamkit.alignment._record cimport (
+    CONSUMES_READ, CONSUMES_REFERENCE, SKIP, SOFT_CLIP, bases_of, find_tag, qualities_of,
+)
+from contamkit.alignment._trace cimport trace_barcodes, trace_ends
 
 import numpy as np
 
@@ -12,56 +17,20 @@ from contamkit.alignment import batch as batches
 cdef uint32_t EXCLUDED_FLAGS = batches.EXCLUDED_FLAGS, SUPPLEMENTARY = batches.SUPPLEMENTARY
 cdef uint8_t ASSUMED_QUALITY = batches.ASSUMED_QUALITY, HIGHEST_QUALITY = evidence.HIGHEST_QUALITY
 cdef int64_t FAR_FROM_END = evidence.FAR_FROM_END
+cdef int64_t MOST_BASES_A_SAMPLED_READ = batches.MOST_BASES_A_SAMPLED_READ
 cdef uint8_t REVERSE = evidence.REVERSE, SECOND_MATE = evidence.SECOND_MATE
 cdef uint8_t PAIRED = evidence.PAIRED, IMPROPER_PAIR = evidence.IMPROPER_PAIR
+cdef uint8_t BESIDE_SAME = evidence.BESIDE_SAME
 
 cdef enum:
-    # Bit i is set if CIGAR operation i, of MIDNSHP=X, consumes the read or the reference.
-    CONSUMES_READ = 0b110010011
-    CONSUMES_REFERENCE = 0b110001101
-    SKIP = 3
-    SOFT_CLIP = 4
     NO_BASE = 4
 
-cdef const char* BASE_OF_NIBBLE = b"\4\0\1\4\2\4\4\4\3\4\4\4\4\4\4\4"
+# The nibble 0 is `=`, which becomes evidence.SAME_AS_REFERENCE.
+cdef const char* BASE_OF_NIBBLE = b"\10\0\1\4\2\4\4\4\3\4\4\4\4\4\4\4"
 
 
-cdef inline const uint8_t* bases_of(Read* read) noexcept nogil:
-    return read.cigar + 4 * <size_t> read.operations
-
-
-cdef inline const uint8_t* qualities_of(Read* read) noexcept nogil:
-    return bases_of(read) + (read.length + 1) // 2
-
-
-cdef inline int64_t value_size(uint8_t kind) noexcept nogil:
-    if kind in b"AcC":
-        return 1
-    if kind in b"sS":
-        return 2
-    if kind in b"iIf":
-        return 4
-    return 8 if kind == c"d" else 0
-
-
-cdef const uint8_t* find_tag(const uint8_t* at, const uint8_t* end, const char* tag) noexcept nogil:
-    """The type byte of a tag whose whole value lies before `end`, or NULL."""
-    cdef const uint8_t* stop
-    cdef int64_t size
-    while end - at >= 4:
-        if at[2] in b"ZH":
-            stop = <const uint8_t*> memchr(at + 3, 0, end - at - 3)
-            size = stop - at - 2 if stop != NULL else 0
-        elif at[2] == c"B":
-            size = 5 + value_size(at[3]) * load32(at + 4) if end - at >= 8 else 0
-        else:
-            size = value_size(at[2])
-        if size == 0 or size > end - at - 3:
-            break
-        if at[0] == tag[0] and at[1] == tag[1]:
-            return at + 2
-        at += 3 + size
-    return NULL
+cdef inline uint8_t nibble(const uint8_t* bases, int64_t at) noexcept nogil:
+    return bases[at >> 1] >> (0 if at & 1 else 4) & 15
 
 
 cdef class Collector:
@@ -77,6 +46,9 @@ cdef class Collector:
         self.names = self.group_names
         self.name_offsets = np.cumsum([0, *map(len, encoded)], dtype=np.int64)
         self.crc32 = <Crc32> crc32_address
+        self.sampling, self.still_to_sample = batch.sample_size > 0, batch.sample_size
+        self.traced = batch.traced or self.sampling
+        self.hit_size = (batches.TRACED_HIT if self.traced else batches.HIT).itemsize
 
     def __dealloc__(self):
         free(self.hits)
@@ -84,9 +56,10 @@ cdef class Collector:
     def result(self):
         if self.count_from_mapq >= 0:
             return np.asarray(self.counts)
+        kind = batches.TRACED_HIT if self.traced else batches.HIT
         if self.hit_count == 0:
-            return np.zeros(0, batches.HIT)
-        return np.frombuffer((<char*> self.hits)[: self.hit_count * sizeof(Hit)], batches.HIT)
+            return np.zeros(0, kind)
+        return np.frombuffer(self.hits[: self.hit_count * self.hit_size], kind)
 
     cdef Status visit(self, Read* read) noexcept nogil:
         """The caller has checked that the name, CIGAR, bases and qualities lie before `end`."""
@@ -110,6 +83,8 @@ cdef class Collector:
             long_cigar = find_tag(qualities_of(read) + read.length, read.end, b"CG")
             if long_cigar != NULL and long_cigar[0] == c"B" and long_cigar[1] in b"iI":
                 operations, cigar = load32(long_cigar + 2), long_cigar + 6
+        if self.sampling:
+            return self.sample(read, cigar, operations)
         for index in range(operations):
             word = load32(cigar + 4 * <size_t> index)
             kinds |= 1u << (word & 15)
@@ -130,15 +105,9 @@ cdef class Collector:
         cdef int64_t position = read.position, offset = 0, length, at
         cdef uint32_t index, kind
         cdef bint is_reverse = read.flag & 0x10
-        cdef Hit* grown
         cdef Hit hit
         hit.name = self.crc32(0, read.name, read.name_size - 1)
-        hit.mapq = read.mapq
-        hit.read_group = self.group_of(qualities + read.length, read.end)
-        hit.flags = REVERSE if is_reverse else 0
-        if read.flag & 0x1:
-            hit.flags |= PAIRED | (SECOND_MATE if read.flag & 0x80 else 0)
-            hit.flags |= 0 if read.flag & 0x2 else IMPROPER_PAIR
+        self.describe(read, cigar, operations, &hit)
         for index in range(operations):
             kind = load32(cigar + 4 * <size_t> index) & 15
             length = load32(cigar + 4 * <size_t> index) >> 4
@@ -149,24 +118,59 @@ cdef class Collector:
                     site += 1
                     if not CONSUMES_READ >> kind & 1:
                         continue
-                    hit.base = BASE_OF_NIBBLE[bases[at >> 1] >> (0 if at & 1 else 4) & 15]
+                    hit.base = BASE_OF_NIBBLE[nibble(bases, at)]
                     if hit.base == NO_BASE:
                         continue
+                    hit.flags &= ~BESIDE_SAME
+                    if at and nibble(bases, at - 1) == 0:
+                        hit.flags |= BESIDE_SAME
                     hit.quality = min(qualities[at], HIGHEST_QUALITY)
                     if qualities[0] == 0xFF:
                         hit.quality = ASSUMED_QUALITY
                     hit.from_5prime = min(read.length - 1 - at if is_reverse else at, FAR_FROM_END)
                     hit.from_3prime = min(at if is_reverse else read.length - 1 - at, FAR_FROM_END)
-                    if self.hit_count == self.hit_capacity:
-                        grown = <Hit*> realloc(self.hits, (2 * self.hit_count + 4096) * sizeof(Hit))
-                        if grown == NULL:
-                            return OUT_OF_MEMORY
-                        self.hits, self.hit_capacity = grown, 2 * self.hit_count + 4096
-                    self.hits[self.hit_count] = hit
-                    self.hit_count += 1
+                    if self.append(&hit) != OK:
+                        return OUT_OF_MEMORY
                 position += length
             if CONSUMES_READ >> kind & 1:
                 offset += length
+        return OK
+
+    cdef Status sample(self, Read* read, const uint8_t* cigar, uint32_t operations) noexcept nogil:
+        cdef Hit hit
+        if read.position < self.starts[self.current] or read.flag & SUPPLEMENTARY:
+            return OK
+        memset(&hit, 0, sizeof(Hit))
+        self.describe(read, cigar, operations, &hit)
+        self.still_to_sample -= 1 + max(hit.length, 0) // MOST_BASES_A_SAMPLED_READ
+        if self.still_to_sample <= 0:
+            self.current = self.intervals
+        return self.append(&hit)
+
+    cdef void describe(
+        self, Read* read, const uint8_t* cigar, uint32_t operations, Hit* hit
+    ) noexcept nogil:
+        """Fill in what all the hits of a read share."""
+        cdef const uint8_t* tags = qualities_of(read) + read.length
+        hit.mapq = read.mapq
+        hit.read_group = self.group_of(tags, read.end)
+        hit.flags = REVERSE if read.flag & 0x10 else 0
+        if read.flag & 0x1:
+            hit.flags |= PAIRED | (SECOND_MATE if read.flag & 0x80 else 0)
+            hit.flags |= 0 if read.flag & 0x2 else IMPROPER_PAIR
+        if self.traced:
+            trace_ends(read, cigar, operations, tags, hit)
+            trace_barcodes(tags, read.end, self.crc32, hit)
+
+    cdef Status append(self, Hit* hit) noexcept nogil:
+        cdef char* grown
+        if self.hit_count == self.hit_capacity:
+            grown = <char*> realloc(self.hits, (2 * self.hit_count + 4096) * self.hit_size)
+            if grown == NULL:
+                return OUT_OF_MEMORY
+            self.hits, self.hit_capacity = grown, 2 * self.hit_count + 4096
+        memcpy(self.hits + self.hit_count * self.hit_size, hit, self.hit_size)
+        self.hit_count += 1
         return OK
 
     cdef int group_of(self, const uint8_t* tags, const uint8_t* end) noexcept nogil:

@@ -41,6 +41,8 @@ def sweep(Collector collector, size_t next_record, size_t file, size_t iterator,
             read.position, read.flag, read.mapq = record.position, record.flag, record.mapq
             read.name_size = record.name_size - record.name_padding
             read.operations, read.length = record.operations, record.length
+            read.mate_on_contig = record.mate_contig == record.contig
+            read.mate_position, read.insert_size = record.mate_position, record.insert_size
             read.name, read.cigar = record.data, record.data + record.name_size
             read.end = record.data + record.data_size
             status = collector.visit(&read)

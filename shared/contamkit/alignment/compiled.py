@@ -2,6 +2,7 @@
 
 import ctypes
 import os
+from collections.abc import Mapping
 from contextlib import ExitStack
 from pathlib import Path
 from queue import Empty, SimpleQueue
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 from contamkit.alignment import _hts
 from contamkit.alignment._bam import BamSweep
 from contamkit.alignment._collector import Collector
-from contamkit.alignment.bam_index import earliest_offsets, read_landmarks
+from contamkit.alignment.bam_index import Landmarks, earliest_offsets
 from contamkit.alignment.batch import Batch
 from contamkit.alignment.file import AlignmentFile
 from contamkit.alignment.native import Libdeflate, address_of
@@ -32,6 +33,8 @@ _SIGNS_OF_DAMAGE = {
 # htslib's SAM_* bits: name, flag, contig, position, MAPQ, CIGAR, bases, qualities, read group.
 _FIELDS_FOR_HITS = 0x1 | 0x2 | 0x4 | 0x8 | 0x10 | 0x20 | 0x200 | 0x400 | 0x1000
 _FIELDS_FOR_COUNTS = 0x2 | 0x4 | 0x8 | 0x10 | 0x20
+# The mate's contig and position, the insert size, and every tag.
+_FIELDS_FOR_TRACES = _FIELDS_FOR_COUNTS | 0x40 | 0x80 | 0x100 | 0x800 | 0x1000
 
 
 class CannotSkipError(Exception):
@@ -40,6 +43,14 @@ class CannotSkipError(Exception):
 
 def _collector(alignment: AlignmentFile, batch: Batch, libdeflate: Libdeflate) -> Collector:
     return Collector(batch, [group.name for group in alignment.read_groups[:-1]], libdeflate.crc32)
+
+
+def _fields(batch: Batch) -> int:
+    if batch.sample_size:
+        return _FIELDS_FOR_TRACES
+    if batch.count_from_mapq is not None:
+        return _FIELDS_FOR_COUNTS
+    return _FIELDS_FOR_HITS | _FIELDS_FOR_TRACES * batch.traced
 
 
 def _check(status: int, alignment: AlignmentFile, batch: Batch) -> None:
@@ -53,13 +64,15 @@ def _check(status: int, alignment: AlignmentFile, batch: Batch) -> None:
 
 class BamReader:
     def __init__(
-        self, alignment: AlignmentFile, batches: list[Batch], libdeflate: Libdeflate, skip: bool
+        self,
+        alignment: AlignmentFile,
+        landmarks: Mapping[int, Landmarks],
+        libdeflate: Libdeflate,
+        skip: bool,
     ) -> None:
         self._alignment, self._libdeflate = alignment, libdeflate
         self._longest_span = LONGEST_SKIPPED_SPAN if skip else 0
-        self._path, index = alignment.indexed
-        contigs = {batch.contig_id for batch in batches}
-        self._landmarks = read_landmarks(index, len(alignment.contig_lengths), contigs)
+        self._path, self._landmarks = alignment.indexed[0], landmarks
         self.blocks_inflated: list[int] = []
 
     def read(self, batch: Batch) -> NDArray[Any]:
@@ -74,7 +87,7 @@ class BamReader:
 
 
 class HtslibReader:
-    """Keeps one open file for each thread, until `closing` unwinds."""
+    """Keeps one open file for each thread, until `closing` unwinds. For one kind of batch."""
 
     def __init__(
         self,
@@ -85,9 +98,6 @@ class HtslibReader:
     ) -> None:
         self._alignment, self._htslib, self._libdeflate = alignment, htslib, libdeflate
         self._path, self._index = map(os.fsencode, alignment.indexed)
-        if not alignment.is_cram:
-            # Our parser refuses a damaged index, which could crash htslib's.
-            read_landmarks(alignment.indexed[1], len(alignment.contig_lengths), set())
         closing.enter_context(quiet_htslib())
         self._closing = closing
         self._idle: SimpleQueue[tuple[int, int, int, int]] = SimpleQueue()
@@ -131,8 +141,7 @@ class HtslibReader:
         file = self._require(htslib.hts_open(self._path, b"r"), "its start")
         self._closing.callback(htslib.hts_close, file)
         if fasta := self._alignment.cram_reference:
-            fields = _FIELDS_FOR_HITS if batch.count_from_mapq is None else _FIELDS_FOR_COUNTS
-            options = ctypes.c_void_p()
+            fields, options = _fields(batch), ctypes.c_void_p()
             for option in (f"reference={fasta}", f"required_fields={fields}", "decode_md=0"):
                 htslib.hts_opt_add(ctypes.byref(options), os.fsencode(option))
             failed = htslib.hts_opt_apply(file, options)

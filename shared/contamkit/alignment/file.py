@@ -15,6 +15,7 @@ from urllib.parse import urlsplit
 
 import numpy as np
 
+from contamkit.alignment.families import Survey
 from contamkit.alignment.header import Header, read_bam_header
 from contamkit.arrays import Integers
 from contamkit.errors import InputError
@@ -67,6 +68,10 @@ class AlignmentFile:
             raise InputError(f"has over {_MOST_READ_GROUPS} read groups.", self.label)
         declared = (ReadGroup(name, tags.get("LB") or name) for name, tags in groups.items())
         self.contig_lengths, self.read_groups = header.contig_lengths, (*declared, NO_READ_GROUP)
+        self.libraries = (*(tags.get("LB") or "" for tags in groups.values()), "")
+        """Of each read group. Those that name none may be lanes of one library."""
+        self.survey: Survey | None = None
+        """What `survey.surveyed` found, once it has run."""
         self.samples = list(dict.fromkeys(tags["SM"] for tags in groups.values() if tags.get("SM")))
 
     def _header_by_htslib(self) -> Header:
@@ -131,6 +136,11 @@ class AlignmentFile:
     def slice_ends(self, contig: str) -> Integers | None:
         """Where the reads of each of a CRAM's slices end, in order. None for a BAM."""
         return np.sort(self._slices.get(contig, [0])) if self.is_cram else None
+
+    def decodable_contigs(self) -> set[str]:
+        """Those on which a CRAM has reads, and its reference is the right length."""
+        known = self.reference.contig_lengths if self.reference else {}
+        return {name for name in self._slices if known.get(name) == self.contig_lengths[name]}
 
     @cached_property
     def _slices(self) -> dict[str, list[int]]:

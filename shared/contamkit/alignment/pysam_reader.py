@@ -9,14 +9,25 @@ import numpy as np
 import pysam
 from numpy.typing import NDArray
 
-from contamkit.alignment.batch import ASSUMED_QUALITY, EXCLUDED_FLAGS, HIT, SUPPLEMENTARY, Batch
+from contamkit.alignment.batch import (
+    ASSUMED_QUALITY,
+    EXCLUDED_FLAGS,
+    HIT,
+    MOST_BASES_A_SAMPLED_READ,
+    SUPPLEMENTARY,
+    TRACED_HIT,
+    Batch,
+)
 from contamkit.alignment.file import AlignmentFile
+from contamkit.alignment.pysam_trace import trace
 from contamkit.evidence import (
+    BESIDE_SAME,
     FAR_FROM_END,
     HIGHEST_QUALITY,
     IMPROPER_PAIR,
     PAIRED,
     REVERSE,
+    SAME_AS_REFERENCE,
     SECOND_MATE,
 )
 
@@ -24,6 +35,7 @@ _ALIGNED = (pysam.CMATCH, pysam.CEQUAL, pysam.CDIFF)
 _READ_ONLY = (pysam.CINS, pysam.CSOFT_CLIP)
 _REFERENCE_ONLY = (pysam.CDEL, pysam.CREF_SKIP)
 _INDEX_WINDOW = 16_384
+_BASE_CODES = {"A": 0, "C": 1, "G": 2, "T": 3, "=": SAME_AS_REFERENCE}
 
 
 class PysamReader:
@@ -36,6 +48,8 @@ class PysamReader:
     def read(self, batch: Batch) -> NDArray[Any]:
         try:
             with self._alignment.open() as opened:
+                if batch.sample_size:
+                    return self._sample(opened, batch)
                 if batch.count_from_mapq is None:
                     return self._hits(opened, batch)
                 return _counts(opened, batch, batch.count_from_mapq)
@@ -48,26 +62,45 @@ class PysamReader:
         for first, stop, read in _reads(opened, batch):
             for site, offset in _aligned_sites(read, positions, first, stop):
                 if (observation := self._observe(read, offset)) is not None:
-                    hits.append((zlib.crc32((read.query_name or "").encode()), site, observation))
-        return np.array(hits, HIT)
+                    name = zlib.crc32((read.query_name or "").encode())
+                    hits.append((name, site, observation, *(trace(read) if batch.traced else ())))
+        return np.array(hits, TRACED_HIT if batch.traced else HIT)
+
+    def _sample(self, opened: pysam.AlignmentFile, batch: Batch) -> NDArray[Any]:
+        traces, wanted = [], batch.sample_size
+        for first, stop, read in _reads(opened, batch):
+            if _interval_of(read, batch, first, stop) is None or read.flag & SUPPLEMENTARY:
+                continue
+            observation = 0, 0, read.mapping_quality, _flags(read), 0, 0, self._group(read)
+            traces.append((0, 0, observation, *trace(read)))
+            wanted -= 1 + (read.infer_query_length() or 0) // MOST_BASES_A_SAMPLED_READ
+            if wanted <= 0:
+                break
+        return np.array(traces, TRACED_HIT)
+
+    def _group(self, read: pysam.AlignedSegment) -> int:
+        group = read.get_tag("RG") if read.has_tag("RG") else None
+        return self._group_numbers.get(str(group), len(self._group_numbers))
 
     def _observe(self, read: pysam.AlignedSegment, offset: int) -> tuple[int, ...] | None:
         sequence, qualities = read.query_sequence, read.query_qualities
-        if not sequence or sequence[offset] not in "ACGT":
+        if not sequence or sequence[offset] not in _BASE_CODES:
             return None
         ends = [offset, len(sequence) - 1 - offset]
-        group = read.get_tag("RG") if read.has_tag("RG") else None
         return (
-            "ACGT".index(sequence[offset]),
+            _BASE_CODES[sequence[offset]],
             ASSUMED_QUALITY if qualities is None else min(qualities[offset], HIGHEST_QUALITY),
             read.mapping_quality,
-            REVERSE * read.is_reverse
-            | read.is_paired
-            * (PAIRED | SECOND_MATE * read.is_read2 | IMPROPER_PAIR * (not read.is_proper_pair)),
+            _flags(read) | BESIDE_SAME * (offset > 0 and sequence[offset - 1] == "="),
             min(ends[read.is_reverse], FAR_FROM_END),
             min(ends[not read.is_reverse], FAR_FROM_END),
-            self._group_numbers.get(str(group), len(self._group_numbers)),
+            self._group(read),
         )
+
+
+def _flags(read: pysam.AlignedSegment) -> int:
+    of_pair = PAIRED | SECOND_MATE * read.is_read2 | IMPROPER_PAIR * (not read.is_proper_pair)
+    return REVERSE * read.is_reverse | read.is_paired * of_pair
 
 
 def _reads(
@@ -97,11 +130,15 @@ def _aligned_sites(
             position += length
 
 
+def _interval_of(read: pysam.AlignedSegment, batch: Batch, first: int, stop: int) -> int | None:
+    """The one that the read starts in."""
+    interval = bisect_right(batch.starts, read.reference_start, first, stop) - 1
+    return interval if interval >= first and read.reference_start < batch.ends[interval] else None
+
+
 def _counts(opened: pysam.AlignmentFile, batch: Batch, min_mapq: int) -> NDArray[Any]:
-    starts, ends = batch.starts.tolist(), batch.ends.tolist()
-    counts = np.zeros(len(starts), np.int64)
+    counts = np.zeros(len(batch.starts), np.int64)
     for first, stop, read in _reads(opened, batch):
-        interval = bisect_right(starts, read.reference_start, first, stop) - 1
-        if interval >= first and read.reference_start < ends[interval]:
+        if (interval := _interval_of(read, batch, first, stop)) is not None:
             counts[interval] += read.mapping_quality >= min_mapq and not read.flag & SUPPLEMENTARY
     return counts

@@ -55,7 +55,10 @@ def count_regions(
     reads = count_reads(alignment, Regions(pieces), min_mapq, threads)
     autosomal, x, y = (plan.totals(reads) for plan in plans)
     targets_digest = None if targets is None else regions_digest(targets)
-    return RegionCounts(autosomal, x, y, min_mapq, regions_digest(unique), targets_digest)
+    # Merging by position would lose more of the deeper autosomes than of X and Y to chance, and so
+    # bend the dosages. Reads are counted, and their variance allows for the duplicates.
+    copies = alignment.survey.copies if alignment.survey else 1
+    return RegionCounts(autosomal, x, y, min_mapq, regions_digest(unique), targets_digest, copies)
 
 
 @dataclass(frozen=True)

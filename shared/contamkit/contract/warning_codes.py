@@ -38,6 +38,30 @@ class WarningCode(StrEnum):
         " left out",
         "Expect a wider interval than the depth would give.",
     )
+    DUPLICATES_MERGED = (
+        "duplicates_merged",
+        Severity.NOTE,
+        "Duplicates were not flagged, so reads with the same ends count as one molecule",
+        "Expect a wider interval than the depth would give.",
+    )
+    UMIS_MERGED = (
+        "umis_merged",
+        Severity.NOTE,
+        "Reads with the same UMI count as one molecule",
+        "Expect a wider interval than the depth would give.",
+    )
+    AMPLICONS = (
+        "amplicons",
+        Severity.NOTE,
+        "The reads share their ends by design, as amplicons do, so each one counts",
+        "If they come from few molecules the interval is too narrow, which only UMIs can show.",
+    )
+    UNDER_QUALITY_FLOOR = (
+        "under_quality_floor",
+        Severity.NOTE,
+        "A quality floor leaves few of the bases, or none",
+        "Lower --min-mapq or --min-baseq.",
+    )
     SEVERAL_SAMPLES = (
         "several_samples",
         Severity.ALERT,

@@ -27,3 +27,32 @@ def warning(code: WarningCode, detail: str | None = None) -> ResultWarning:
     """The code's text, what is particular to this sample, and the remedy."""
     finding = code.text if detail is None else f"{code.text}: {detail}"
     return ResultWarning(code=code, message=f"{finding}. {code.remedy}")
+
+
+# Their remedies seek the cause elsewhere.
+_TOO_LITTLE = (
+    WarningCode.NO_COVERED_SITES,
+    WarningCode.FEW_COVERED_SITES,
+    WarningCode.FEW_HOMOZYGOUS_SITES,
+    WarningCode.NO_USABLE_SITES,
+    WarningCode.UNINFORMATIVE,
+    WarningCode.FEW_GENOTYPES,
+    WarningCode.NO_SCREEN,
+    WarningCode.NO_READS,
+    WarningCode.NO_CALLS,
+)
+
+
+def blaming_floors(warnings: tuple[ResultWarning, ...]) -> tuple[ResultWarning, ...]:
+    """Where a floor took the bases, it comes first, and is the remedy for having too few."""
+    floor = WarningCode.UNDER_QUALITY_FLOOR
+    if not any(each.code == floor for each in warnings):
+        return warnings
+
+    def reworded(each: ResultWarning) -> ResultWarning:
+        if each.code not in _TOO_LITTLE:
+            return each
+        message = each.message.replace(WarningCode(each.code).remedy, floor.remedy)
+        return each.model_copy(update={"message": message})
+
+    return tuple(sorted(map(reworded, warnings), key=lambda each: each.code != floor))

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from contamkit.arrays import UNKNOWN, Bytes, Integers, Mask, offsets_of, ranges
+from contamkit.evidence.duplication import Duplication
 from contamkit.evidence.region_counts import RegionCounts
 from contamkit.genome.sites import Sites
 
@@ -25,6 +26,9 @@ OBSERVATION = np.dtype(
 Observations = NDArray[np.void]
 
 REVERSE, SECOND_MATE, PAIRED, IMPROPER_PAIR = 1, 2, 4, 8
+SAME_AS_REFERENCE, BESIDE_SAME = 8, 128
+"""The base `=`, and the flag of a base whose neighbour in the read is `=`. Only the readers give
+them: `Reads.evidence` has replaced the one and cleared the other."""
 FAR_FROM_END = 31
 UNKNOWN_MAPQ = 255
 HIGHEST_QUALITY = 93
@@ -64,6 +68,8 @@ class Evidence:
     names_bases: bool = True
     """False for a GATK table, whose REF is held as A, its ALT as C and the rest as G."""
     region_counts: RegionCounts | None = None
+    duplication: tuple[Duplication, ...] = ()
+    """Of the libraries whose reads were merged into molecules, or are amplicons."""
 
     @cached_property
     def depth(self) -> Integers:
@@ -173,6 +179,13 @@ class Evidence:
 def pick(observations: Observations, chosen: Mask | Integers) -> Observations:
     """Index as 64-bit words, which numpy does many times faster than records."""
     return observations.view(np.uint64)[chosen].view(OBSERVATION)
+
+
+def is_top_strand(observations: Observations) -> Mask:
+    """Which bases were read from the molecule's top strand, whichever mate shows them."""
+    flags = observations["flags"]
+    is_top: Mask = (flags & REVERSE != 0) == (flags & SECOND_MATE != 0)
+    return is_top
 
 
 def plain_observations(base: Bytes, quality: Bytes | int) -> Observations:

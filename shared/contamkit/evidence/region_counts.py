@@ -7,7 +7,7 @@ from typing import Any
 @dataclass(frozen=True)
 class WindowCounts:
     reads: tuple[int, ...]
-    """For each counted window, the primary reads that start in it, without duplicates."""
+    """For each counted window, the primary reads that start in it, less flagged duplicates."""
     bases: tuple[int, ...]
     region_bases: int
     """The length of all the regions, counted or not."""
@@ -21,6 +21,8 @@ class RegionCounts:
     min_mapq: int
     unique_digest: str
     targets_digest: str | None
+    copies: float = 1
+    """The reads of a read's molecule, on average. A count's variance is so many times more."""
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self)
@@ -43,4 +45,5 @@ class RegionCounts:
             int(stored["min_mapq"]),
             stored["unique_digest"],
             stored["targets_digest"],
+            max(float(stored.get("copies", 1)), 1),
         )

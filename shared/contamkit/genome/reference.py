@@ -7,13 +7,15 @@ from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import numpy as np
 import pysam
 
-from contamkit.arrays import Bytes, encode_bases
+from contamkit.arrays import UNKNOWN, Bytes, encode_bases
 from contamkit.errors import InputError
 from contamkit.files.htslib import quiet_htslib
 from contamkit.files.text import first_line, open_bytes, require_file
 from contamkit.genome.contigs import canonical, spellings
+from contamkit.genome.sites import Sites
 
 _PAST_ANY_FILE = 1 << 42
 
@@ -101,3 +103,13 @@ class Reference:
 
     def bases(self, contig: str, start: int, end: int) -> Bytes:
         return encode_bases(self.letters(contig, start, end))
+
+    def bases_at(self, sites: Sites) -> Bytes:
+        """Read in runs of adjacent positions, since the sites may be all together or far apart."""
+        bases = np.full(len(sites), UNKNOWN, np.uint8)
+        opens = np.flatnonzero((np.diff(sites.position) != 1) | (np.diff(sites.contig) != 0)) + 1
+        for run in np.split(np.arange(len(sites)), opens) if len(sites) else ():
+            contig, start = sites.contigs[sites.contig[run[0]]], int(sites.position[run[0]]) - 1
+            found = self.bases(contig, start, start + len(run))
+            bases[run[: len(found)]] = found
+        return bases

@@ -89,6 +89,9 @@ class Sites:
             if stop > start:
                 yield name, slice(start, stop)
 
+    def last_positions(self) -> dict[str, int]:
+        return {name: int(self.position[part][-1]) for name, part in self.by_contig()}
+
     def where_contig(self, test: Callable[[str], bool]) -> Mask:
         """Which sites lie on a contig whose name passes `test`."""
         return np.array([test(name) for name in self.contigs], bool)[self.contig]

@@ -20,6 +20,7 @@ from contamkit import __version__
 from contamkit.arrays import offsets_of
 from contamkit.errors import InputError
 from contamkit.evidence import HIGHEST_QUALITY, OBSERVATION, Evidence, ReadGroup
+from contamkit.evidence.duplication import Duplication
 from contamkit.evidence.region_counts import RegionCounts
 from contamkit.genome.contigs import canonical
 from contamkit.genome.sites import Sites
@@ -51,6 +52,7 @@ def write_evidence(evidence: Evidence, path: str | Path) -> None:
         "depth_cap": evidence.depth_cap,
         "has_qualities": evidence.has_qualities,
         "region_counts": evidence.region_counts and evidence.region_counts.to_json(),
+        "duplication": [asdict(each) for each in evidence.duplication],
         "chunks": [
             {
                 "contig": name,
@@ -143,6 +145,7 @@ def read_evidence(path: str | Path, within: Sites | None = None) -> Evidence:
             depth_cap=header["depth_cap"],
             has_qualities=header["has_qualities"],
             region_counts=RegionCounts.from_json(counts) if counts else None,
+            duplication=tuple(map(Duplication.from_json, header.get("duplication", ()))),
         )
         _check_ranges(evidence)
         return evidence

@@ -13,6 +13,7 @@ from contamkit.errors import InputError
 from contamkit.evidence import (
     HIGHEST_QUALITY,
     REVERSE,
+    SAME_AS_REFERENCE,
     UNKNOWN_MAPQ,
     Evidence,
     Pile,
@@ -22,6 +23,7 @@ from contamkit.evidence import (
 )
 from contamkit.files.text import numbered_lines
 from contamkit.genome.sites import Sites, position_filter
+from contamkit.pileups.listing import Listing
 
 _READ_MARKS = re.compile(r"\^.|\$")
 _INDEL = re.compile(r"[+-](\d+)")
@@ -34,17 +36,23 @@ Row = tuple[str, str, str, str]
 """The reference base; then one character a read for the calls, qualities and mapping qualities."""
 
 
-def read_pileup_text(path: str | Path, sample: str, within: Sites | None) -> Evidence:
-    """Of lines that repeat a position, the first counts."""
+def read_pileup_text(
+    path: str | Path, sample: str, within: Sites | None, listing: Listing | None = None
+) -> Evidence:
+    """Of lines that repeat a position, the first counts. Where a line's reference base is N, the
+    calls that match it are SAME_AS_REFERENCE."""
+    listing = listing or Listing()
+    references: list[str] = []
     names: list[str] = []
     positions: list[int] = []
 
     def piles() -> Iterator[Pile]:
         rows: list[Row] = []
         size = 0
-        for contig, position, row in _rows(path, within):
+        for contig, position, row in _rows(path, within, listing):
             names.append(contig)
             positions.append(position)
+            references.append(row[0])
             rows.append(row)
             size += len(row[1])
             if size > _BASES_A_PILE:
@@ -54,6 +62,7 @@ def read_pileup_text(path: str | Path, sample: str, within: Sites | None) -> Evi
 
     offsets, observations, depth_cap = join_piles(piles())
     sites, rows = Sites.from_names(names, np.array(positions, np.int64))
+    listing.sites, listing.ref = sites, encode_bases("".join(references))[rows]
     evidence = Evidence(sample, sites, offsets, observations, depth_cap=depth_cap)
     if np.array_equal(rows, np.arange(len(names))):
         return evidence
@@ -62,8 +71,10 @@ def read_pileup_text(path: str | Path, sample: str, within: Sites | None) -> Evi
     return replace(evidence, offsets=offsets_of(depth), observations=in_order)
 
 
-def _rows(path: str | Path, within: Sites | None) -> Iterator[tuple[str, int, Row]]:
-    is_wanted = position_filter(within)
+def _rows(
+    path: str | Path, within: Sites | None, listing: Listing
+) -> Iterator[tuple[str, int, Row]]:
+    is_wanted, last_positions = position_filter(within), listing.last_positions
     for (number, line), following in pairwise(chain(numbered_lines(path), [(0, "")])):
         if line.startswith("#"):
             continue
@@ -74,11 +85,14 @@ def _rows(path: str | Path, within: Sites | None) -> Iterator[tuple[str, int, Ro
                     "is not samtools pileup text (contig, position, base, depth, calls and"
                     " qualities), a GATK pileup-summaries table, ANGSD counts or an evidence file"
                 )
-            if not 0 < int(fields[1]) <= LAST_POSITION:
+            if not 0 < (position := int(fields[1])) <= LAST_POSITION:
                 raise ValueError(f"has the position {fields[1]}, which is out of range")
+            listing.rows += 1
+            if position > last_positions.get(fields[0], 0):
+                last_positions[fields[0]] = position
             # The last line is always parsed: it shows whether the file was cut short.
-            if is_wanted(int(fields[1])) or not following[1]:
-                yield fields[0], int(fields[1]), _row(fields)
+            if is_wanted(position) or not following[1]:
+                yield fields[0], position, _row(fields)
         except ValueError as error:
             cause = str(error)
             raise InputError(cause if cause[-1] == "?" else f"{cause}.", path, number) from error
@@ -130,7 +144,9 @@ def _pile(rows: list[Row]) -> Pile:
     site = np.repeat(np.arange(len(rows)), np.array([len(row[1]) for row in rows], int))
     letters = np.frombuffer(calls, np.uint8)
     is_reference = (letters == ord(".")) | (letters == ord(",")) | (letters == ord("="))
-    base = np.where(is_reference, encode_bases(references)[site], encode_bases(calls))
+    ref = encode_bases(references).copy()
+    ref[ref == UNKNOWN] = SAME_AS_REFERENCE
+    base = np.where(is_reference, ref[site], encode_bases(calls))
     quality = np.frombuffer(qualities, np.uint8) - np.uint8(_PHRED_OFFSET)
     observations = plain_observations(base, np.minimum(quality, HIGHEST_QUALITY))
     observations["flags"] = _IS_REVERSE[letters] * REVERSE

@@ -1,7 +1,7 @@
 """READS: one sample's alignment or pileup, in any format, behind one interface."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from pathlib import Path, PurePath
 from typing import TYPE_CHECKING, Literal
@@ -17,7 +17,11 @@ from contamkit.genome.panel import Panel
 from contamkit.genome.sites import Sites
 from contamkit.pileups import count_tables
 from contamkit.pileups.evidence_file import read_evidence
+from contamkit.pileups.listing import Listing
 from contamkit.pileups.samtools_text import read_pileup_text
+from contamkit.reads.duplication import duplication_details
+from contamkit.reads.floors import floors_to_blame
+from contamkit.reads.same_as_reference import with_reference_bases
 
 if TYPE_CHECKING:
     from contamkit.alignment import AlignmentFile
@@ -43,6 +47,10 @@ class Reads:
         self.source = str(source)
         self.kind = _kind_of(self.source)
         self._fasta = fasta
+        self.listing: Listing | None = None
+        """Of text or a table, once it has been read."""
+        self.floors_to_blame: str | None = None
+        """In words, if the floors left the last evidence next to nothing."""
         self.alignment: AlignmentFile | None = None
         if self.kind == "alignment":
             # The readers are loaded only by those who have an alignment.
@@ -93,9 +101,17 @@ class Reads:
         return self._gatk_table[1] if self.kind == "gatk" else None
 
     def evidence(
-        self, sites: Sites, min_mapq: int = 0, min_baseq: int = 0, threads: int = 1
+        self,
+        sites: Sites,
+        min_mapq: int = 0,
+        min_baseq: int = 0,
+        threads: int = 1,
+        panels: Sequence[Panel] = (),
     ) -> Evidence:
-        """The bases at exactly these sites. A GATK table's still need `with_alleles`."""
+        """The bases at exactly these sites. A GATK table's still need `with_alleles`.
+
+        Without a reference, `panels` may tell what a base written as `=` is.
+        """
         if self.alignment:
             from contamkit.alignment import gather_evidence
 
@@ -104,16 +120,24 @@ class Reads:
             found = read_evidence(self.source, sites)
         elif self.kind == "gatk":
             found = self._gatk_table[0]
+            self.listing = Listing.of_table(found.sites)
         elif self.kind == "angsd":
             found = count_tables.read_angsd_counts(self.source, self.sample, sites)
         else:
-            found = read_pileup_text(self.source, self.sample, sites)
+            self.listing = Listing()
+            found = read_pileup_text(self.source, self.sample, sites, self.listing)
         self._sites_absent = int((found.sites.find(sites) < 0).sum()), len(sites)
-        return found.at(sites).filtered(min_mapq, min_baseq).named(self.sample)
+        found = with_reference_bases(found.at(sites), self.reference, panels, self.label)
+        kept = found.filtered(min_mapq, min_baseq)
+        self.floors_to_blame = floors_to_blame(found, len(kept.observations), min_mapq, min_baseq)
+        return kept.named(self.sample)
 
     def warnings(self, evidence: Evidence, min_mapq: int, min_baseq: int) -> list[ResultWarning]:
         """What the user should know about how `evidence`, the last asked for, was read."""
-        found = {}
+        found: dict[WarningCode, str | None] = {}
+        if self.floors_to_blame:
+            found[WarningCode.UNDER_QUALITY_FLOOR] = self.floors_to_blame
+        found.update(duplication_details(evidence.duplication))
         if self.alignment and len(self.alignment.samples) > 1:
             found[WarningCode.SEVERAL_SAMPLES] = ", ".join(self.alignment.samples[:10])
         if evidence.depth_cap:

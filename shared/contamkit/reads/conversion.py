@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from contamkit.arrays import A, Bytes, C, G, Mask, T
-from contamkit.evidence import REVERSE, SECOND_MATE, Evidence
+from contamkit.evidence import Evidence, is_top_strand
 
 _LEAST_CONVERTED_SHARE = 0.15
 _LEAST_CONVERTED_BASES = 10
@@ -25,7 +25,7 @@ class Conversion:
 
     def exposed(self, evidence: Evidence) -> Mask:
         """Which bases were read from the strand that it acts on."""
-        is_top = _is_top_strand(evidence)
+        is_top = is_top_strand(evidence.observations)
         return is_top if self.on_top_strand else ~is_top
 
 
@@ -34,12 +34,6 @@ Conversions = frozenset[Conversion]
 
 DIRECTIONAL = frozenset({Conversion(C, T, True), Conversion(G, A, False)})
 _POSSIBLE = DIRECTIONAL | {Conversion(C, T, False), Conversion(G, A, True)}
-
-
-def _is_top_strand(evidence: Evidence) -> Mask:
-    flags = evidence.observations["flags"]
-    is_top: Mask = (flags & REVERSE != 0) == (flags & SECOND_MATE != 0)
-    return is_top
 
 
 def _has_base(alleles: Bytes) -> Mask:
@@ -57,7 +51,9 @@ def find_conversions(evidence: Evidence, alleles: Bytes, declared: bool = False)
     part, piece = next(evidence.pieces())
     has_base = _has_base(alleles[part])
     cells = (
-        piece.site_index() * 8 + _is_top_strand(piece) * np.uint8(4) + piece.observations["base"]
+        piece.site_index() * 8
+        + is_top_strand(piece.observations) * np.uint8(4)
+        + piece.observations["base"]
     )
     counts = np.bincount(cells, minlength=8 * len(has_base)).reshape(-1, 2, 4)
 

@@ -19,6 +19,7 @@ from contamkit.panels import DEFAULT_PANEL, Panel, load_panel
 from contamkit.panels.large import LEAST_FREQUENCY, covered_sample, is_large_vcf
 from contamkit.reads import Reads
 from contamkit.reads.conversion import Conversions, find_conversions, undo_conversion
+from contamkit.reads.pileup_builds import build_by_extent, sign_of_another_build
 
 # At the wrong place the reads show neither allele at half of the sites; at the right one, at
 # about the error rate.
@@ -65,7 +66,9 @@ def common_sites(reads: Reads, large_vcf: str | Path) -> Panel:
 
 def sampled(reads: Reads, panel: Panel, threads: int) -> tuple[Panel, bool]:
     """As `covered_sample`."""
-    rows, is_all = covered_sample(panel.sites, lambda at: reads.evidence(at, threads=threads).depth)
+    rows, is_all = covered_sample(
+        panel.sites, lambda at: reads.evidence(at, threads=threads, panels=[panel]).depth
+    )
     return panel[rows], is_all
 
 
@@ -89,7 +92,7 @@ def match(
     sample piece by piece gives the `conversions` that it found once.
     """
     check_build(reads, panel)
-    evidence = reads.evidence(panel.sites, min_mapq, min_baseq, threads)
+    evidence = reads.evidence(panel.sites, min_mapq, min_baseq, threads, [panel])
     warnings = reads.warnings(evidence, min_mapq, min_baseq)
     if reads.own_panel is not None:
         evidence = evidence.with_alleles(*_table_alleles(reads.own_panel, panel))
@@ -115,9 +118,12 @@ def _table_alleles(table: Panel, panel: Panel) -> tuple[Bytes, Bytes]:
 
 
 def _wrong_genome(reads: Reads, name: str, build: str | None, sign: str) -> InputError:
+    own = reads.build or (reads.listing and build_by_extent(reads.listing.last_positions))
+    if own is None and reads.listing and build in (GRCH37, GRCH38):
+        own = f"another build, such as {GRCH38 if build == GRCH37 else GRCH37},"
     return InputError(
-        f"does not match {name}: {sign}. The reads are on {reads.build or 'an unknown build'} and"
-        f" {name} is on {build or ('another' if reads.build else 'an unknown build')}."
+        f"does not match {name}: {sign}. The reads are on {own or 'an unknown build'} and"
+        f" {name} is on {build or ('another' if own else 'an unknown build')}."
         " Use files for the same genome build.",
         reads.label,
     )
@@ -152,12 +158,25 @@ def check_build(reads: Reads, panel: Panel) -> None:
             raise _wrong_genome(reads, panel.name, panel.build, sign)
 
 
+def _build_of_panel(panel: Panel) -> str | None:
+    return panel.build or build_by_extent(panel.sites.last_positions())
+
+
+def check_rows(reads: Reads, panel: Panel) -> None:
+    """Refuse text or a table, once read, whose rows are of another build."""
+    if reads.listing is not None:
+        build = _build_of_panel(panel)
+        if sign := sign_of_another_build(reads.listing, reads.own_panel, panel, build):
+            raise _wrong_genome(reads, panel.name, build, sign)
+
+
 def check_alleles(reads: Reads, evidence: Evidence, panel: Panel) -> None:
     """Refuse reads that mostly show neither of the panel's alleles at too many of its sites."""
+    check_rows(reads, panel)
     ref, alt = evidence.allele_counts(panel.ref, panel.alt)
     covered = int(np.count_nonzero(evidence.depth))
     foreign = int(np.count_nonzero(2 * (ref + alt) < evidence.depth))
     spread = math.sqrt(covered * _MOST_FOREIGN_SHARE * (1 - _MOST_FOREIGN_SHARE))
     if foreign > covered * _MOST_FOREIGN_SHARE + _FOREIGN_STANDARD_ERRORS * spread:
         sign = f"at {foreign} of {covered} covered sites the reads show neither of its alleles"
-        raise _wrong_genome(reads, panel.name, panel.build, sign)
+        raise _wrong_genome(reads, panel.name, _build_of_panel(panel), sign)

@@ -16,7 +16,7 @@ from contamkit.files.outputs import Outputs, check_prefix
 from contamkit.genome.regions import read_regions
 from contamkit.genome.sites import Sites
 from contamkit.genome.x_sites import dosage_probes, sites_to_read
-from contamkit.panels import load_panel
+from contamkit.panels import Panel, load_panel
 from contamkit.pileups.evidence_file import write_evidence
 from contamkit.python_api import listed
 from contamkit.reads import Reads
@@ -50,8 +50,8 @@ def pile_up(
     regions = None if unique is None else read_regions(unique)
     target_regions = None if targets is None else read_regions(targets)
     workers = thread_count(threads)
-    sites = _sites(reads, panels, x_panels, all_sites, workers)
-    evidence = reads.evidence(sites, min_mapq, min_baseq, workers)
+    sites, loaded = _sites(reads, panels, x_panels, all_sites, workers)
+    evidence = reads.evidence(sites, min_mapq, min_baseq, workers, loaded)
     if regions is not None:
         counts = count_regions(reads.alignment, regions, target_regions, workers)
         evidence = replace(evidence, region_counts=counts)
@@ -79,20 +79,20 @@ def _sites(
     x_panels: Sequence[str | Path],
     all_sites: bool,
     threads: int,
-) -> Sites:
+) -> tuple[Sites, list[Panel]]:
     """The X method needs each SNP's flanks too: on X, and on any contig of an X panel."""
     loaded = [
         panel_for(reads, source) if all_sites else readable_panel(reads, source, threads)
         for source in panels
     ]
     loaded += [load_panel(source, reads.build) for source in x_panels]
-    parts = []
-    for number, panel in enumerate(loaded or [panel_for(reads, None)]):
+    parts, used = [], loaded or [panel_for(reads, None)]
+    for number, panel in enumerate(used):
         check_build(reads, panel)
         is_x_panel = bool(loaded) and number >= len(panels)
         haploid = panel.sites if is_x_panel else panel.sites[panel.sites.on_contig("X")]
         parts += [panel.sites, sites_to_read(haploid, reads.contig_lengths)]
-    return Sites.union(parts)
+    return Sites.union(parts), used
 
 
 def _describe(evidence: Evidence, reads: Reads, path: Path, provenance: Provenance) -> PileupResult:

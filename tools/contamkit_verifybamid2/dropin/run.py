@@ -75,6 +75,8 @@ def estimate_like_original(
         columns = pile_up(reads.alignment, reads.reference, panel.sites, pileup_settings, processes)
         evidence = _evidence_of(columns, panel.sites)
         check_alleles(reads, evidence, panel)
+        if not columns:
+            _check_floors(reads, panel, pileup_settings)
     if write_pileup:
         # On its own, since the original writes it even when the sanity check then fails.
         with Outputs() as outputs:
@@ -103,6 +105,13 @@ def estimate_like_original(
         outputs.write_text(f"{out}.Ancestry", ancestry_table(*people))
         outputs.write_text(f"{out}.selfSM", summary)
     return fit
+
+
+def _check_floors(reads: Reads, panel: Panel, settings: PileupSettings) -> None:
+    reads.evidence(panel.sites, settings.min_mapq, settings.min_baseq)
+    if blame := reads.floors_to_blame:
+        blame = blame.replace("--min-mapq", "--min-MQ").replace("--min-baseq", "--min-BQ")
+        raise InputError(f"has no usable base at any marker: {blame}. Lower that.", reads.label)
 
 
 def _sample_name(reads: Reads, settings: PileupSettings) -> str:
