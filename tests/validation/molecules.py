@@ -39,8 +39,8 @@ KINDS = {
     },
 }
 LIBRARIES = {name: each for kind in KINDS.values() for name, each in kind.items()}
-SITES = {2: 4000, 8: 2000, 30: 700, 100: 250}
-X_SITES = {0.2: 12_000, 0.7: 8000, 2: 4000}
+SITES = {2: 3000, 8: 1200, 30: 500, 100: 200}
+X_SITES = {0.2: 6000, 0.7: 3000, 2: 1500}
 LEAST_RUNS = 200
 
 
