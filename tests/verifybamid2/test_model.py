@@ -16,6 +16,8 @@ from contamkit.stats.known_genotypes import WeighedGenotypes
 from contamkit.stats.mixture import QualityCounts
 from contamkit_verifybamid2.estimate import estimate
 from contamkit_verifybamid2.likelihood import Likelihood
+from contamkit_verifybamid2.read_models import PaperModel
+from contamkit_verifybamid2.robust_model import RobustModel
 from tests.support.mixtures import draw_evidence, draw_genotypes, draw_mixture, random_panel
 
 READ_MODELS = {"paper": PaperModel, "robust": RobustModel}

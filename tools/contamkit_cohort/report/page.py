@@ -7,7 +7,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from contamkit import __version__
 from contamkit.contract.records import describe
-from contamkit_cohort.report import charts
+from contamkit_cohort.report import charts, corrections
 from contamkit_cohort.result import CohortResult, Verdict
 from contamkit_cohort.sample_results import SampleResults
 from contamkit_cohort.verdicts import ranked_estimates
@@ -23,6 +23,7 @@ def render_page(result: CohortResult, cohort: Sequence[SampleResults]) -> str:
         lstrip_blocks=True,
     )
     environment.filters.update(
+        corrections=corrections.corrections_of,
         describe=describe,
         estimates=ranked_estimates,
         position=charts.interval_position,
@@ -43,6 +44,7 @@ def render_page(result: CohortResult, cohort: Sequence[SampleResults]) -> str:
         cohort=result.details,
         warnings=result.warnings,
         urgency=urgency,
+        correction_codes=corrections.LABELS,
         samples=samples,
         ancestry=charts.ancestry(samples),
         dosage=charts.dosage(samples),
