@@ -35,5 +35,6 @@ def methodSettings() {
         refine_seed: 'value',
         alpha_scale: 'value',
         ignore_sources: 'switch',
+        trust_qualities: 'switch',
     ]
 }
