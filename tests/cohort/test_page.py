@@ -1,18 +1,15 @@
 """report.html in real Chromium, and the MultiQC content in real MultiQC."""
 
 import json
-import shutil
 
 import numpy as np
 import pytest
-from playwright.sync_api import sync_playwright
 
 from contamkit_cohort import report_cohort
 from tests.cohort.results import write_plan, write_result
 from tests.support.multiqc import run_multiqc
 
 HOSTILE = '</script><img src=x onerror="window.pwned=1">{{7*7}}'
-OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 
 
 def write_cohort(folder, count):
@@ -53,14 +50,6 @@ def write_cohort(folder, count):
 @pytest.fixture(scope="module")
 def large(tmp_path_factory):
     return write_cohort(tmp_path_factory.mktemp("large"), 2000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not (chromium := shutil.which("chromium")):
-        pytest.skip("needs chromium on the PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=OFFLINE)
 
 
 @pytest.fixture

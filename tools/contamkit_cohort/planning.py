@@ -122,8 +122,10 @@ def _planned_sample(sample: PairedSample, steps: list[SampleStep], run: Run) -> 
 def _command(step: SampleStep | CohortStep, arguments: Arguments, run: Run) -> PlannedCommand:
     given: dict[str, File | Value | None] = dict(arguments)
     for setting in step.settings:
-        is_file = setting.kind is Path
-        given[setting.tool_flag] = of_run(setting.name) if is_file else run.values.get(setting.name)
+        if setting.kind is Path:
+            given[setting.tool_flag] = of_run(setting.name)
+        elif run.has(setting.name):
+            given[setting.tool_flag] = run.values[setting.name]
     words, files = [], []
     for flag, value in given.items():
         if isinstance(value, File):

@@ -81,7 +81,9 @@ def estimate(
             "model": choice.model,
             "model_reason": choice.reason,
             "paper": PaperFit(
-                contamination=paper.headline.contamination, freemix=paper.free.contamination
+                estimate=paper.headline.chosen.at.alpha,
+                contamination=paper.headline.contamination,
+                freemix=paper.free.contamination,
             ),
             "errors": errors.profile,
         }

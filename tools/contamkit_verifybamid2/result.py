@@ -48,8 +48,10 @@ class RobustTerms(Record):
 class PaperFit(Record):
     """What `--model paper` gives."""
 
-    contamination: Contamination | None
+    estimate: float
     """CHIPMIX if genotypes were given, and FREEMIX otherwise."""
+    contamination: Contamination | None
+    """The same with its interval. Null if that rules out no fraction."""
     freemix: Contamination | None
 
 

@@ -43,8 +43,8 @@ METHOD = Method(
         SampleStep(
             command="xcontam",
             suits=lambda sample, run: run.has("x_panel") and sample.sex != "female",
-            arguments=lambda sample, run: {
-                settings.METHOD.tool_flag: None if run.has(settings.METHOD.name) else "joint",
+            arguments=lambda sample, _run: {
+                settings.METHOD.tool_flag: "joint",
                 "--pileup": reads_of(sample.id),
                 "--panel": of_run("x_panel"),
                 "--unique": of_run("unique"),

@@ -87,7 +87,7 @@ class _Step:
     command: str
     """What follows `contamkit`. It must take --out, --threads and --quiet."""
     settings: tuple[Setting, ...] = ()
-    """Those that it is passed, where the run has them."""
+    """Those that it is passed, where the run has them. They replace any of its own `arguments`."""
 
     @cached_property
     def name(self) -> str:

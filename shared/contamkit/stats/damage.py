@@ -123,12 +123,11 @@ def find_damage(table: SubstitutionTable) -> DamageFit:
     names, substitutions, thirds = _read_patterns()
     end_names, ends = _end_patterns()
     fit, is_beside_damage = DamageFit.none(), np.zeros(len(names), bool)
-    counts, allele_bases = table.counts.sum(axis=0), table.allele_bases
+    counts, bases = table.counts.sum(axis=0), table.counts.sum(axis=2, keepdims=True)
     for _ in range(_MOST_PATTERNS):
         telling = table.is_telling & ~fit.third_alleles()
-        errors, chances = table.by_class(telling)
-        by_class = errors / np.maximum(chances, 1)
-        usual = np.tensordot(by_class, allele_bases, 1) * telling
+        errors, chances = table.by_class(telling)[0], (bases * telling).sum(axis=(1, 2, 3, 4))
+        usual = np.tensordot(errors / np.maximum(chances, 1), bases, 1) * telling
         seen, share = _sums(counts * telling, thirds), _sums(usual, thirds)
         total, exposed = errors.sum(), _sums(_exposed(table, telling), substitutions)
         gain = poisson_gain(seen, share) + poisson_gain(total - seen, total - share)
@@ -150,9 +149,9 @@ def find_damage(table: SubstitutionTable) -> DamageFit:
         pattern = Damage(
             substitution=_named(true, read), where=reads + end_names[best[1]], rate=rate
         )
-        fit = DamageFit(
-            np.where(cells & (fit.rates == 0), rate, fit.rates), (*fit.patterns, pattern)
-        )
+        # What is left out only to be safe is no finding.
+        shown = (*fit.patterns, pattern) if gain[best] > _LEAST_GAIN else fit.patterns
+        fit = DamageFit(np.where(cells & (fit.rates == 0), rate, fit.rates), shown)
         is_beside_damage |= [each in ((true, read), (3 - true, 3 - read)) for each, _ in names]
     return fit
 
