@@ -178,8 +178,7 @@ class WarningCode(StrEnum):
         "poor_fit",
         Severity.CAUTION,
         "The reads do not fit the model, so the estimate may be far off",
-        "For a tumour use contest, with the normal if there is one. Otherwise try --model robust,"
-        " or another --population.",
+        "For verifybamid2 use --model auto. For contest try another --population.",
     )
     NEAR_HALF = (
         "near_half",
