@@ -41,9 +41,11 @@ def attempt(path):
 
 def fuzz(folder, rounds):
     random, outcomes = np.random.default_rng(1), Counter()
-    tags = {"XB": [1, 2, 3], "XI": 5, "XZ": "text", "RG": "lane"}
+    tags = {"XB": [1, 2, 3], "XI": 5, "XZ": "text", "RG": "lane", "MC": "2S98M", "CB": "AC-1"}
     reads = [{**each, "tags": tags} for each in tiled_reads(1, 3000, 40_000)]
-    reads += [read(at, cigar="5S20M3I9M4D30M", tags=tags) for at in range(680, 40_000, 4099)]
+    for at in range(680, 40_000, 4099):
+        for umi in ({"RX": f"ACGT-{'ACGT'[at % 4]}A"}, {"MI": f"{at}/A"}):
+            reads += 2 * [read(at, cigar="5S20M3I9M4D30M", flag=99, tags=tags | umi)]
     for name, index in (("a.bam", "bai"), ("b.bam", "csi"), ("stored.bam", "bai")):
         write_alignment(folder / name, reads, groups=[("lane", "library")], index=index)
     # Stored blocks keep their size when their content changes, so the index stays true.

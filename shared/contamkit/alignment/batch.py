@@ -61,4 +61,5 @@ class Batch:
     """Give TRACED_HITs, which take longer."""
     sample_size: int = 0
     """Above 0, give a TRACED_HIT without a name, site or base for each of the first so many
-    primary reads that start in the intervals."""
+    primary reads that start in the intervals. Damage ends such a sample, and is an error only to
+    those who want the reads there."""

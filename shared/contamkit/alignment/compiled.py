@@ -58,7 +58,7 @@ def _check(status: int, alignment: AlignmentFile, batch: Batch) -> None:
         raise CannotSkipError
     if status == _OUT_OF_MEMORY:
         raise MemoryError
-    if status != _OK:
+    if status != _OK and not batch.sample_size:
         raise alignment.damaged(f"on {batch.contig}, {_SIGNS_OF_DAMAGE[status]}")
 
 
@@ -128,7 +128,8 @@ class HtslibReader:
             cause = f"reading {batch.contig} failed: the connection dropped or the file is damaged."
             raise InputError(cause, self._alignment.label)
         _check(status, self._alignment, batch)
-        self._idle.put(handles)
+        if status == _OK:
+            self._idle.put(handles)
         return collector.result()
 
     def _require(self, handle: int | None, part: str) -> int:

@@ -3,6 +3,7 @@
 import zlib
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -68,14 +69,15 @@ class PysamReader:
 
     def _sample(self, opened: pysam.AlignmentFile, batch: Batch) -> NDArray[Any]:
         traces, wanted = [], batch.sample_size
-        for first, stop, read in _reads(opened, batch):
-            if _interval_of(read, batch, first, stop) is None or read.flag & SUPPLEMENTARY:
-                continue
-            observation = 0, 0, read.mapping_quality, _flags(read), 0, 0, self._group(read)
-            traces.append((0, 0, observation, *trace(read)))
-            wanted -= 1 + (read.infer_query_length() or 0) // MOST_BASES_A_SAMPLED_READ
-            if wanted <= 0:
-                break
+        with suppress(*(() if self._alignment.is_remote else (OSError, ValueError))):
+            for first, stop, read in _reads(opened, batch):
+                if _interval_of(read, batch, first, stop) is None or read.flag & SUPPLEMENTARY:
+                    continue
+                observation = 0, 0, read.mapping_quality, _flags(read), 0, 0, self._group(read)
+                traces.append((0, 0, observation, *trace(read)))
+                wanted -= 1 + (read.infer_query_length() or 0) // MOST_BASES_A_SAMPLED_READ
+                if wanted <= 0:
+                    break
         return np.array(traces, TRACED_HIT)
 
     def _group(self, read: pysam.AlignedSegment) -> int:
