@@ -58,6 +58,18 @@ def test_a_stored_evidence_file_opens_whole():
     assert evidence.region_counts is not None
 
 
+def test_a_stored_evidence_file_keeps_what_was_found_of_duplicates():
+    folder = STORED.with_name("0.2.0")
+    evidence = read_evidence(folder / "duplicated.evidence")
+    described = json.loads((folder / "duplicated.pileup.json").read_text())
+    assert len(evidence.observations) == described["details"]["bases"]
+    (found,) = evidence.duplication
+    assert found.finding == "duplicates"
+    assert f"about {found.merged_share:.0%} of" in described["warnings"][0]["message"]
+    assert evidence.region_counts.copies > 2
+    assert read_evidence(STORED / "mixed.evidence").duplication == ()
+
+
 def test_stored_evidence_and_a_stored_panel_give_the_stored_estimate(result_of):
     stored = json.loads((STORED / "mixed.verifybamid2.json").read_text())["contamination"]
     found = result_of(
