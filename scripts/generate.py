@@ -6,14 +6,22 @@ Nextflow's parameters.
 
 import json
 import re
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 
 from contamkit import __version__
-from contamkit.contract.settings import Setting
-from contamkit.entry_points import installed
-from contamkit_cohort.fail_on import fail_on_choices
-from contamkit_cohort.methods import method_settings, setting_help
+from contamkit.contract.records import Document, Record
+
+# The fields' docstrings describe them in the schemas. Reading them would cost every command a
+# seventh of its start-up, so it is switched on only here, before any other record is defined.
+for base in (Record, Document):
+    base.model_config["use_attribute_docstrings"] = True
+
+from contamkit.contract.settings import Setting  # noqa: E402
+from contamkit.entry_points import installed  # noqa: E402
+from contamkit_cohort.fail_on import fail_on_choices  # noqa: E402
+from contamkit_cohort.methods import method_settings, setting_help  # noqa: E402
 
 ROOT = Path(__file__).parents[1]
 _BEFORE_THE_VERSION = {
@@ -77,5 +85,9 @@ def _nextflow_settings() -> str:
 
 
 if __name__ == "__main__":
-    for path, content in list(generated_files()):
-        path.write_text(content, encoding="utf-8")
+    files = dict(generated_files())
+    if sys.argv[1:] == ["--print"]:
+        print(json.dumps({str(path.relative_to(ROOT)): text for path, text in files.items()}))
+    else:
+        for path, content in files.items():
+            path.write_text(content, encoding="utf-8")

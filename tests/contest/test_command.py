@@ -6,7 +6,6 @@ from pathlib import Path
 import jsonschema
 import numpy as np
 import pytest
-from contamkit.cli.schemas import schema_text
 
 from contamkit.arrays import BASES
 from contamkit_prepare.simulate import DEMO, GenomeSize, simulate_cohort
@@ -43,7 +42,6 @@ def test_a_tumour_and_its_files(cohort, run, tmp_path):
     found = result["contamination"]
     assert found["estimate"] == pytest.approx(0.05, abs=0.005)
     assert result["details"]["concordance"] > 0.99
-    assert SCHEMA.read_text() == schema_text("contest")
     jsonschema.validate(result, json.loads(SCHEMA.read_text()))
     header, row = rows(tmp_path / "out.contamination.table")
     assert (header, row[0]) == (["sample", "contamination", "error"], "tumour")

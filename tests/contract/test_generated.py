@@ -1,17 +1,29 @@
 """What is written once has reached the files that repeat it."""
 
+import json
 import subprocess
+import sys
+from pathlib import Path
+
+import pytest
 
 from contamkit import __version__
-from scripts.generate import ROOT, generated_files
+
+ROOT = Path(__file__).parents[2]
 
 
-def test_generated_files_are_current():
-    stale = [path.name for path, text in generated_files() if path.read_text() != text]
+@pytest.fixture(scope="module")
+def generated():
+    command = [sys.executable, ROOT / "scripts/generate.py", "--print"]
+    return json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+
+
+def test_generated_files_are_current(generated):
+    stale = [name for name, text in generated.items() if (ROOT / name).read_text() != text]
     assert stale == [], "run make generate"
 
 
-def test_the_version_is_typed_in_one_place():
+def test_the_version_is_typed_in_one_place(generated):
     search = [
         "git",
         "grep",
@@ -21,7 +33,6 @@ def test_the_version_is_typed_in_one_place():
         __version__,
     ]
     found = subprocess.run(search, cwd=ROOT, capture_output=True, text=True).stdout.split()
-    generated = {str(path.relative_to(ROOT)) for path, _ in generated_files()}
     typed = [
         name
         for name in found

@@ -15,7 +15,6 @@ class Record(BaseModel):
     model_config = ConfigDict(
         frozen=True,
         allow_inf_nan=False,
-        use_attribute_docstrings=True,
         json_schema_serialization_defaults_required=True,
         defer_build=True,
     )
