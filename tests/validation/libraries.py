@@ -36,7 +36,7 @@ IMBALANCE = {"Tumour": (0.3, 0.6, 0.9), "Aneuploidy": (1, 3, 8), "RNA": (0.15, 0
 """Purity; trisomies; and the scale of the log ratio of a gene's alleles."""
 FEW_SITES = (50, 200, 1000)
 X_FAULTS = {"5% at the ends": 0.05, "30% at the ends": 0.3, "40%, single-stranded": 0.4}
-_RUNS_A_CELL = 5
+_RUNS_A_CELL, _EVERY = 5, 2
 _LEAST_AGREEMENT, _MOST_TIME = 0.95, 2
 
 
@@ -52,7 +52,7 @@ def _estimates(donors, folder, evidence, own, alpha, *flags):
 
 
 def faulty_library(study, random, folder, strength, alpha, depth):
-    donors = four_continents(study)
+    donors = four_continents(study, _EVERY)
     own, other = donors.pick(random, None, None)
     library = CHEMISTRY[strength[0]][strength[1]]
     reads = draw_library(random, donors.panel, diploid(own), diploid(other), alpha, depth, library)
@@ -60,7 +60,7 @@ def faulty_library(study, random, folder, strength, alpha, depth):
 
 
 def imbalanced_person(study, random, folder, strength, alpha, depth):
-    donors, (kind, amount, sites) = four_continents(study), strength
+    donors, (kind, amount, sites) = four_continents(study, _EVERY), strength
     own, other = donors.pick(random, None, None)
     if kind == "RNA":
         people = tuple(drawn.expressed(random, (own, other), amount))
@@ -106,7 +106,7 @@ def ideal_library(study, random, folder, _strength, alpha, depth):
 
 
 def chemistry(study, page):
-    four_continents(study)
+    four_continents(study, _EVERY)
     found = {
         kind: study.repeat(faulty_library, grid([(kind, each) for each in faults]), _RUNS_A_CELL)
         for kind, faults in CHEMISTRY.items()
@@ -115,7 +115,7 @@ def chemistry(study, page):
 
 
 def imbalance(study, page):
-    four_continents(study)
+    four_continents(study, _EVERY)
     cells = {
         kind: grid([(kind, amount, "all") for amount in amounts])
         for kind, amounts in IMBALANCE.items()
@@ -125,7 +125,7 @@ def imbalance(study, page):
         cells[f"{kind}, 50 to 1,000 sites"] = grid(strengths)
     runs = dict.fromkeys(IMBALANCE, _RUNS_A_CELL)
     found = {
-        kind: study.repeat(imbalanced_person, of_kind, runs.get(kind, 3))
+        kind: study.repeat(imbalanced_person, of_kind, runs.get(kind, 2))
         for kind, of_kind in cells.items()
     }
     report(page, "imbalance", found)

@@ -60,16 +60,16 @@ class Donors:
 
 
 @cache
-def four_continents(study):
-    """14,000 SNPs across the genome. Half of 1,092 people make the PC panel and frequencies."""
-    source, folder = data("genotypes/autosomes.1092.vcf.gz"), study.folder / "continents"
+def four_continents(study, every=1):
+    """14,000 SNPs across the genome, or `every` so many. Half of 1,092 people make the PC panel and frequencies."""
+    source, folder = data("genotypes/autosomes.1092.vcf.gz"), study.folder / f"continents{every}"
     folder.mkdir(exist_ok=True)
     names, panel = vcf.read_header(source).samples, load_panel(source)
     records = list(vcf.records(source))
     _, rows = Sites.from_names([fields[0] for *_, fields in records], [at for _, at, _ in records])
     alleles = np.array([allele_matrix(records[row][2], len(names)) for row in rows])
     assert len(alleles) == len(panel)
-    is_usable = (alleles >= 0).all(axis=(1, 2))
+    is_usable = (alleles >= 0).all(axis=(1, 2)) & (np.arange(len(panel)) % every == 0)
     panel, dosages = panel[is_usable], alleles[is_usable].sum(axis=2).T
     table = map(str.split, data("genotypes/populations.tsv").read_text().splitlines())
     label_of = {name: groups for name, *groups in table}

@@ -67,11 +67,12 @@ class AlleleModel:
     alt: Integers
     frequency: Floats
     error_rate: float
+    heterozygosity: float = 1.0
+    """The person's, over what the frequencies predict."""
 
     def __getitem__(self, chosen: Mask | Integers | slice) -> "AlleleModel":
-        return AlleleModel(
-            self.ref[chosen], self.alt[chosen], self.frequency[chosen], self.error_rate
-        )
+        ref, alt, frequency = self.ref[chosen], self.alt[chosen], self.frequency[chosen]
+        return replace(self, ref=ref, alt=alt, frequency=frequency)
 
     def thinned(self) -> "AlleleModel":
         """Evenly spaced sites, enough to fit the terms."""
@@ -86,6 +87,12 @@ class AlleleModel:
     @cached_property
     def _genotypes(self) -> Floats:
         return hardy_weinberg(np.clip(self.frequency, _LEAST_FREQUENCY, 1 - _LEAST_FREQUENCY))
+
+    @cached_property
+    def _own_genotypes(self) -> Floats:
+        extra = self._genotypes[1] * (self.heterozygosity - 1) * np.array([[-0.5], [1], [-0.5]])
+        chances: Floats = np.maximum(self._genotypes + extra, self._genotypes / 2)
+        return chances
 
     @cached_property
     def _artefacts(self) -> tuple[Floats, Floats]:
@@ -109,12 +116,12 @@ class AlleleModel:
     def heterozygous(self, terms: AlleleParameters, minor_share: float = 0.5) -> Floats:
         """The class of that name, where one of the two haplotypes is `minor_share` of the DNA."""
         sides = [self.given_own_share(terms, share) for share in {minor_share, 1 - minor_share}]
-        prior: Floats = self._genotypes[1] * (1 - math.exp(terms.log_odd_share))
+        prior: Floats = self._own_genotypes[1] * (1 - math.exp(terms.log_odd_share))
         return prior * (sides[0] + sides[-1]) / 2
 
     def classes(self, terms: AlleleParameters) -> SiteClasses:
         stray, odd = math.exp(terms.log_stray_share), math.exp(terms.log_odd_share)
-        prior = self._genotypes[::2] * (1 - odd)
+        prior = self._own_genotypes[::2] * (1 - odd)
         plain = np.stack([self.given_own_share(terms, share) for share in (0, 1)])
         return SiteClasses(
             prior * (1 - stray) * plain,

@@ -90,7 +90,7 @@ def estimate(
         homozygotes, dosage = own_calls.homozygotes, 2 * site_counts.alt / site_counts.depth
         confident, nudged = (
             homozygotes[homozygotes.certainty > CONFIDENT],
-            [own_calls.nudged_certainty],
+            own_calls.nudged_certainty,
         )
         share = float(own_calls.imbalance.imbalanced.mean())
         regions = own_calls.imbalance.regions(panel.sites)

@@ -16,6 +16,9 @@ from contamkit_contest.imbalance import Imbalance, find_imbalance
 from contamkit_contest.moments import LEAST_SITES
 
 _NEGLIGIBLE = 1e-3
+# Continents differ in it by about this much, at a panel's SNPs.
+_HETEROZYGOSITY_SPREAD = 0.04
+_DEPTH_THAT_SHOWS_GENOTYPES = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,8 +105,8 @@ class SelfCalls:
     """Homozygous sites that the sample's own reads show, outside allelic imbalance."""
 
     homozygotes: Homozygotes
-    nudged_certainty: Floats
-    """Had the calls assumed a contamination one standard error away."""
+    nudged_certainty: list[Floats]
+    """Had the calls assumed a contamination, or a heterozygosity, one standard error away."""
     imbalance: Imbalance
 
 
@@ -116,14 +119,19 @@ def call_own_reads(site_counts: SiteCounts, panel: Panel) -> SelfCalls:
     imbalance, terms = find_imbalance(model)
     usable = np.flatnonzero(imbalance.usable)
     if len(usable) < LEAST_SITES:
-        return SelfCalls(Homozygotes.from_dosage(usable[:0]), np.zeros(0), imbalance)
+        return SelfCalls(Homozygotes.from_dosage(usable[:0]), [], imbalance)
     model = model[usable]
     terms, standard_error = model.fit(terms)
     chances = _homozygous_chances(model.classes(terms))
-    nudged = _homozygous_chances(model.classes(_nudged(terms, standard_error)))
+    nudged = [model.classes(_nudged(terms, standard_error))]
+    if np.mean(model.ref + model.alt) < _DEPTH_THAT_SHOWS_GENOTYPES:
+        for heterozygosity in (1 - _HETEROZYGOSITY_SPREAD, 1 + _HETEROZYGOSITY_SPREAD):
+            other = replace(model, heterozygosity=heterozygosity)
+            nudged.append(other.classes(other.fit(terms)[0]))
     site, is_alt = np.nonzero(chances > _NEGLIGIBLE)
     homozygotes = Homozygotes(usable[site], is_alt == 1, chances[site, is_alt])
-    return SelfCalls(homozygotes, np.maximum(nudged[site, is_alt], 1e-12), imbalance)
+    certainties = [np.maximum(_homozygous_chances(each)[site, is_alt], 1e-12) for each in nudged]
+    return SelfCalls(homozygotes, certainties, imbalance)
 
 
 def _nudged(terms: AlleleParameters, standard_error: float) -> AlleleParameters:

@@ -28,6 +28,8 @@ _CEILING_MARGIN = 1.25
 _MOST_ENRICHMENT = 4
 _TRIM_SURPRISE = 8
 _MOST_ROUNDS = 30
+# The contaminant is never quite of the panel's population, which moves c by about this share.
+_FREQUENCY_ERROR = 0.015
 _FIT_FLOOR = 0.005
 _NEIGHBOURS = 41
 _LEAST_SITES_FOR_COPY_NUMBER = 200
@@ -137,6 +139,7 @@ class MomentFit:
         terms *= (1 + calling_error / math.sqrt(variance)) ** 2
         terms[0] += self.counts.error.variance * (self.influence @ self.counts.depth) ** 2
         terms[0] += added_variance
+        terms[2] += _FREQUENCY_ERROR**2
         constant, linear, square = np.array([c * c, -2 * c, 1]) - Z_95**2 * terms
         root = math.sqrt(max(linear**2 - 4 * square * constant, 0)) - linear
         low, high = 2 * constant / root, root / (2 * square) if square > 0 else 1.0

@@ -26,6 +26,7 @@ from contamkit_verifybamid2.settings import FittedModel, Model
 _STARTING_WEIGHT = 0.03
 _NOTABLE_IMBALANCE = 0.02
 _BIAS_BY_VARIANCE = 0.5
+_ONE_SIDED_LEVEL = 0.025
 _NOTABLE_WIDENING = 1.25
 _NEGLIGIBLE_ALPHA = 0.005
 _FITS = "the reads fit the paper's model"
@@ -67,7 +68,12 @@ class Mixture:
                 nuisances = start.nuisances.copy()
                 nuisances[Term.WEIGHTS :] = _STARTING_WEIGHT
                 start = replace(near.free.equal.at, nuisances=nuisances)
-            return _as_share_of_reads(fit_contamination(likelihood, panel.sites, self.box, start))
+            fit = fit_contamination(likelihood, panel.sites, self.box, start)
+            # With the error rate free, an absent contaminant's coordinates can fit noise, which
+            # lifts the interval off 0. The p-value has no such freedom.
+            if model.nuisances and fit.p_value > _ONE_SIDED_LEVEL:
+                fit = fit.widened(0, 0)
+            return _as_share_of_reads(fit)
 
         free, known = one(None), None
         if self.genotypes is not None:

@@ -37,6 +37,7 @@ _LEAST_RATIO = 1.15
 # In log-likelihood: honest qualities exceed either in about one sample of 300.
 _LEAST_GAIN, _LEAST_CLASS_GAIN = 5, 8
 _PRIOR_ERRORS = 2
+_UNSEEN_SHARE = 0.25
 _USUAL_RATE = 1e-3
 _RATE_LIMITS = 1e-7, 0.2
 _CAUTIOUS_LIMITS = 3e-4, 0.1
@@ -171,6 +172,8 @@ def _rate_by_kind(
     transition = max(in_mixed + 1 - (of_mixed - exposed) * transversion, 0) / weight
     pull = 1 - transitions - transitions * (of_mixed - exposed) / weight
     variance = (in_mixed + 1) * (transitions / weight) ** 2 + pull**2 * transversion_variance
+    # What raises transitions is often worse at CpGs, which make many SNPs and few third alleles.
+    variance += (_UNSEEN_SHARE * transitions * max(transition - transversion, 0)) ** 2
     rate = transitions * transition + (1 - transitions) * transversion
     return ErrorRate(_limited(max(rate, pooled / 2)), variance)
 
