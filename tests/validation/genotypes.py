@@ -49,10 +49,10 @@ KINDS = {
 
 @cache
 def _donors(study):
-    """Every third site of the four continents' panel, which keeps the time down."""
+    """Every fourth site of the four continents' panel, which keeps the time down."""
     donors, folder = four_continents(study), study.folder / "genotypes"
     folder.mkdir(exist_ok=True)
-    for suffix, step in {"UD": 3, "mu": 3, "bed": 3, "V": 1, "pop": 1}.items():
+    for suffix, step in {"UD": 4, "mu": 4, "bed": 4, "V": 1, "pop": 1}.items():
         lines = (donors.folder / f"panel.{suffix}").read_text().splitlines(keepends=True)
         (folder / f"panel.{suffix}").write_text("".join(lines[::step]))
     rows = donors.panel.sites.find(load_panel(folder / "panel").sites)

@@ -107,7 +107,9 @@ def estimate(
         too_few = warning(WarningCode.FEW_HOMOZYGOUS_SITES, f"only {site_count}")
         return HomozygoteEstimate("insufficient_data", details, [too_few, *warnings])
     frequencies = populations.candidates(panel, dosage, named_populations)
-    sample = _Sample(panel, site_counts, homozygotes, confident, nudged, own_calls, trim_fraction)
+    sample = _Sample(
+        panel, site_counts, homozygotes, confident, nudged, known, own_calls, trim_fraction
+    )
     found = _fit(sample, evidence, frequencies, named_populations, details)
     return replace(found, warnings=found.warnings + warnings)
 
@@ -131,6 +133,7 @@ class _Sample:
     """The hard calls that the paper's method takes."""
     nudged: list[Floats]
     """Certainties of `homozygotes`, had the calls assumed a slightly different contamination."""
+    known: KnownGenotypes | None
     own_calls: SelfCalls | None
     trim_fraction: float
 
@@ -161,6 +164,9 @@ class _Sample:
         )
 
     def contamination(self, fit: MomentFit, calling_error: float) -> Contamination | None:
+        if self.known is not None:
+            found = fit.contamination(calling_error)
+            return found and self.known.calls.widened(found)
         if self.own_calls is None or self.own_calls.imbalance.usable.all():
             return fit.contamination(calling_error)
         # A contaminant covers the genome evenly and a tumour does not, so the contaminant's share

@@ -13,8 +13,6 @@ from contamkit_contest.settings import WHOLE_PANEL
 
 OWN_ANCESTRY = "own_ancestry"
 
-_PCS = 4
-_LEAST_SITES_FOR_ANCESTRY = 200
 _GAIN_TO_PREFER = 3
 
 
@@ -31,12 +29,9 @@ def candidates(panel: Panel, dosage: Floats, is_chosen_by_user: bool) -> dict[st
         return named or {WHOLE_PANEL: panel.frequency}
     named.pop("AF", None)
     found = {WHOLE_PANEL: named.pop(WHOLE_PANEL, panel.frequency), **named}
-    known = ~np.isnan(dosage)
-    if panel.loadings is not None and known.sum() >= _LEAST_SITES_FOR_ANCESTRY:
+    if (own := panel.own_frequency(dosage)) is not None:
         # Samples that are handled together often share an ancestry, which a panel need not name.
-        residual = dosage[known] - 2 * panel.frequency[known]
-        coordinates = np.linalg.lstsq(panel.loadings[known, :_PCS], residual)[0]
-        found[OWN_ANCESTRY] = panel.frequency_at(coordinates)
+        found[OWN_ANCESTRY] = own
     return found
 
 

@@ -1,6 +1,5 @@
 """CHIPMIX: the fit in which given genotypes stand for the intended person's."""
 
-import math
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,7 +8,6 @@ from contamkit.genotypes import PanelCalls, calls_at_panel, read_genotypes
 from contamkit.panels import Panel
 from contamkit.reads import Reads
 from contamkit.reads.matching import check_contigs
-from contamkit.stats.intervals import Z_95, with_interval
 from contamkit.stats.known_genotypes import WeighedGenotypes
 from contamkit_verifybamid2.fitting import Fit
 
@@ -33,13 +31,4 @@ def genotype_chances(known: WeighedGenotypes, covered: Mask) -> Floats:
 
 
 def allow_for_wrong_calls(fit: Fit, known: WeighedGenotypes) -> Fit:
-    """Widen the interval, since the rate of wrong calls was fitted from these same reads."""
-    found, reach = fit.contamination, Z_95 * math.sqrt(known.added_variance)
-    if found is None or not reach:
-        return fit
-    low = found.estimate - math.hypot(found.estimate - found.ci_low, reach)
-    high = found.estimate + math.hypot(found.ci_high - found.estimate, reach)
-    is_vague = low <= 0 and high >= 1
-    return replace(
-        fit, contamination=None if is_vague else with_interval(found.estimate, low, high)
-    )
+    return replace(fit, contamination=fit.contamination and known.widened(fit.contamination))

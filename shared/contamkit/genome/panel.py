@@ -8,6 +8,9 @@ import numpy as np
 from contamkit.arrays import UNKNOWN, Bytes, Floats, Integers, Mask
 from contamkit.genome.sites import Sites
 
+_PCS = 4
+_LEAST_SITES_FOR_ANCESTRY = 200
+
 
 @dataclass(frozen=True, eq=False)
 class ReferencePeople:
@@ -67,6 +70,14 @@ class Panel:
         shift = self.loadings[:, : len(coordinates)] @ coordinates / 2
         frequency: Floats = np.clip(self.frequency + shift, 0, 1)
         return frequency
+
+    def own_frequency(self, dosage: Floats) -> Floats | None:
+        """Those of a person with these ALT counts, or NaNs. None if the panel cannot tell."""
+        known = ~np.isnan(dosage)
+        if self.loadings is None or known.sum() < _LEAST_SITES_FOR_ANCESTRY:
+            return None
+        residual = dosage[known] - 2 * self.frequency[known]
+        return self.frequency_at(np.linalg.lstsq(self.loadings[known, :_PCS], residual)[0])
 
 
 def snp_rows(ref: Bytes, alt: Bytes) -> Integers:
