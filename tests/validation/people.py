@@ -61,7 +61,7 @@ class Donors:
 
 @cache
 def four_continents(study, every=1):
-    """14,000 SNPs across the genome, or `every` so many. Half of 1,092 people make the PC panel and frequencies."""
+    """14,000 SNPs across the genome, or `every` nth. Half of 1,092 people make the panels."""
     source, folder = data("genotypes/autosomes.1092.vcf.gz"), study.folder / f"continents{every}"
     folder.mkdir(exist_ok=True)
     names, panel = vcf.read_header(source).samples, load_panel(source)

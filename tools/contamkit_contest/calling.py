@@ -20,8 +20,9 @@ STARTING_FRACTIONS = (0.0, 0.01, 0.025, 0.05, 0.09, 0.14, 0.2, 0.28, 0.38, 0.49)
 _CONTAMINANT_SHARES = np.array([0.0, 0.5, 1.0])
 _LEAST_FREQUENCY = 0.002
 _ERROR_RELATIVE_VARIANCE = 0.3
-# Beta shapes of the ALT fraction: strays at a REF homozygote, at an ALT one, and an odd site.
-_ARTEFACT_SHAPES = np.array([[1.0, 12.0, 2.0], [12.0, 1.0, 2.0]])
+# Beta shapes of the ALT fraction: strays at a REF homozygote, at an ALT one, a skewed
+# heterozygote, and an odd site.
+_ARTEFACT_SHAPES = np.array([[1.0, 12.0, 0.6, 2.0], [12.0, 1.0, 0.6, 2.0]])
 _LEAST_SITES_FITTED = 5000
 _BASES_FITTED = 150_000
 _STEP = 1e-5
@@ -36,12 +37,14 @@ class AlleleParameters:
     log_alt_odds: float = 0.0
     """Of reading an ALT molecule rather than a REF one."""
     log_odds_variance: float = math.log(0.01)
+    log_skewed_share: float = math.log(0.002)
+    """Of the heterozygous sites, those with a ratio of their own, as a gene's alleles have."""
 
 
 _CENTRE = np.array(astuple(AlleleParameters()))
-_PRIOR_CURVATURE = np.array([0, 1 / 2**2, 1 / 2**2, 1 / 0.1**2, 1 / 1.5**2])
-_LOWER = np.array([0, math.log(1e-5), math.log(1e-5), -0.7, math.log(1e-4)])
-_UPPER = np.array([0.5, math.log(0.3), math.log(0.2), 0.7, math.log(0.3)])
+_PRIOR_CURVATURE = np.array([0, 1 / 2**2, 1 / 2**2, 1 / 0.1**2, 1 / 1.5**2, 1 / 3**2])
+_LOWER = np.array([0, math.log(1e-5), math.log(1e-5), -0.7, math.log(1e-4), math.log(1e-4)])
+_UPPER = np.array([0.5, math.log(0.3), math.log(0.2), 0.7, math.log(0.3), math.log(0.8)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,9 +99,9 @@ class AlleleModel:
 
     @cached_property
     def _artefacts(self) -> tuple[Floats, Floats]:
-        """The scale of each pair of counts, which the odd class sets, and the strays on it."""
+        """The scale of each pair of counts, which the odd class sets, and the others on it."""
         logs = self._pairs.beta_binomial(*_ARTEFACT_SHAPES)
-        return logs[2], np.exp(logs[:2] - logs[2]).take(self._pairs.of_site, axis=1)
+        return logs[-1], np.exp(logs[:-1] - logs[-1]).take(self._pairs.of_site, axis=1)
 
     def given_own_share(self, terms: AlleleParameters, own_share: float) -> Floats:
         """Each site's likelihood if this share of the person's own molecules is ALT."""
@@ -117,7 +120,8 @@ class AlleleModel:
         """The class of that name, where one of the two haplotypes is `minor_share` of the DNA."""
         sides = [self.given_own_share(terms, share) for share in {minor_share, 1 - minor_share}]
         prior: Floats = self._own_genotypes[1] * (1 - math.exp(terms.log_odd_share))
-        return prior * (sides[0] + sides[-1]) / 2
+        skewed = math.exp(terms.log_skewed_share)
+        return prior * ((1 - skewed) * (sides[0] + sides[-1]) / 2 + skewed * self._artefacts[1][2])
 
     def classes(self, terms: AlleleParameters) -> SiteClasses:
         stray, odd = math.exp(terms.log_stray_share), math.exp(terms.log_odd_share)
@@ -125,12 +129,14 @@ class AlleleModel:
         plain = np.stack([self.given_own_share(terms, share) for share in (0, 1)])
         return SiteClasses(
             prior * (1 - stray) * plain,
-            prior * stray * self._artefacts[1],
+            prior * stray * self._artefacts[1][:2],
             self.heterozygous(terms),
             np.full(len(self.ref), odd),
         )
 
-    def fit(self, start: AlleleParameters | None = None) -> tuple[AlleleParameters, float]:
+    def fit(
+        self, start: AlleleParameters | None = None, least_skewed: float = 0.0
+    ) -> tuple[AlleleParameters, float]:
         """The likeliest terms, and the standard error of the fraction."""
         model = self.thinned()
 
@@ -152,7 +158,8 @@ class AlleleModel:
                 replace(AlleleParameters(), fraction=fraction) for fraction in STARTING_FRACTIONS
             )
             start = max(starts, key=lambda terms: float(site_logs(terms).sum()))
-        best = maximise(evaluate, np.array(astuple(start)), _LOWER, _UPPER, tolerance=0.02)
+        lower = np.append(_LOWER[:-1], math.log(least_skewed) if least_skewed else _LOWER[-1])
+        best = maximise(evaluate, np.array(astuple(start)), lower, _UPPER, tolerance=0.02)
         ridge = np.diag(1 / (_UPPER - _LOWER) ** 2)
         terms = AlleleParameters(*best.parameters.tolist())
         standard_error = math.sqrt(np.linalg.inv(best.information + ridge)[0, 0])

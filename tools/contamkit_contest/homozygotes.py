@@ -1,5 +1,6 @@
 """The person's homozygous sites, from known genotypes, a matched normal or the sample itself."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,6 +20,7 @@ _NEGLIGIBLE = 1e-3
 # Continents differ in it by about this much, at a panel's SNPs.
 _HETEROZYGOSITY_SPREAD = 0.04
 _DEPTH_THAT_SHOWS_GENOTYPES = 12
+_SKEWED_UNSEEN, _MOST_SKEWED_UNSEEN = 2.5, 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +108,7 @@ class SelfCalls:
 
     homozygotes: Homozygotes
     nudged_certainty: list[Floats]
-    """Had the calls assumed a contamination, or a heterozygosity, one standard error away."""
+    """Had the calls assumed a contamination, heterozygosity or imbalance one standard error away."""
     imbalance: Imbalance
 
 
@@ -124,6 +126,9 @@ def call_own_reads(site_counts: SiteCounts, panel: Panel) -> SelfCalls:
     terms, standard_error = model.fit(terms)
     chances = _homozygous_chances(model.classes(terms))
     nudged = [model.classes(_nudged(terms, standard_error))]
+    unseen = min(_SKEWED_UNSEEN / math.sqrt(len(usable)), _MOST_SKEWED_UNSEEN)
+    skewed = min(math.exp(terms.log_skewed_share) * 1.3 + unseen, 0.75)
+    nudged.append(model.classes(model.fit(terms, least_skewed=skewed)[0]))
     if np.mean(model.ref + model.alt) < _DEPTH_THAT_SHOWS_GENOTYPES:
         for heterozygosity in (1 - _HETEROZYGOSITY_SPREAD, 1 + _HETEROZYGOSITY_SPREAD):
             other = replace(model, heterozygosity=heterozygosity)

@@ -15,6 +15,7 @@ import numpy as np
 from contamkit.arrays import Floats, Integers, Mask
 from contamkit.contract.records import Contamination
 from contamkit.genome.sites import Sites
+from contamkit.stats.coverage import unevenness
 from contamkit.stats.error_rates import ErrorRate
 from contamkit.stats.intervals import Z_95, variance_inflation, with_interval
 
@@ -30,6 +31,9 @@ _TRIM_SURPRISE = 8
 _MOST_ROUNDS = 30
 # The contaminant is never quite of the panel's population, which moves c by about this share.
 _FREQUENCY_ERROR = 0.015
+# Likewise for RNA, where the sites richest in the contaminant's reads are trimmed, or if genotypes
+# are in doubt are taken for heterozygous.
+_EXPRESSION_ERRORS = 0.08, 0.25
 _FIT_FLOOR = 0.005
 _NEIGHBOURS = 41
 _LEAST_SITES_FOR_COPY_NUMBER = 200
@@ -72,6 +76,9 @@ class HomozygousCounts:
         Only a pile so deep that its one genotype would decide the estimate counts for less.
         """
         deepest = _DEEPEST_IN_MEDIANS * np.median(self.depth)
+        # In RNA most of the reads lie in such piles, and to cut them would raise the estimate.
+        quartiles = np.log(np.percentile(self.depth, [25, 75]))
+        deepest *= math.exp(max(np.diff(quartiles)[0] ** 2 * 2 / 3 - 1, 0))
         weights: Floats = self.certainty * np.minimum(1, deepest / self.depth)
         return weights
 
@@ -139,7 +146,8 @@ class MomentFit:
         terms *= (1 + calling_error / math.sqrt(variance)) ** 2
         terms[0] += self.counts.error.variance * (self.influence @ self.counts.depth) ** 2
         terms[0] += added_variance
-        terms[2] += _FREQUENCY_ERROR**2
+        by_expression = _EXPRESSION_ERRORS[bool(calling_error)] * unevenness(self.counts.depth) ** 2
+        terms[2] += _FREQUENCY_ERROR**2 + by_expression**2
         constant, linear, square = np.array([c * c, -2 * c, 1]) - Z_95**2 * terms
         root = math.sqrt(max(linear**2 - 4 * square * constant, 0)) - linear
         low, high = 2 * constant / root, root / (2 * square) if square > 0 else 1.0

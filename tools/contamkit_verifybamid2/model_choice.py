@@ -10,6 +10,7 @@ from contamkit.contract.warning_codes import WarningCode
 from contamkit.contract.warnings import ResultWarning, warning
 from contamkit.evidence import Evidence
 from contamkit.genome.panel import Panel
+from contamkit.stats.coverage import unevenness
 from contamkit.stats.error_model import ErrorModel
 from contamkit.stats.error_rates import site_errors
 from contamkit.stats.known_genotypes import WeighedGenotypes
@@ -157,11 +158,14 @@ def _as_share_of_reads(fit: Fit) -> Fit:
     nuisances, found = fit.chosen.at.nuisances, fit.contamination
     if found is None or len(nuisances) <= Term.ALPHA_VARIANCE:
         return fit
-    variance = math.exp(nuisances[Term.ALPHA_VARIANCE])
-    alpha, doubt = found.estimate, found.estimate * _BIAS_BY_VARIANCE * variance / (1 + variance)
+    alpha, variance = found.estimate, math.exp(nuisances[Term.ALPHA_VARIANCE])
+    either_way = _BIAS_BY_VARIANCE * variance / (1 + variance)
+    # The variance is hard to see at low depth, and in sites that can pass for imbalanced ones.
+    depth = np.add(*fit.chosen.search.likelihood.model.counts.allele_counts())
+    unseen = _BIAS_BY_VARIANCE * max(unevenness(depth) ** 2, lost_heterozygosity(nuisances))
     return fit.widened(
-        max(alpha - math.hypot(alpha - found.ci_low, doubt), found.ci_low / 2),
-        alpha + math.hypot(found.ci_high - alpha, doubt),
+        max(alpha - math.hypot(alpha - found.ci_low, alpha * either_way), found.ci_low / 2),
+        alpha + math.hypot(found.ci_high - alpha, alpha * max(either_way, unseen)),
     )
 
 

@@ -147,7 +147,9 @@ def _with_damage(
         share_at_risk=float((bases.sum() - kept.sum()) / max(bases.sum(), 1)),
     )
     true_errors = STATED_ERRORS if is_calibrated else _error_of(rates)
-    claim = ErrorRate(stated) if has_qualities else measured
+    # Qualities that pass the test may still be somewhat wrong.
+    doubt = ((_LEAST_RATIO - 1) * stated) ** 2 + min(max(measured.rate - stated, 0), stated) ** 2
+    claim = ErrorRate(stated, doubt) if has_qualities else measured
     return ErrorModel(profile, measured, claim, damage, true_errors, conversions)
 
 
