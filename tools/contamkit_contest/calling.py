@@ -121,7 +121,8 @@ class AlleleModel:
         sides = [self.given_own_share(terms, share) for share in {minor_share, 1 - minor_share}]
         prior: Floats = self._own_genotypes[1] * (1 - math.exp(terms.log_odd_share))
         skewed = math.exp(terms.log_skewed_share)
-        return prior * ((1 - skewed) * (sides[0] + sides[-1]) / 2 + skewed * self._artefacts[1][2])
+        reads: Floats = (1 - skewed) * (sides[0] + sides[-1]) / 2 + skewed * self._artefacts[1][2]
+        return prior * reads
 
     def classes(self, terms: AlleleParameters) -> SiteClasses:
         stray, odd = math.exp(terms.log_stray_share), math.exp(terms.log_odd_share)

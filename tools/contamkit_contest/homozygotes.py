@@ -108,7 +108,7 @@ class SelfCalls:
 
     homozygotes: Homozygotes
     nudged_certainty: list[Floats]
-    """Had the calls assumed a contamination, heterozygosity or imbalance one standard error away."""
+    """Had contamination, heterozygosity or imbalance been a standard error away."""
     imbalance: Imbalance
 
 

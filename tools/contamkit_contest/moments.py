@@ -34,6 +34,7 @@ _FREQUENCY_ERROR = 0.015
 # Likewise for RNA, where the sites richest in the contaminant's reads are trimmed, or if genotypes
 # are in doubt are taken for heterozygous.
 _EXPRESSION_ERRORS = 0.08, 0.25
+_FEW_GENES = 150
 _FIT_FLOOR = 0.005
 _NEIGHBOURS = 41
 _LEAST_SITES_FOR_COPY_NUMBER = 200
@@ -147,7 +148,7 @@ class MomentFit:
         terms[0] += self.counts.error.variance * (self.influence @ self.counts.depth) ** 2
         terms[0] += added_variance
         by_expression = _EXPRESSION_ERRORS[bool(calling_error)] * unevenness(self.counts.depth) ** 2
-        terms[2] += _FREQUENCY_ERROR**2 + by_expression**2
+        terms[2] += _FREQUENCY_ERROR**2 + by_expression**2 * (1 + _FEW_GENES / len(self.influence))
         constant, linear, square = np.array([c * c, -2 * c, 1]) - Z_95**2 * terms
         root = math.sqrt(max(linear**2 - 4 * square * constant, 0)) - linear
         low, high = 2 * constant / root, root / (2 * square) if square > 0 else 1.0
