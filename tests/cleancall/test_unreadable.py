@@ -116,7 +116,9 @@ def test_nobody_left_is_an_error(refusal, cohort, damaged, tmp_path):
 
 def test_pieces_gather_when_one_region_is_damaged(call, refusal, cohort, damaged, sheet):
     file = damaged("BAM block")
+    # The errors are measured at the first sites, which in so small a panel are all of them.
     inputs = *sheet(file, stated=True), "--panel", cohort.panel, "--skip-unreadable"
+    inputs += ("--trust-qualities",)
     pieces = [call(*inputs, "--region", region) for region in "1234"]
     assert [len(piece.samples) for piece in pieces] == [3, 3, 3, 2]
     gathered, whole = call("gather", *(piece.vcf for piece in pieces)), call(*inputs)
@@ -133,5 +135,12 @@ def test_pieces_gather_when_one_region_is_damaged(call, refusal, cohort, damaged
         assert tuple(record.info[key] for key in ("AC", "AN", "DP", "NS")) == expected
     other = call(*inputs, "--region", "4", "--min-baseq", 30)
     assert "--region alone" in refusal(1, "gather", pieces[0].vcf, other.vcf, "--allow-gaps")
-    inputs = *sheet(None, stated=True), "--panel", cohort.panel, "--region", "4"
+    inputs = (
+        *sheet(None, stated=True),
+        "--panel",
+        cohort.panel,
+        "--region",
+        "4",
+        "--trust-qualities",
+    )
     assert "other samples" in refusal(1, "gather", pieces[0].vcf, call(*inputs).vcf, "--allow-gaps")

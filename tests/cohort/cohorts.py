@@ -1,9 +1,12 @@
 """Small cohorts, and ways to look at a cohort's folder, for the tests of both runners."""
 
 import csv
+import json
 import subprocess
 import sys
 from pathlib import Path
+
+import pytest
 
 COMMAND = [sys.executable, "-m", "contamkit"]
 EXOME_PANEL = "panels/verifybamid/1000g.phase3.10k.b37.exome.vcf.gz.dat"
@@ -54,6 +57,15 @@ def read_tsv(path):
 
 def summary_of(outdir):
     return {row["sample"]: row for row in read_tsv(outdir / "summary.tsv")}
+
+
+def assert_exome_mixtures(outdir):
+    """The paper's estimates are the original's, and the summary's intervals hold the truth."""
+    for name, original in ORIGINAL_ESTIMATES.items():
+        result = json.loads((outdir / f"samples/{name}/{name}.verifybamid2.json").read_text())
+        assert result["details"]["paper"]["estimate"] == pytest.approx(original, abs=0.002)
+        row = summary_of(outdir)[name]
+        assert float(row["ci_low"]) < int(name[3:]) / 100 < float(row["ci_high"])
 
 
 def files_of(folder, pattern="**/*"):

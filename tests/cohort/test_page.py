@@ -118,7 +118,7 @@ def test_a_sample_opens_from_the_keyboard_and_its_name_stays_text(page):
     assert not sample.locator(".histogram").is_visible()
     sample.get_by_role("button", name=HOSTILE).press("Enter")
     assert sample.locator(".histogram").is_visible()
-    assert "verifybamid2: About few_sites." in sample.inner_text()
+    assert "verifybamid2: Few sites have reads." in sample.inner_text()
 
 
 def test_real_multiqc_shows_the_verdicts(tmp_path):

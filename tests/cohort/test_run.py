@@ -11,7 +11,7 @@ from contamkit_prepare.simulate import Contaminant, GenomeSize, Sample, Tumour, 
 from tests.cohort.cohorts import (
     EXOME_PANEL,
     HOSTILE_NAMES,
-    ORIGINAL_ESTIMATES,
+    assert_exome_mixtures,
     exome_sheet,
     simulate,
     summary_of,
@@ -32,8 +32,7 @@ def test_real_exome_mixtures_match_the_original(contamkit, data, tmp_path):
     )
     assert outcome.status == 0, outcome.stderr
     rows = summary_of(tmp_path)
-    for name, original in ORIGINAL_ESTIMATES.items():
-        assert float(rows[name]["contamination"]) == pytest.approx(original, abs=0.002)
+    assert_exome_mixtures(tmp_path)
     assert [row["verdict"] for row in rows.values()] == ["pass", "contaminated"]
 
 

@@ -76,13 +76,39 @@ def out(cohort, tmp_path_factory):
     return run(cohort, tmp_path_factory.mktemp("all"), rows, "--tools", ALL_TOOLS)
 
 
+@pytest.fixture(scope="module")
+def by_the_paper(cohort, tmp_path_factory):
+    """Its model reads high on damage and on tumours, so other methods must give the verdicts."""
+    names = "old_man_and_woman", "old_man_and_much_woman", "old_woman_and_man", "old_halves"
+    rows = [row_of(cohort, name, ancient=1) for name in names] + [row_of(cohort, "tumour")]
+    options = "--tools", ALL_TOOLS, "--model", "paper"
+    return run(cohort, tmp_path_factory.mktemp("paper"), rows, *options)
+
+
+@pytest.mark.parametrize(
+    ("name", "truth", "verdict"),
+    [
+        ("old_man_and_woman", 0.02, "pass"),
+        ("old_man_and_much_woman", 0.12, "contaminated"),
+        ("old_woman_and_man", 0.12, "contaminated"),
+        ("old_woman", 0, "pass"),
+        ("tumour", 0, "pass"),
+    ],
+)
+def test_the_autosomes_judge_ancient_samples_and_undeclared_tumours(out, name, truth, verdict):
+    row = summary_of(out)[name]
+    assert (row["verdict"], holds(row, truth)) == (verdict, True)
+    assert called(out)[name]["alpha"] == pytest.approx(float(row["contamination"]), abs=1e-5)
+
+
 @pytest.mark.parametrize(
     ("name", "truth", "verdict"),
     [("old_man_and_woman", 0.02, "borderline"), ("old_man_and_much_woman", 0.12, "contaminated")],
 )
 def test_the_summary_has_the_share_of_the_genome_and_xcontam_that_of_x(
-    cohort, out, name, truth, verdict
+    cohort, by_the_paper, name, truth, verdict
 ):
+    out = by_the_paper
     row, on_x = summary_of(out)[name], result_of(out, name, "xcontam")["contamination"]
     assert (row["verdict"], row["method"]) == (verdict, "xcontam")
     assert holds(row, truth)
@@ -92,15 +118,12 @@ def test_the_summary_has_the_share_of_the_genome_and_xcontam_that_of_x(
 
 
 @pytest.mark.parametrize(("name", "truth"), [("old_woman_and_man", 0.12), ("old_halves", 0.48)])
-def test_y_condemns_where_the_autosomes_may_read_high(out, name, truth):
+def test_y_condemns_where_the_autosomes_may_read_high(by_the_paper, name, truth):
+    out = by_the_paper
     row = summary_of(out)[name]
     assert (row["verdict"], row["method"]) == ("contaminated", "mappability-screen")
     assert holds(row, truth)
     assert called(out)[name]["alpha"] == pytest.approx(float(row["contamination"]), abs=1e-5)
-
-
-def test_damage_condemns_nobody(out):
-    assert summary_of(out)["old_woman"]["verdict"] in ("pass", "borderline")
 
 
 def test_every_method_reads_converted_samples_rightly(out):
@@ -130,7 +153,8 @@ def test_xcontam_alone_passes_a_converted_man(cohort, tmp_path, method):
     assert [row["verdict"] for row in summary_of(out).values()] == ["pass", "contaminated"]
 
 
-def test_an_estimate_that_fits_badly_is_flagged_and_neither_condemns_nor_corrects(out):
+def test_an_estimate_that_fits_badly_is_flagged_and_neither_condemns_nor_corrects(by_the_paper):
+    out = by_the_paper
     row = summary_of(out)["tumour"]
     assert (row["verdict"], "poor_fit" in row["flags"].split(",")) == ("borderline", True)
     assert float(row["ci_low"]) > 0.03
@@ -141,7 +165,7 @@ def test_a_declared_tumour_is_judged_by_the_method_that_suits_it(cohort, tmp_pat
     rows = [row_of(cohort, "tumour", status=1)]
     row = summary_of(run(cohort, tmp_path, rows, screen=False))["tumour"]
     assert (row["verdict"], row["method"], row["flags"]) == ("pass", "contest", "NA")
-    out = run(cohort, tmp_path, rows, "--tools", "verifybamid2,cleancall")
+    out = run(cohort, tmp_path, rows, "--tools", "verifybamid2,cleancall", "--model", "paper")
     assert summary_of(out)["tumour"]["verdict"] == "borderline"
     assert called(out)["tumour"]["alpha"] == 0
 
@@ -229,6 +253,8 @@ def test_eager_gets_no_figures_without_an_estimate(cohort, tmp_path):
         [row_of(cohort, "old_man_and_much_woman")],
         "--tools",
         "xcontam",
+        "--x-method",
+        "two-consensus",
         "--x-span",
         "1-2000",
         screen=False,

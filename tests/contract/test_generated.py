@@ -37,6 +37,8 @@ def test_the_version_is_typed_in_one_place(generated):
         name
         for name in found
         if name not in generated
-        and not name.startswith(("tests/contract/stored/", "requirements/"))
+        and not name.startswith(
+            ("tests/contract/stored/", "tests/contract/test_compat", "requirements/")
+        )
     ]
     assert typed == ["shared/contamkit/__init__.py"]

@@ -61,7 +61,7 @@ def test_damage_is_named_measured_and_left_out(fault, substitution):
     spectrum = {each.substitution: each.rate for each in errors.profile.substitutions}
     assert spectrum.pop(substitution) == pytest.approx(0.04, rel=0.15)
     assert max(spectrum.values()) < 0.002
-    # One pair of alleles in six, on each strand.
+    # One pair of alleles in six on each strand, and perhaps a few more bases to be safe.
     kept = len(errors.without_damage(evidence, panel).observations) / len(evidence.observations)
     assert (
         kept

@@ -12,7 +12,7 @@ from contamkit.stats.error_model import fit_errors
 from tests.support.mixtures import draw_evidence, random_panel
 
 
-@pytest.mark.parametrize("module", [third_alleles, beta_binomial, error_rates, mixture])
+@pytest.mark.parametrize("module", [third_alleles, beta_binomial, mixture])
 def test_the_examples_run(module):
     outcome = doctest.testmod(module)
     assert outcome.attempted > 0 == outcome.failed

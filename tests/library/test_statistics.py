@@ -6,7 +6,7 @@ from scipy import optimize, stats
 
 from contamkit.genome.sites import Sites
 from contamkit.stats.intervals import (
-    _exceeds_chance,
+    chi_square_z,
     likelihood_interval,
     t_quantile,
     variance_inflation,
@@ -49,7 +49,7 @@ def test_t_quantile():
 @pytest.mark.parametrize("freedom", [3, 7, 19, 100])
 def test_a_variance_exceeds_chance_where_chi_square_says(freedom):
     limit = stats.chi2.isf(stats.norm.sf(2.5), freedom) / freedom
-    assert [_exceeds_chance(limit * by, freedom) for by in (0.99, 1.01)] == [False, True]
+    assert [chi_square_z(limit * by, freedom) > 2.5 for by in (0.99, 1.01)] == [False, True]
 
 
 @pytest.mark.parametrize("guess", [None, 1e-4, 0.3, 50])

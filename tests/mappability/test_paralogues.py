@@ -64,8 +64,8 @@ def test_unique_regions_remove_the_false_contamination(planted, result_of, tool)
     results = [
         result_of(tool, *inputs, planted.folder / bed) for bed in ("all.bed", "planted.unique.bed")
     ]
-    if tool == "contest":
-        # Its headline trims these sites by itself. The paper's estimate needs --unique.
+    if tool in ("contest", "verifybamid2"):
+        # The headline sets these sites aside by itself. The paper's estimate needs --unique.
         assert all(result["contamination"]["estimate"] < 0.003 for result in results)
         results = [result["details"]["paper"] for result in results]
     everywhere, in_unique = (result["contamination"] for result in results)

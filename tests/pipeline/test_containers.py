@@ -11,11 +11,10 @@ from contamkit import __version__
 from contamkit_cohort.methods import tool_names
 from tests.cohort.cohorts import (
     EXOME_PANEL,
-    ORIGINAL_ESTIMATES,
+    assert_exome_mixtures,
     exome_sheet,
     files_of,
     run_command,
-    summary_of,
     write_sheet,
 )
 from tests.pipeline.paths import ROOT
@@ -81,9 +80,7 @@ def test_a_tool_runs_alone_as_any_user(simulated, tmp_path):
 def test_real_exome_mixtures_match_the_original(nextflow, data, tmp_path):
     arguments = ["--input", exome_sheet(tmp_path, data), "--panel", data / EXOME_PANEL]
     run = nextflow.run(tmp_path, *PROFILE, *arguments, parser="v2", environment=PODMAN)
-    rows = summary_of(run.outdir)
-    for name, original in ORIGINAL_ESTIMATES.items():
-        assert float(rows[name]["contamination"]) == pytest.approx(original, abs=0.002)
+    assert_exome_mixtures(run.outdir)
     assert {task["step"]: task["container"] for task in run.tasks} == {
         step: f"{REGISTRY}/contamkit-{tool}:{__version__}"
         for step, tool in {

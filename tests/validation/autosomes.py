@@ -28,7 +28,7 @@ def linked_sites(study, random, folder, alpha, depth):
 
     chip = run("verifybamid2", "--model", "paper", *known)
     others = (
-        run("verifybamid2"),
+        run("verifybamid2", "--model", "robust"),
         chip,
         run("contest", *known),
         run("contest", "--normal", normal),
@@ -44,9 +44,16 @@ def any_two_people(study, random, folder, alpha, depth):
     own, *others = donors.pick(random, None, None)
     reads = stored(donors.reads(random, own, others, [alpha], depth), folder / "reads")
     result = result_of(
-        "verifybamid2", folder, "--pileup", reads, "--panel", donors.folder / "panel"
+        "verifybamid2",
+        folder,
+        "--pileup",
+        reads,
+        "--panel",
+        donors.folder / "panel",
+        "--model",
+        "paper",
     )
-    return {"truth": alpha, "verifybamid2, PCs": brief(result)}
+    return {"truth": alpha, "verifybamid2, paper with PCs": brief(result)}
 
 
 def _by_case(found, names):
@@ -65,7 +72,7 @@ def linked(study, page):
 def ancestries(study, page):
     four_continents(study)
     found = study.repeat(any_two_people, [(0, 4), (0.05, 4), (0.02, 30)], 500)
-    page.coverage("ancestries", _by_case(found, ["verifybamid2, PCs"]))
+    page.coverage("ancestries", _by_case(found, ["verifybamid2, paper with PCs"]))
 
 
 PARTS = (linked, ancestries)

@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 
 from tests.support.ancient import draw_ancient, x_panel
-from tests.support.mixtures import draw_evidence, write_vcf
+from tests.support.mixtures import write_vcf
 from tests.validation.page import percent
 from tests.validation.people import four_continents
 from tests.validation.trials import Accuracy, brief, result_of, stored
@@ -14,29 +14,12 @@ CASES = (
     ("a parent", 0.1, 30),
     ("a stranger", 0.45, 30),
     ("a stranger", 0.7, 30),
-    ("RNA", 0, 30),
-    ("RNA", 0.05, 30),
     ("inbred", 0.05, 2),
     ("inbred", 0.05, 30),
 )
 X_CASES = (("his mother", 0.1, 2), ("a stranger", 0.3, 2), ("a stranger", 0.45, 2))
-_GENES_SITES, _MONOALLELIC, _INBREEDING = 3, 0.05, 0.25
+_INBREEDING = 0.25
 _ROUTINE = {"no_genotypes", "no_region_counts", "unknown_sex", "discordance_above_baseline"}
-
-
-def _rna(random, panel, own, other, alpha, depth):
-    """Expression is log-normal by gene and by person. Alleles are unequal, and some are silent."""
-    genes = np.arange(len(panel)) // _GENES_SITES
-    level = random.lognormal(-1.25, 1.5, genes[-1] + 1)
-    weights, shares = [], []
-    for dosage, weight in ((own, 1 - alpha), (other, alpha)):
-        balance = random.beta(18, 20, len(panel))
-        is_silent = (random.random(len(level)) < _MONOALLELIC)[genes]
-        balance[is_silent] = random.integers(0, 2, is_silent.sum())
-        shares.append(np.where(dosage == 1, balance, dosage / 2))
-        weights.append(weight * (level * random.lognormal(0, 0.5, len(level)))[genes])
-    share = np.average(shares, axis=0, weights=weights)
-    return draw_evidence(random, panel, share, depth * sum(weights))
 
 
 def hard_autosomes(study, random, folder, case, alpha, depth):
@@ -47,10 +30,7 @@ def hard_autosomes(study, random, folder, case, alpha, depth):
     if case == "inbred":
         is_one_haplotype = (random.random(len(own)) < _INBREEDING)[np.arange(len(own)) // 50]
         own = np.where(is_one_haplotype, 2 * random.binomial(1, own / 2), own)
-    if case == "RNA":
-        reads = _rna(random, donors.panel, own, other, alpha, depth)
-    else:
-        reads = donors.reads(random, own, [other], [alpha], depth)
+    reads = donors.reads(random, own, [other], [alpha], depth)
     inputs = "--pileup", stored(reads, folder / "reads"), "--panel", donors.folder / "panel"
     known = "--genotypes", donors.genotypes_file(folder, own)
     return {

@@ -80,7 +80,8 @@ def marker_count(study, random, folder, markers, alpha):
     places = zip(panel.sites.contig_names(), panel.sites.position.tolist(), strict=True)
     (folder / "some.bed").write_text("".join(f"{on}\t{at - 1}\t{at}\n" for on, at in places))
     sites = "--panel", data(STANDARD_PANEL), "--unique", folder / "some.bed"
-    fits = result_of("verifybamid2", folder, "--pileup", reads, *sites)["details"]["fits"]
+    arguments = "--pileup", reads, *sites, "--model", "paper"
+    fits = result_of("verifybamid2", folder, *arguments)["details"]["fits"]
     return {"truth": alpha, "unequal": {"estimate": fits[1]["alpha"]}}
 
 

@@ -89,7 +89,7 @@ def test_the_table_of_sites(cohort, result_of, tmp_path):
     assert len(rows) == result["sites_used"]
     counts = [int(row[f"{kind}_count"]) for row in rows for kind in ("ref", "alt", "other")]
     assert sum(counts) == result["details"]["bases"]
-    assert (result["details"]["model"], result["details"]["ancestry_model"]) == ("robust", "fixed")
+    assert (result["details"]["model"], result["details"]["ancestry_model"]) == ("paper", "fixed")
 
 
 def test_no_covered_site_is_no_estimate(cohort, result_of, tmp_path):

@@ -9,6 +9,10 @@ def alpha(result):
     return result["contamination"]["estimate"]
 
 
+def by_the_paper(result):
+    return result["details"]["paper"]["estimate"]
+
+
 def codes(result):
     return {warning["code"] for warning in result["warnings"]}
 
@@ -17,7 +21,10 @@ def codes(result):
 def test_exome_mixtures(data, result_of, name, original):
     reads, panel = data / f"exome-mixtures/{name}.pileup.gz", f"{PANELS}.b37.exome.vcf.gz.dat"
     result = result_of("verifybamid2", "--pileup", reads, "--panel", data / panel)
-    assert alpha(result) == pytest.approx(original, abs=0.002)
+    assert by_the_paper(result) == pytest.approx(original, abs=0.002)
+    assert (
+        result["contamination"]["ci_low"] < int(name[3:]) / 100 < result["contamination"]["ci_high"]
+    )
     assert result["details"]["intended"]["nearest_population"] in ("CEU", "GBR")
     assert not codes(result)
 
@@ -44,7 +51,7 @@ def test_a_gatk_table_takes_its_alleles_from_a_panel(data, result_of):
     table = data / "exome-mixtures/NA12891_0.05_NA12892_0.95.table"
     panel = data / f"{PANELS}.b37.exome.vcf.gz.dat"
     result = result_of("verifybamid2", "--pileup", table, "--panel", panel)
-    assert alpha(result) == pytest.approx(0.05197, abs=0.002)
+    assert by_the_paper(result) == pytest.approx(0.05197, abs=0.002)
 
 
 @pytest.mark.parametrize("number", [1, 2, 3])
@@ -59,7 +66,7 @@ def test_clean_gene_panels(data, result_of, number):
 def test_the_short_real_mixture(data, result_of, panel):
     bam = data / "reads/1000g-chr20/mixture.bam"
     result = result_of("verifybamid2", "--bam", bam, "--panel", data / panel)
-    assert alpha(result) == pytest.approx(0.0332, abs=0.005)
+    assert by_the_paper(result) == pytest.approx(0.0332, abs=0.005)
     # Independent sites would give an interval that ends near 0.05.
     assert result["contamination"]["ci_high"] > 0.07
     assert "short_span" in codes(result)

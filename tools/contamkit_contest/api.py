@@ -1,6 +1,5 @@
 """contest from files to files."""
 
-from dataclasses import replace
 from pathlib import Path
 
 from contamkit.contract.warning_codes import WarningCode
@@ -11,12 +10,12 @@ from contamkit.panels import EVERY_POPULATION, Panel
 from contamkit.reads import Reads
 from contamkit.reads.matching import check_contigs, in_unique, match
 from contamkit.results import Provenance, input_names
-from contamkit.stats.damage import DamageFit
-from contamkit.stats.error_model import ErrorModel, fit_errors
-from contamkit.stats.known_genotypes import WeighedGenotypes, weigh_genotypes
+from contamkit.stats.error_model import fit_errors
+from contamkit.stats.known_genotypes import WeighedGenotypes
 from contamkit.threads import thread_count
 from contamkit_contest.assessment import assess
-from contamkit_contest.estimate import HomozygoteEstimate, KnownGenotypes, estimate, with_paper_of
+from contamkit_contest.corrections import corrected_estimate
+from contamkit_contest.estimate import KnownGenotypes
 from contamkit_contest.homozygotes import SiteCounts, call_normal
 from contamkit_contest.inputs import GenotypesFile, autosomal_panel
 from contamkit_contest.legacy_files import contest_table, gatk_table
@@ -66,27 +65,8 @@ def contest(
     if normal is not None:
         known, normal_fraction, warnings = _from_normal(normal, sites, min_mapq, min_baseq, workers)
     matched = match(reads, sites, min_mapq, min_baseq, workers, methylation)
-
-    def fitted(errors: ErrorModel) -> HomozygoteEstimate:
-        given = known
-        if calls is not None:
-            given = KnownGenotypes(
-                "genotypes", weigh_genotypes(calls, sites, matched.evidence, errors)
-            )
-        found = estimate(
-            matched.evidence,
-            sites,
-            given,
-            named_populations=population is not None,
-            trim_fraction=trim_fraction,
-            errors=errors,
-        )
-        return replace(found, warnings=[*found.warnings, *(given.calls.warnings if given else ())])
-
-    errors = fit_errors(matched.evidence, sites, matched.conversions)
-    found = fitted(errors)
-    if errors.damage.patterns:
-        found = with_paper_of(found, fitted(replace(errors, damage=DamageFit.none())))
+    given = known if calls is None else calls
+    found = corrected_estimate(matched, given, population is not None, trim_fraction)
     if (written := table_cell(reads.sample)) != reads.sample:
         warnings.append(warning(WarningCode.ESCAPED_NAME, written))
     result = ContestResult(

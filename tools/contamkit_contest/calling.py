@@ -16,6 +16,8 @@ from contamkit.stats.mixture import hardy_weinberg, mixed_share, summed_over_gen
 from contamkit.stats.optimise import Point, maximise
 
 STARTING_FRACTIONS = (0.0, 0.01, 0.025, 0.05, 0.09, 0.14, 0.2, 0.28, 0.38, 0.49)
+SKEWED_SHARES = 1e-4, 0.8
+"""The least and the most."""
 
 _CONTAMINANT_SHARES = np.array([0.0, 0.5, 1.0])
 _LEAST_FREQUENCY = 0.002
@@ -43,8 +45,12 @@ class AlleleParameters:
 
 _CENTRE = np.array(astuple(AlleleParameters()))
 _PRIOR_CURVATURE = np.array([0, 1 / 2**2, 1 / 2**2, 1 / 0.1**2, 1 / 1.5**2, 1 / 3**2])
-_LOWER = np.array([0, math.log(1e-5), math.log(1e-5), -0.7, math.log(1e-4), math.log(1e-4)])
-_UPPER = np.array([0.5, math.log(0.3), math.log(0.2), 0.7, math.log(0.3), math.log(0.8)])
+_LOWER = np.array(
+    [0, math.log(1e-5), math.log(1e-5), -0.7, math.log(1e-4), math.log(SKEWED_SHARES[0])]
+)
+_UPPER = np.array(
+    [0.5, math.log(0.3), math.log(0.2), 0.7, math.log(0.3), math.log(SKEWED_SHARES[1])]
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,9 +142,9 @@ class AlleleModel:
         )
 
     def fit(
-        self, start: AlleleParameters | None = None, least_skewed: float = 0.0
+        self, start: AlleleParameters | None = None, skewed: tuple[float, float] = SKEWED_SHARES
     ) -> tuple[AlleleParameters, float]:
-        """The likeliest terms, and the standard error of the fraction."""
+        """The likeliest terms, and the fraction's standard error. `skewed` bounds that share."""
         model = self.thinned()
 
         def site_logs(terms: AlleleParameters) -> Floats:
@@ -159,8 +165,8 @@ class AlleleModel:
                 replace(AlleleParameters(), fraction=fraction) for fraction in STARTING_FRACTIONS
             )
             start = max(starts, key=lambda terms: float(site_logs(terms).sum()))
-        lower = np.append(_LOWER[:-1], math.log(least_skewed) if least_skewed else _LOWER[-1])
-        best = maximise(evaluate, np.array(astuple(start)), lower, _UPPER, tolerance=0.02)
+        lower, upper = np.column_stack([[_LOWER[:-1], _UPPER[:-1]], np.log(skewed)])
+        best = maximise(evaluate, np.array(astuple(start)), lower, upper, tolerance=0.02)
         ridge = np.diag(1 / (_UPPER - _LOWER) ** 2)
         terms = AlleleParameters(*best.parameters.tolist())
         standard_error = math.sqrt(np.linalg.inv(best.information + ridge)[0, 0])

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from contamkit.arrays import Floats
-from contamkit.contract.records import Contamination, Record
+from contamkit.contract.records import Contamination
 from contamkit.contract.warning_codes import WarningCode
 from contamkit.contract.warnings import ResultWarning, warning
 from contamkit.evidence import Evidence
@@ -117,18 +117,6 @@ def estimate(
     )
     found = _fit(sample, evidence, errors, frequencies, named_populations, details)
     return replace(found, warnings=found.warnings + warnings)
-
-
-def with_paper_of(found: HomozygoteEstimate, as_read: HomozygoteEstimate) -> HomozygoteEstimate:
-    """The paper's method takes every base, so on damaged DNA its figures come of another fit."""
-
-    def renewed(field: str) -> tuple[Record, ...]:
-        papers = {each.name: each.paper for each in getattr(as_read.details, field)}
-        rows = getattr(found.details, field)
-        return tuple(each.model_copy(update={"paper": papers.get(each.name)}) for each in rows)
-
-    fields = {field: renewed(field) for field in ("populations", "read_groups", "libraries")}
-    return replace(found, details=_with(found.details, paper=as_read.details.paper, **fields))
 
 
 def _with(details: ContestDetails, **fields: object) -> ContestDetails:

@@ -12,11 +12,12 @@ from contamkit.panels import Panel
 from contamkit.stats.error_rates import ErrorRate
 from contamkit.stats.known_genotypes import CONFIDENT
 from contamkit.stats.mixture import QualityCounts
-from contamkit_contest.calling import AlleleModel, AlleleParameters, SiteClasses
+from contamkit_contest.calling import SKEWED_SHARES, AlleleModel, AlleleParameters, SiteClasses
 from contamkit_contest.imbalance import Imbalance, find_imbalance
 from contamkit_contest.moments import LEAST_SITES
 
 _NEGLIGIBLE = 1e-3
+_NO_SKEW = 1e-9
 # Continents differ in it by about this much, at a panel's SNPs.
 _HETEROZYGOSITY_SPREAD = 0.04
 _DEPTH_THAT_SHOWS_GENOTYPES = 12
@@ -93,7 +94,7 @@ def call_normal(site_counts: SiteCounts, panel: Panel) -> tuple[Integers, float 
     if len(covered) < LEAST_SITES:
         return dosage, None
     model = site_counts.model(panel)[covered]
-    terms, standard_error = model.fit()
+    terms, standard_error = model.fit(skewed=(_NO_SKEW, _NO_SKEW))
     classes = model.classes(terms)
     genotypes = np.insert(classes.homozygous + classes.stray, 1, classes.heterozygous, axis=0)
     is_artefact = classes.stray.sum(axis=0) + classes.odd > classes.total / 2
@@ -128,7 +129,7 @@ def call_own_reads(site_counts: SiteCounts, panel: Panel) -> SelfCalls:
     nudged = [model.classes(_nudged(terms, standard_error))]
     unseen = min(_SKEWED_UNSEEN / math.sqrt(len(usable)), _MOST_SKEWED_UNSEEN)
     skewed = min(math.exp(terms.log_skewed_share) * 1.3 + unseen, 0.75)
-    nudged.append(model.classes(model.fit(terms, least_skewed=skewed)[0]))
+    nudged.append(model.classes(model.fit(terms, (skewed, SKEWED_SHARES[1]))[0]))
     if np.mean(model.ref + model.alt) < _DEPTH_THAT_SHOWS_GENOTYPES:
         for heterozygosity in (1 - _HETEROZYGOSITY_SPREAD, 1 + _HETEROZYGOSITY_SPREAD):
             other = replace(model, heterozygosity=heterozygosity)

@@ -24,6 +24,7 @@ _PROFILE_TOLERANCE = 2e-3
 _MARGIN = 0.25
 _LARGEST_FREQUENCY_SHIFT = 0.3
 _MOST_MISFIT = 25
+_MOST_RESTARTS = 5
 
 
 def coordinate_box(panel: Panel, components: int) -> Box:
@@ -81,6 +82,12 @@ class Search:
     def climb(self, start: Parameters, tolerance: float = 0.0) -> "Peak":
         tolerance = max(tolerance, self.likelihood.model.tolerance)
         point = maximise(self.likelihood, self.flatten(start), *self.bounds(), tolerance)
+        # Among many bounded terms a search can stall, as one of them creeps up to its bound.
+        for _ in range(_MOST_RESTARTS if self.likelihood.model.nuisances else 0):
+            last = point
+            point = maximise(self.likelihood, last.parameters, *self.bounds(), tolerance)
+            if point.value < last.value + tolerance:
+                break
         return Peak(self, self.likelihood.unflatten(point.parameters), point)
 
     def find(self, start: Parameters, tolerance: float = 0.0) -> "Peak":

@@ -23,9 +23,15 @@ _LEAST_GAIN = 6
 _LEAST_GAIN_OF_IMBALANCE = 2.5
 _HINT = 1.5
 _TOLERANCE = 0.05
-_IDEAL = {Term.OUTLIER_SHARE: 1e-6, Term.ODDS_VARIANCE: 1e-4, Term.ALPHA_VARIANCE: 1e-3}
-_OF_ODD_SITES = (Term.OUTLIER_SHARE, Term.ALT_ODDS, Term.ODDS_VARIANCE)
-# With few sites, imbalance may show only once it is offered in place of the contamination.
+_IDEAL = {
+    Term.OUTLIER_SHARE: 1e-6,
+    Term.ODDS_VARIANCE: 1e-4,
+    Term.ALPHA_VARIANCE: 1e-3,
+    Term.STRAY_SHARE: 1e-6,
+}
+_OF_ODD_SITES = (Term.OUTLIER_SHARE, Term.ALT_ODDS, Term.ODDS_VARIANCE, Term.STRAY_SHARE)
+# Imbalance may show only once it is offered in place of the contamination: with few sites, or where
+# a loss of heterozygosity passes for a contaminant in someone inbred.
 _FEW_SITES, _VERY_FEW_SITES = 1500, 300
 _LOWER_ALPHAS = (0.6, 0.3, 0.1, 0.0)
 _REGIONAL_Z, _REGIONAL_HINT_Z = 2.8, 1.2
@@ -50,10 +56,13 @@ def find_misfit(peak: Peak, model: RobustModel, sites: Sites) -> Misfit:
     nuisances = likelihood.origin().nuisances.copy()
     nuisances[list(_IDEAL)] = np.log(list(_IDEAL.values()))
     at, terms = replace(peak.at, nuisances=nuisances), np.arange(-1, len(nuisances))
-    of_imbalance = (terms >= Term.ALPHA_VARIANCE) & (terms < terms[-1])
     of_odd_sites = np.isin(terms, _OF_ODD_SITES)
-    shares = _LOWER_ALPHAS if len(sites) < _FEW_SITES and at.alpha else ()
-    near = [_Linear(likelihood, replace(at, alpha=at.alpha * share)) for share in (1, *shares)]
+    of_imbalance = (terms >= Term.ALPHA_VARIANCE) & (terms < terms[-1]) & ~of_odd_sites
+    near = [_Linear(likelihood, at)]
+    is_few = len(sites) < _FEW_SITES
+    is_inbred = near[0].best(of_imbalance | of_odd_sites) > near[0].value + _LEAST_GAIN
+    if at.alpha and (is_few or is_inbred):
+        near += [_Linear(likelihood, replace(at, alpha=at.alpha * by)) for by in _LOWER_ALPHAS]
 
     def best(without: Mask) -> float:
         return max(each.best(without) for each in near)
@@ -63,7 +72,7 @@ def find_misfit(peak: Peak, model: RobustModel, sites: Sites) -> Misfit:
     if whole - plain > _LEAST_GAIN:
         has_imbalance = whole - best(of_imbalance) > _LEAST_GAIN_OF_IMBALANCE
         has_odd_sites = not has_imbalance or whole - best(of_odd_sites) > _LEAST_GAIN
-    is_doubtful = len(sites) < _VERY_FEW_SITES or (len(near) > 1 and whole - plain > _HINT)
+    is_doubtful = len(sites) < _VERY_FEW_SITES or (is_few and whole - plain > _HINT)
     z, spread = regional_heterozygosity(peak, sites)
     hidden = spread * alpha_cancelled(peak) if z > _REGIONAL_HINT_Z else 0.0
     return Misfit(has_imbalance or z > _REGIONAL_Z, has_odd_sites, is_doubtful, hidden)
@@ -74,7 +83,7 @@ class _Linear:
 
     def __init__(self, likelihood: Likelihood, at: Parameters) -> None:
         point, terms = likelihood(at.flat()), likelihood.model.nuisances
-        self._value, self._scores = point.value, point.scores[: 1 + len(terms)]
+        self.value, self._scores = point.value, point.scores[: 1 + len(terms)]
         lower, upper = np.array([(each.lower, each.upper) for each in terms]).T - at.nuisances
         # The slope in a logarithm is that in the value's multiples.
         logs = slice(Term.WEIGHTS)
@@ -94,4 +103,4 @@ class _Linear:
             return Point(moves, float(np.log(ratios).sum()), scores / ratios)
 
         best = maximise(evaluate, np.zeros(len(scores)), lower, upper, _TOLERANCE)
-        return self._value + best.value
+        return self.value + best.value

@@ -28,6 +28,8 @@ _STARTING_WEIGHT = 0.03
 _NOTABLE_IMBALANCE = 0.02
 _BIAS_BY_VARIANCE = 0.5
 _ONE_SIDED_LEVEL = 0.025
+_MANY_STRAYS = 0.005
+_AGREEMENT = 0.01
 _NOTABLE_WIDENING = 1.25
 _NEGLIGIBLE_ALPHA = 0.005
 _FITS = "the reads fit the paper's model"
@@ -115,10 +117,17 @@ def choose_model(mixture: Mixture, errors: ErrorModel, asked: Model) -> Choice:
         found = [warning(WarningCode.POOR_FIT, faults)] if faults else []
         return Choice("paper", _ASKED, paper, paper, evidence, found)
     model: FittedModel = "robust" if faults or asked == "robust" else "paper"
-    fits, warnings = paper, errors.warnings()
+    fits, warnings, is_paralogues = paper, errors.warnings(), False
     if misfit.has_imbalance:
         fits = mixture.fit(imbalanced, paper)
-        if lost_heterozygosity(fits.headline.chosen.at.nuisances) > _NOTABLE_IMBALANCE:
+        terms = fits.headline.chosen.at.nuisances
+        if math.exp(terms[Term.STRAY_SHARE]) > _MANY_STRAYS:
+            balanced = balanced or mixture.fit(RobustModel(counts, rates), paper)
+            is_paralogues = _agree(balanced, fits)
+        if is_paralogues and balanced:
+            fits = _allowing_for_imbalance(balanced, fits, 0)
+            faults = _faults(errors, replace(misfit, has_imbalance=False, has_odd_sites=True))
+        elif lost_heterozygosity(terms) > _NOTABLE_IMBALANCE:
             warnings.append(warning(WarningCode.ALLELIC_IMBALANCE))
     elif model == "robust":
         fits = balanced or mixture.fit(RobustModel(counts, rates), paper)
@@ -141,6 +150,13 @@ def _misfit(fits: Fits, model: RobustModel, panel: Panel) -> Misfit:
     )
 
 
+def _agree(balanced: Fits, imbalanced: Fits) -> bool:
+    """Paralogues look like imbalance too, and that model takes true foreign reads for theirs. So
+    where allowing for imbalance changes little, the estimate without it is the better one."""
+    one, other = (each.headline.chosen.at.alpha for each in (balanced, imbalanced))
+    return abs(one - other) < _AGREEMENT
+
+
 def _faults(errors: ErrorModel, misfit: Misfit) -> str:
     """Why the paper's model does not fit. Empty if it does."""
     signs = {
@@ -159,13 +175,14 @@ def _as_share_of_reads(fit: Fit) -> Fit:
     if found is None or len(nuisances) <= Term.ALPHA_VARIANCE:
         return fit
     alpha, variance = found.estimate, math.exp(nuisances[Term.ALPHA_VARIANCE])
+    reach = alpha * (1 - alpha)
     either_way = _BIAS_BY_VARIANCE * variance / (1 + variance)
     # The variance is hard to see at low depth, and in sites that can pass for imbalanced ones.
     depth = np.add(*fit.chosen.search.likelihood.model.counts.allele_counts())
     unseen = _BIAS_BY_VARIANCE * max(unevenness(depth) ** 2, lost_heterozygosity(nuisances))
     return fit.widened(
-        max(alpha - math.hypot(alpha - found.ci_low, alpha * either_way), found.ci_low / 2),
-        alpha + math.hypot(found.ci_high - alpha, alpha * max(either_way, unseen)),
+        max(alpha - math.hypot(alpha - found.ci_low, reach * either_way), found.ci_low / 2),
+        alpha + math.hypot(found.ci_high - alpha, reach * max(either_way, unseen)),
     )
 
 

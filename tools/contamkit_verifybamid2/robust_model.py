@@ -31,8 +31,10 @@ class Term(IntEnum):
     ODDS_VARIANCE = 3
     """Of the logarithm of those odds, between sites."""
     ALPHA_VARIANCE = 4
-    """Between sites, over the square of alpha. With imbalance only, as is the next."""
-    WEIGHTS = 5
+    """Between sites, over the square of alpha. With imbalance only, as are those below."""
+    STRAY_SHARE = 5
+    """Of homozygous sites that draw a paralogue's reads, which that variance would take in."""
+    WEIGHTS = 6
     """The first of one for each imbalanced ratio, against 1 for the balanced sites."""
 
 
@@ -44,6 +46,8 @@ _OWN_SHARES = np.concatenate([[0, 0.5, 1], _MINOR, 1 - _MINOR])[:, None]
 _RATIO_VARIANCES = (_SPREADS * _MINOR * (1 - _MINOR)) ** 2
 _OWN_VARIANCES = np.concatenate([np.zeros(3), _RATIO_VARIANCES, _RATIO_VARIANCES])[:, None]
 _CONTAMINANT_SHARES = np.array([0, 0.5, 1])
+_STRAY_SHAPES = np.array([[1.0, 12.0], [12.0, 1.0]])
+_IS_HOMOZYGOUS = np.repeat([1.0, 0.0, 1.0], 3)[:, None]
 _MOST_WEIGHT = 30
 _STEP = 1e-6
 _LEAST_LOG = -60
@@ -58,6 +62,8 @@ class RobustModel(ReadModel):
         super().__init__(counts)
         self._pairs = CountPairs(*counts.allele_counts())
         self._outlier = self._pairs.uniform()
+        strays = np.exp(self._pairs.beta_binomial(*_STRAY_SHAPES) - self._outlier)
+        self._strays = np.repeat([strays[0], 0 * strays[0], strays[1]], 3, axis=0)
         self.errors, self.imbalance = errors or site_errors(counts), imbalance
         self._own_shares = len(_OWN_SHARES) if imbalance else 3
         log_rate, log_error = math.log(self.errors.rate), self.errors.log_error
@@ -71,6 +77,7 @@ class RobustModel(ReadModel):
         if imbalance:
             self.nuisances += (
                 Nuisance(math.log(0.03), 2.0, math.log(1e-4), math.log(2)),
+                Nuisance(math.log(0.001), 2.0, math.log(1e-6), math.log(0.2)),
                 *[Nuisance(0.0, _MOST_WEIGHT / 5, 0.0, _MOST_WEIGHT)] * len(_LOG_RATIOS),
             )
 
@@ -106,10 +113,17 @@ class RobustModel(ReadModel):
         by_own[1] /= 1 + weights.sum()
         return np.kron(by_own, np.eye(3))
 
+    def _stray_shares(self, parameters: Floats) -> Floats:
+        """For each pair of genotypes."""
+        share = math.exp(parameters[1 + Term.STRAY_SHARE]) if self.imbalance else 0
+        shares: Floats = share * _IS_HOMOZYGOUS
+        return shares
+
     def log_likelihoods(self, parameters: Floats) -> Floats:
         outliers = math.exp(parameters[1 + Term.OUTLIER_SHARE])
         mixing = self._mixing(parameters[1 + Term.WEIGHTS :])
         regular = mixing @ self._cases(self._shapes(parameters))
+        regular += self._stray_shares(parameters) * (self._strays - regular)
         table = np.log((1 - outliers) * regular + outliers) + self._outlier
         return table.take(self._pairs.of_site, axis=1)
 
@@ -117,10 +131,12 @@ class RobustModel(ReadModel):
         outliers = math.exp(parameters[1 + Term.OUTLIER_SHARE])
         weights, shapes = parameters[1 + Term.WEIGHTS :], self._shapes(parameters)
         mixing, cases = self._mixing(weights), self._cases(shapes)
-        regular = mixing @ cases
+        regular, strays = mixing @ cases, self._stray_shares(parameters)
+        by_strays = strays * (self._strays - regular)
+        regular += by_strays
         table = (1 - outliers) * regular + outliers
         to_log = (1 - outliers) / table
-        shaping = [0, *range(1 + Term.ERROR_RATE, len(parameters) - len(weights))]
+        shaping = [0, *range(1 + Term.ERROR_RATE, min(len(parameters), 1 + Term.STRAY_SHARE))]
         steps = np.eye(len(parameters))[shaping] * _STEP
         steps[0] *= -0.01 if parameters[0] > 0.5 else 0.01
         moves = np.array([(self._shapes(parameters + by) - shapes) / by.sum() for by in steps])
@@ -129,10 +145,12 @@ class RobustModel(ReadModel):
             slope *= cases
             pulls = (mixing * moves[:, shape, None]).reshape(-1, len(cases))
             by_shaping += (pulls @ slope).reshape(by_shaping.shape)
-        by_shaping *= to_log
+        by_shaping *= to_log * (1 - strays)
         by_ratio = cases[9:].reshape(2, len(weights), 3, cases.shape[1]).mean(axis=0)
         by_weight = (by_ratio - regular[3:6]) * (to_log[3:6] / (1 + weights.sum()))
-        slopes = by_shaping[0], outliers * (1 - regular) / table, *by_shaping[1:], *by_weight
+        slopes = [by_shaping[0], outliers * (1 - regular) / table, *by_shaping[1:]]
+        if self.imbalance:
+            slopes += [by_strays * to_log, *by_weight]
         site = self._pairs.of_site
         return PairLikelihoods(
             self._outlier[0, site],

@@ -37,6 +37,7 @@ _LEAST_RATIO = 1.15
 # In log-likelihood: honest qualities exceed either in about one sample of 300.
 _LEAST_GAIN, _LEAST_CLASS_GAIN = 5, 8
 _PRIOR_ERRORS = 2
+_NOTABLE_PHRED = 2.5
 _UNSEEN_SHARE = 0.25
 _USUAL_RATE = 1e-3
 _RATE_LIMITS = 1e-7, 0.2
@@ -99,8 +100,8 @@ class ErrorModel:
 
     def warnings(self) -> list[ResultWarning]:
         found, profile = [], self.profile
-        if not profile.is_calibrated:
-            stated, measured = (_phred(3 * each.rate) for each in (self.stated, self.measured))
+        stated, measured = (_phred(3 * each.rate) for each in (self.stated, self.measured))
+        if not profile.is_calibrated and abs(stated - measured) > _NOTABLE_PHRED:
             detail = f"they average Q{stated:.0f}, and the errors Q{measured:.0f}"
             found.append(warning(WarningCode.MISCALIBRATED_QUALITIES, detail))
         if profile.damage:
