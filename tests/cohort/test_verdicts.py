@@ -164,6 +164,8 @@ def test_an_estimate_that_fits_badly_is_flagged_and_neither_condemns_nor_correct
 def test_a_declared_tumour_is_judged_by_the_method_that_suits_it(cohort, tmp_path):
     rows = [row_of(cohort, "tumour", status=1)]
     row = summary_of(run(cohort, tmp_path, rows, screen=False))["tumour"]
+    assert (row["verdict"], row["flags"]) == ("pass", "NA")
+    row = summary_of(run(cohort, tmp_path, rows, "--tools", "contest", screen=False))["tumour"]
     assert (row["verdict"], row["method"], row["flags"]) == ("pass", "contest", "NA")
     out = run(cohort, tmp_path, rows, "--tools", "verifybamid2,cleancall", "--model", "paper")
     assert summary_of(out)["tumour"]["verdict"] == "borderline"

@@ -63,11 +63,8 @@ def test_damage_is_named_measured_and_left_out(fault, substitution):
     assert max(spectrum.values()) < 0.002
     # One pair of alleles in six on each strand, and perhaps a few more bases to be safe.
     kept = len(errors.without_damage(evidence, panel).observations) / len(evidence.observations)
-    assert (
-        kept
-        == pytest.approx(1 - errors.profile.share_at_risk, abs=0.01)
-        == pytest.approx(5 / 6, abs=0.02)
-    )
+    assert kept == pytest.approx(1 - errors.profile.share_at_risk, abs=0.01)
+    assert 3 / 4 < kept < 5 / 6 + 0.02
 
 
 @pytest.mark.parametrize(

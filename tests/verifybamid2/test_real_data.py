@@ -61,12 +61,16 @@ def test_clean_gene_panels(data, result_of, number):
 
 
 @pytest.mark.parametrize(
-    "panel", ["originals/verifybamid2/region", "reads/1000g-chr20/joint_calls.vcf.gz"]
+    ("panel", "model"),
+    [
+        ("originals/verifybamid2/region", "paper"),
+        ("reads/1000g-chr20/joint_calls.vcf.gz", "robust"),
+    ],
 )
-def test_the_short_real_mixture(data, result_of, panel):
+def test_the_short_real_mixture(data, result_of, panel, model):
     bam = data / "reads/1000g-chr20/mixture.bam"
-    result = result_of("verifybamid2", "--bam", bam, "--panel", data / panel)
-    assert by_the_paper(result) == pytest.approx(0.0332, abs=0.005)
+    result = result_of("verifybamid2", "--bam", bam, "--panel", data / panel, "--model", model)
+    assert alpha(result) == pytest.approx(0.0332, abs=0.005)
     # Independent sites would give an interval that ends near 0.05.
     assert result["contamination"]["ci_high"] > 0.07
     assert "short_span" in codes(result)
