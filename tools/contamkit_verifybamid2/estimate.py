@@ -17,7 +17,8 @@ from contamkit.stats.read_groups import group_warnings
 from contamkit_verifybamid2 import diagnostics
 from contamkit_verifybamid2.fitting import Fit, Peak, coordinate_box
 from contamkit_verifybamid2.groups import group_estimates
-from contamkit_verifybamid2.model_choice import Mixture, choose_model
+from contamkit_verifybamid2.mixture import Mixture
+from contamkit_verifybamid2.model_choice import choose_model
 from contamkit_verifybamid2.result import (
     Ancestry,
     AncestryModel,

@@ -22,6 +22,7 @@ from contamkit_verifybamid2.robust_model import RobustModel, Term
 _LEAST_GAIN = 6
 _LEAST_GAIN_OF_IMBALANCE = 2.5
 _HINT = 1.5
+_NEGLIGIBLE_ALPHA = 0.005
 _TOLERANCE = 0.05
 _IDEAL = {
     Term.OUTLIER_SHARE: 1e-6,
@@ -75,6 +76,9 @@ def find_misfit(peak: Peak, model: RobustModel, sites: Sites) -> Misfit:
     is_doubtful = len(sites) < _VERY_FEW_SITES or (is_few and whole - plain > _HINT)
     z, spread = regional_heterozygosity(peak, sites)
     hidden = spread * alpha_cancelled(peak) if z > _REGIONAL_HINT_Z else 0.0
+    # At depth the arms of an ordinary person differ too, and that moves no estimate.
+    if hidden < _NEGLIGIBLE_ALPHA:
+        return Misfit(has_imbalance, has_odd_sites, is_doubtful, 0.0)
     return Misfit(has_imbalance or z > _REGIONAL_Z, has_odd_sites, is_doubtful, hidden)
 
 
