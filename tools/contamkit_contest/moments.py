@@ -152,6 +152,8 @@ class MomentFit:
         constant, linear, square = np.array([c * c, -2 * c, 1]) - Z_95**2 * terms
         root = math.sqrt(max(linear**2 - 4 * square * constant, 0)) - linear
         low, high = 2 * constant / root, root / (2 * square) if square > 0 else 1.0
+        # The variance shrinks towards c = 0, but the doubt about the calls does not.
+        low = c - math.hypot(c - low, Z_95 * calling_error)
         if self.rival is not None:
             lower = self.rival.contamination(calling_error, added_variance)
             low = min(low, lower.ci_low if lower else 0.0)

@@ -55,6 +55,9 @@ class DamageFit:
     def none() -> "DamageFit":
         return DamageFit(np.zeros((4, 4, ORIENTATIONS, ZONES)))
 
+    def has_transitions(self) -> bool:
+        return bool(self.rates[np.arange(4), np.arange(4) ^ 2].any())
+
     def transversions(self) -> "DamageFit":
         """Its rates without those of transitions, which deamination makes."""
         rates = self.rates.copy()

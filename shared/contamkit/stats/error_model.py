@@ -59,7 +59,13 @@ class ErrorModel:
     @property
     def rate(self) -> ErrorRate:
         """What the qualities claim, unless the reads refute it."""
-        return self.stated if self.profile.is_as_stated else self.measured
+        if self.profile.is_as_stated:
+            return self.stated
+        if not self.damage.has_transitions():
+            return self.measured
+        # Deamination fades without an edge, so some is left in the bases that are kept.
+        excess = max(self.measured.rate - self.stated.rate, self.stated.rate / 2)
+        return replace(self.measured, variance=self.measured.variance + (excess / 2) ** 2)
 
     @property
     def cautious_rate(self) -> float:
@@ -96,7 +102,7 @@ class ErrorModel:
         """As `rate`, for some of the same reads, such as one lane."""
         table = SubstitutionTable.of(part, panel.ref, panel.alt, self.conversions)
         own = _with_damage(table, self.damage, part.has_qualities, self.conversions)
-        return own.rate if self.profile.is_as_stated else own.measured
+        return own.rate if self.profile.is_as_stated or self.damage.patterns else own.measured
 
     def warnings(self) -> list[ResultWarning]:
         found, profile = [], self.profile
@@ -150,6 +156,7 @@ def _with_damage(
     true_errors = STATED_ERRORS if is_calibrated else _error_of(rates)
     # Qualities that pass the test may still be somewhat wrong.
     doubt = ((_LEAST_RATIO - 1) * stated) ** 2 + min(max(measured.rate - stated, 0), stated) ** 2
+    doubt += min(measured.variance, stated**2)
     claim = ErrorRate(stated, doubt) if has_qualities else measured
     return ErrorModel(profile, measured, claim, damage, true_errors, conversions)
 
