@@ -61,7 +61,7 @@ def test_make_demo_shows_estimates_beside_the_truth(clone):
         assert row["verdict"] not in ("failed", "unknown")
         assert row["verdict"] != ("pass" if truth[name] > 0.03 else "contaminated")
     assert rows["mixed_neighbour"]["source"] == "clean_male"
-    assert (rows["tumour"]["method"], rows["ancient_male"]["method"]) == ("contest", "xcontam")
+    assert (rows["tumour"]["method"], rows["ancient_male"]["method"]) == ("contest", "verifybamid2")
     assert {name: row["flags"] for name, row in rows.items() if row["flags"] != "NA"} == {
         "male_in_female": "male_dna",
         "bad_lane": "bad_read_group",

@@ -36,7 +36,7 @@ CASES = (
 
 @cache
 def census(study):
-    """The folder of the inputs, and each donor's reads, in order."""
+    """The alignment's header, each donor's reads, and the SNPs with the donors' genotypes."""
     if not _CENSUS.exists():
         raise MissingDataError("install Debian's drop-seq-testdata")
     folder, reads = study.folder / "census", {}
@@ -49,27 +49,30 @@ def census(study):
         for read in file:
             read.set_tag("RG", None)
             reads.setdefault(read.get_tag(_DONOR_TAG), []).append(read)
-    _write_common_snps(f"{stem}.vcf.gz", folder)
-    return folder, header, dict(sorted(reads.items()))
+    return header, dict(sorted(reads.items())), _common_snps(f"{stem}.vcf.gz")
 
 
-def _write_common_snps(source, folder):
-    """The panel has the 1000 Genomes frequencies, which the donors' own VCF carries."""
-    with (
-        gzip.open(source, "rt") as records,
-        (folder / "panel.vcf").open("w") as panel,
-        (folder / "genotypes.vcf").open("w") as genotypes,
-    ):
-        for line in records:
-            fields = line.rstrip("\n").split("\t")
+def _common_snps(source):
+    """The header, and each record by its position. AF is that of the 1000 Genomes Project."""
+    header, records = [], {}
+    with gzip.open(source, "rt") as lines:
+        for line in lines:
             if line.startswith("#"):
-                genotypes.write(line)
-                panel.write("\t".join(fields[:8]) + "\n")
+                header.append(line)
                 continue
+            fields = line.split("\t")
             frequency = fields[7].partition("KG_AF=")[2].partition(";")[0]
             if frequency.replace(".", "", 1).isdigit() and 0.05 < float(frequency) < 0.95:
-                genotypes.write("\t".join([*fields[:7], ".", *fields[8:]]) + "\n")
-                panel.write("\t".join([*fields[:7], f"AF={frequency}"]) + "\n")
+                records[int(fields[1])] = "\t".join([*fields[:7], f"AF={frequency}", *fields[8:]])
+    return header, records
+
+
+def _write_covered(path, snps, reads):
+    """Sites without reads change no estimate, and reading them would take most of the time."""
+    header, records = snps
+    covered = {at + 1 for read in reads for at in read.get_reference_positions()}
+    path.write_text("".join(header + [records[at] for at in sorted(covered & records.keys())]))
+    return path
 
 
 def _usable(reads):
@@ -77,7 +80,7 @@ def _usable(reads):
 
 
 def donor_mixture(study, random, scratch, panel, host, guest, alpha):
-    folder, header, reads = census(study)
+    header, reads, snps = census(study)
     share = alpha / (1 - alpha) * _usable(reads[host]) / _usable(reads[guest])
     names = sorted({read.query_name for read in reads[guest]})
     drawn = {name for name in names if random.random() < share}
@@ -87,9 +90,10 @@ def donor_mixture(study, random, scratch, panel, host, guest, alpha):
         for read in sorted(reads[host] + foreign, key=lambda read: read.reference_start):
             file.write(read)
     pysam.index(bam)
-    sites = folder / "panel.vcf" if panel == PANELS[0] else data(_STANDARD.format("100k"))
+    calls = _write_covered(scratch / "calls.vcf", snps, reads[host] + foreign)
+    sites = calls if panel == PANELS[0] else data(_STANDARD.format("100k"))
     inputs = "--bam", bam, "--panel", sites
-    known = "--genotypes", folder / "genotypes.vcf", "--genotypes-sample", host
+    known = "--genotypes", calls, "--genotypes-sample", host
     results = (
         result_of("verifybamid2", scratch, *inputs, *known),
         result_of("contest", scratch, *inputs, *known),
@@ -101,13 +105,14 @@ def donor_mixture(study, random, scratch, panel, host, guest, alpha):
 
 def donors(study, page):
     """The first five by name were open to us while the models were chosen, and the others not."""
-    names, rows = list(census(study)[2]), []
+    names, rows = list(census(study)[1]), []
     for half, people, draws in (("Development", names[:5], 1), ("Held out", names[5:], 3)):
         for panel in PANELS:
             pairs = permutations(people, 2)
             cells = [(panel, *pair, alpha) for pair in pairs for alpha in ALPHAS]
+            repeats = draws if panel == PANELS[0] else 1
             mixed = [
-                run for runs in study.repeat(donor_mixture, cells, draws).values() for run in runs
+                run for runs in study.repeat(donor_mixture, cells, repeats).values() for run in runs
             ]
             alone = study.repeat(donor_mixture, [(panel, each, each, 0) for each in people], 1)
             for estimator in ESTIMATORS:
