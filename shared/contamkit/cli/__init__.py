@@ -144,6 +144,16 @@ def _repeat_options(arguments: list[str]) -> list[str]:
     return spelled
 
 
+def _summary(app: typer.Typer) -> str:
+    """The first line of its help. To build every command's options would double the time."""
+    texts = [app.info.help]
+    for command in (app.registered_callback, *app.registered_commands):
+        if command is not None:
+            texts += [command.help, command.callback.__doc__]
+    text = next((each for each in texts if each and isinstance(each, str)), "")
+    return text.strip().partition("\n")[0]
+
+
 def _overview(commands: dict[str, EntryPoint]) -> str:
     lines = [
         "Usage: contamkit COMMAND [OPTIONS]",
@@ -153,8 +163,7 @@ def _overview(commands: dict[str, EntryPoint]) -> str:
         "Commands:",
     ]
     for name, entry in commands.items():
-        summary = typer.main.get_command(entry.load()).get_short_help_str(limit=80)
-        lines.append(f"  {name:<14}{summary}")
+        lines.append(f"  {name:<14}{_summary(entry.load())}")
     lines += [
         "",
         "Every command takes --help, --version, --debug (show tracebacks) and",
