@@ -16,10 +16,10 @@ from tests.validation.trials import Accuracy, result_of
 _CENSUS = Path("/usr/share/doc/drop-seq/examples/org/broadinstitute/dropseq/censusseq")
 _DONOR_TAG, _DUPLICATE_OR_SECONDARY = "ZS", 0x500
 ALPHAS = (0.01, 0.05, 0.15, 0.3)
-PANELS = ("common SNPs", "1000g-100k")
+PANELS = {"common SNPs": 1, "a fortieth of them": 40}
 ESTIMATORS = ("verifybamid2, genotypes", "contest, genotypes", "verifybamid2")
 _LEAST_COVERAGE, _LEAST_MIXTURES = 0.9, 200
-_STANDARD = "panels/verifybamid/1000g.phase3.{}.b37.vcf.gz.dat"
+_STANDARD = "panels/verifybamid/1000g.phase3.10k.b37.vcf.gz.dat"
 CASES = (
     ("no-qualities.bam", "verifybamid2", None, 0),
     ("qualities-too-high.pileup.gz", "verifybamid2", None, 0),
@@ -67,11 +67,12 @@ def _common_snps(source):
     return header, records
 
 
-def _write_covered(path, snps, reads):
+def _write_covered(path, snps, reads, every):
     """Sites without reads change no estimate, and reading them would take most of the time."""
     header, records = snps
     covered = {at + 1 for read in reads for at in read.get_reference_positions()}
-    path.write_text("".join(header + [records[at] for at in sorted(covered & records.keys())]))
+    kept = [records[at] for at in sorted(covered & records.keys()) if at % every == 0]
+    path.write_text("".join(header + kept))
     return path
 
 
@@ -90,9 +91,8 @@ def donor_mixture(study, random, scratch, panel, host, guest, alpha):
         for read in sorted(reads[host] + foreign, key=lambda read: read.reference_start):
             file.write(read)
     pysam.index(bam)
-    calls = _write_covered(scratch / "calls.vcf", snps, reads[host] + foreign)
-    sites = calls if panel == PANELS[0] else data(_STANDARD.format("100k"))
-    inputs = "--bam", bam, "--panel", sites
+    calls = _write_covered(scratch / "calls.vcf", snps, reads[host] + foreign, PANELS[panel])
+    inputs = "--bam", bam, "--panel", calls
     known = "--genotypes", calls, "--genotypes-sample", host
     results = (
         result_of("verifybamid2", scratch, *inputs, *known),
@@ -110,7 +110,7 @@ def donors(study, page):
         for panel in PANELS:
             pairs = permutations(people, 2)
             cells = [(panel, *pair, alpha) for pair in pairs for alpha in ALPHAS]
-            repeats = draws if panel == PANELS[0] else 1
+            repeats = draws if PANELS[panel] == 1 else 1
             mixed = [
                 run for runs in study.repeat(donor_mixture, cells, repeats).values() for run in runs
             ]
@@ -129,7 +129,7 @@ def donors(study, page):
                 rows.append(
                     [half, panel, estimator, counted, *cells, f"{condemned} of {len(people)}"]
                 )
-                if (half, panel, estimator) == ("Held out", PANELS[0], ESTIMATORS[0]):
+                if (half, PANELS[panel], estimator) == ("Held out", 1, ESTIMATORS[0]):
                     is_enough = accuracy.count >= _LEAST_MIXTURES * study.share
                     page.require(is_enough, f"{label}: only {accuracy.count} estimates")
     header = "Donors", "Panel", "Estimator", "Estimates", "Mean width", "Holds the truth"
@@ -148,7 +148,7 @@ def known_faults(study, page):
     if not cases.is_dir():
         raise MissingDataError("put the folder `cases` beside CONTAMKIT_TEST_DATA")
     for name, tool, genotypes, truth in CASES:
-        panel = "panels/hapmap-x/HapMapCEU.gz" if tool == "xcontam" else _STANDARD.format("10k")
+        panel = "panels/hapmap-x/HapMapCEU.gz" if tool == "xcontam" else _STANDARD
         arguments = ["--bam" if name.endswith(".bam") else "--pileup", cases / name]
         arguments += ["--panel", data(panel)]
         arguments += ["--genotypes", cases / genotypes] if genotypes else []
