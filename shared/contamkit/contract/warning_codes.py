@@ -86,6 +86,12 @@ class WarningCode(StrEnum):
         "The deepest sites were thinned",
         "To keep every read, give fewer sites.",
     )
+    STALE_INDEX = (
+        "stale_index",
+        Severity.NOTE,
+        "The index is not this alignment's, so the alignment was indexed afresh",
+        "To save that time, run `samtools index` again.",
+    )
     ESCAPED_NAME = (
         "escaped_name",
         Severity.NOTE,
