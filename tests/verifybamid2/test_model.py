@@ -15,9 +15,12 @@ from contamkit.panels import ReferencePeople
 from contamkit.stats.known_genotypes import WeighedGenotypes
 from contamkit.stats.mixture import QualityCounts
 from contamkit_verifybamid2.estimate import estimate
+from contamkit_verifybamid2.fitting import coordinate_box, fit_contamination
 from contamkit_verifybamid2.likelihood import Likelihood
+from contamkit_verifybamid2.misfit import find_misfit
 from contamkit_verifybamid2.read_models import PaperModel
 from contamkit_verifybamid2.robust_model import RobustModel
+from tests.support.libraries import aneuploid, diploid, draw_library
 from tests.support.mixtures import draw_evidence, draw_genotypes, draw_mixture, random_panel
 
 READ_MODELS = {"paper": PaperModel, "robust": RobustModel}
@@ -171,6 +174,21 @@ def test_known_genotypes_span_the_whole_range(model, alpha):
     free = found.details.freemix
     assert abs(free.estimate - min(alpha, 1 - alpha)) < free.ci_high - free.ci_low < 0.15
     assert ("sample_swap" in codes(found)) == (alpha == 1)
+
+
+def test_one_trisomy_is_suspected_by_its_chromosome():
+    random, suspected = np.random.default_rng(5), {0: 0, 1: 0}
+    panel = random_panel(random, 7000, contigs=22)
+    for trisomies, _ in product(suspected, range(10)):
+        own = draw_genotypes(random, panel.frequency)
+        people = aneuploid(random, panel, own, trisomies), diploid(own)
+        likelihood = likelihood_of(draw_library(random, panel, *people, 0, 10), panel)
+        peak = fit_contamination(likelihood, panel.sites, coordinate_box(panel, 0)).chosen
+        model = RobustModel(likelihood.model.counts, imbalance=True)
+        misfit = find_misfit(peak, model, panel.sites)
+        suspected[trisomies] += misfit.is_doubtful or misfit.has_imbalance
+    assert suspected[0] <= 3
+    assert suspected[1] >= 9
 
 
 def test_warnings_where_the_method_breaks():

@@ -88,10 +88,8 @@ def estimate(
     if known is None:
         own_calls = call_own_reads(site_counts, panel)
         homozygotes, dosage = own_calls.homozygotes, 2 * site_counts.alt / site_counts.depth
-        confident, nudged = (
-            homozygotes[homozygotes.certainty > CONFIDENT],
-            own_calls.nudged_certainty,
-        )
+        confident = homozygotes[homozygotes.certainty > CONFIDENT]
+        nudged, chances = own_calls.nudged_certainty, own_calls.chances
         share = float(own_calls.imbalance.imbalanced.mean())
         regions = own_calls.imbalance.regions(panel.sites)
         details = _with(details, imbalanced_share=share, imbalanced_regions=regions)
@@ -99,8 +97,8 @@ def estimate(
         warnings.append(warning(WarningCode.NO_GENOTYPES, detail))
     else:
         # An uncertain call counts by its chance given the reads, as the sample's own calls do.
-        posterior = known.calls.posterior[:, covered]
-        homozygotes, dosage = Homozygotes.from_chances(posterior), np.arange(3) @ posterior
+        chances = known.calls.posterior[:, covered]
+        homozygotes, dosage = Homozygotes.from_chances(chances), np.arange(3) @ chances
         confident = Homozygotes.from_dosage(known.calls.dosage[covered])
         nudged = [homozygotes.certainty_by(each[:, covered]) for each in known.calls.nudged]
     site_count = _site_count(homozygotes)
@@ -113,7 +111,7 @@ def estimate(
         return HomozygoteEstimate("insufficient_data", details, [too_few, *warnings])
     frequencies = populations.candidates(panel, dosage, named_populations)
     sample = _Sample(
-        panel, site_counts, homozygotes, confident, nudged, known, own_calls, trim_fraction
+        panel, site_counts, chances, homozygotes, confident, nudged, known, own_calls, trim_fraction
     )
     found = _fit(sample, evidence, errors, frequencies, named_populations, details)
     return replace(found, warnings=found.warnings + warnings)
@@ -133,6 +131,8 @@ class _Sample:
 
     panel: Panel
     site_counts: SiteCounts
+    chances: Floats
+    """Shape (3, sites): of the person's genotypes. NaN where they are unknown."""
     homozygotes: Homozygotes
     confident: Homozygotes
     """The hard calls that the paper's method takes."""
@@ -168,7 +168,13 @@ class _Sample:
             contamination=found, sites_used=len(used), sites_trimmed=int(suspect.sum())
         )
 
-    def contamination(self, fit: MomentFit, calling_error: float) -> Contamination | None:
+    def contamination(
+        self, fit: MomentFit, calling_error: float, shortfall: float
+    ) -> Contamination | None:
+        found = self._at_given_frequencies(fit, calling_error)
+        return found and with_interval(found.estimate, found.ci_low, found.ci_high * shortfall)
+
+    def _at_given_frequencies(self, fit: MomentFit, calling_error: float) -> Contamination | None:
         if self.known is not None:
             found = fit.contamination(calling_error)
             return found and self.known.calls.widened(found)
@@ -204,10 +210,11 @@ def _fit(
         nudged = replace(fit.counts, certainty=certainty[kept])
         shift = match_moments(nudged, fit.background is not None).fraction - fit.fraction
         calling_error = max(calling_error, abs(shift))
+    too_low = populations.shortfalls(compared, frequencies, sample.chances)
     rows = {
         name: PopulationFit(
             name=name,
-            contamination=sample.contamination(compared.fits[name], calling_error),
+            contamination=sample.contamination(compared.fits[name], calling_error, too_low[name]),
             relative_fit=compared.relative_fit[name],
             paper=sample.paper(values) if named_populations or name == compared.chosen else None,
         )
@@ -245,7 +252,7 @@ def _fit(
         seen, own = used[group.site_counts.depth[used.site] > 0], None
         if _site_count(seen) >= LEAST_SITES:
             group_fit = match_moments(group.counts(seen, frequency), fit.background is not None)
-            own = group.contamination(group_fit, calling_error)
+            own = group.contamination(group_fit, calling_error, too_low[compared.chosen])
         paper = group.paper(frequency)
         return ContestGroup(name=name, contamination=own, sites_used=_site_count(seen), paper=paper)
 

@@ -12,6 +12,7 @@ from contamkit.panels import Panel
 from contamkit.stats.error_rates import ErrorRate
 from contamkit.stats.known_genotypes import CONFIDENT
 from contamkit.stats.mixture import QualityCounts
+from contamkit.stats.shared_ancestry import distance_from_panel
 from contamkit_contest.calling import SKEWED_SHARES, AlleleModel, AlleleParameters, SiteClasses
 from contamkit_contest.imbalance import Imbalance, find_imbalance
 from contamkit_contest.moments import LEAST_SITES
@@ -111,6 +112,9 @@ class SelfCalls:
     nudged_certainty: list[Floats]
     """Had contamination, heterozygosity or imbalance been a standard error away."""
     imbalance: Imbalance
+    chances: Floats
+    """Shape (3, sites): of each genotype if no heterozygote is skewed, so that all the person's
+    excess of homozygotes shows. NaN in imbalanced regions."""
 
 
 def call_own_reads(site_counts: SiteCounts, panel: Panel) -> SelfCalls:
@@ -121,23 +125,32 @@ def call_own_reads(site_counts: SiteCounts, panel: Panel) -> SelfCalls:
     model = site_counts.model(panel)
     imbalance, terms = find_imbalance(model)
     usable = np.flatnonzero(imbalance.usable)
+    unskewed = np.full((3, len(panel)), np.nan)
     if len(usable) < LEAST_SITES:
-        return SelfCalls(Homozygotes.from_dosage(usable[:0]), [], imbalance)
+        return SelfCalls(Homozygotes.from_dosage(usable[:0]), [], imbalance, unskewed)
     model = model[usable]
     terms, standard_error = model.fit(terms)
+    plain = _homozygous_chances(model.classes(replace(terms, log_skewed_share=math.log(_NO_SKEW))))
+    unskewed[:, usable] = np.insert(plain.T, 1, 1 - plain.sum(axis=1), axis=0)
+    is_shallow = np.mean(model.ref + model.alt) < _DEPTH_THAT_SHOWS_GENOTYPES
+    fst = distance_from_panel(unskewed[:, usable], panel.frequency[usable])
+    # Or the homozygotes that the panel does not expect would pass for skewed heterozygotes.
+    if fst > _HETEROZYGOSITY_SPREAD and not is_shallow:
+        model = replace(model, heterozygosity=1 - fst)
+        terms, standard_error = model.fit(terms)
     chances = _homozygous_chances(model.classes(terms))
     nudged = [model.classes(_nudged(terms, standard_error))]
     unseen = min(_SKEWED_UNSEEN / math.sqrt(len(usable)), _MOST_SKEWED_UNSEEN)
     skewed = min(math.exp(terms.log_skewed_share) * 1.3 + unseen, 0.75)
     nudged.append(model.classes(model.fit(terms, (skewed, SKEWED_SHARES[1]))[0]))
-    if np.mean(model.ref + model.alt) < _DEPTH_THAT_SHOWS_GENOTYPES:
+    if is_shallow:
         for heterozygosity in (1 - _HETEROZYGOSITY_SPREAD, 1 + _HETEROZYGOSITY_SPREAD):
             other = replace(model, heterozygosity=heterozygosity)
             nudged.append(other.classes(other.fit(terms)[0]))
     site, is_alt = np.nonzero(chances > _NEGLIGIBLE)
     homozygotes = Homozygotes(usable[site], is_alt == 1, chances[site, is_alt])
     certainties = [np.maximum(_homozygous_chances(each)[site, is_alt], 1e-12) for each in nudged]
-    return SelfCalls(homozygotes, certainties, imbalance)
+    return SelfCalls(homozygotes, certainties, imbalance, unskewed)
 
 
 def _nudged(terms: AlleleParameters, standard_error: float) -> AlleleParameters:

@@ -7,6 +7,7 @@ import numpy as np
 
 from contamkit.arrays import Floats
 from contamkit.panels import Panel
+from contamkit.stats.shared_ancestry import most_shortfall
 from contamkit_contest.homozygotes import Homozygotes
 from contamkit_contest.moments import MomentFit, population_fit, simplest_fit
 from contamkit_contest.settings import WHOLE_PANEL
@@ -59,3 +60,18 @@ def compare(
     relative = {name: value - values[best] for name, value in values.items()}
     is_close = keep_first and relative[names[0]] > -_GAIN_TO_PREFER
     return Comparison(fits, relative, names[0] if is_close else best)
+
+
+def shortfalls(
+    compared: Comparison, frequencies: Mapping[str, Floats], chances: Floats
+) -> dict[str, float]:
+    """By population: how many times too low its estimate is, if the contaminant is really of the
+    person's own. That is ruled out if that clearly fits worse."""
+    fit = compared.relative_fit
+    if fit.get(OWN_ANCESTRY, 0) < fit[compared.chosen] - _GAIN_TO_PREFER:
+        return dict.fromkeys(frequencies, 1.0)
+    known = ~np.isnan(chances[0])
+    return {
+        name: most_shortfall(chances[:, known], frequency[known])
+        for name, frequency in frequencies.items()
+    }

@@ -25,6 +25,7 @@ _MARGIN = 0.25
 _LARGEST_FREQUENCY_SHIFT = 0.3
 _MOST_MISFIT = 25
 _MOST_RESTARTS = 5
+_NEAR_HALF, _ALMOST_HALF = 0.4, 0.495
 
 
 def coordinate_box(panel: Panel, components: int) -> Box:
@@ -134,6 +135,10 @@ class Peak:
 
     def inflation(self, sites: Sites) -> float:
         """For linkage, and for reads that scatter more than the model says."""
+        if self.most_alpha == 0.5 and self.at.alpha > _ALMOST_HALF:
+            # Both people are alike there, so every score is 0 and would show no linkage.
+            likelihood, at = self.search.likelihood, replace(self.at, alpha=_ALMOST_HALF)
+            return Peak(self.search, at, likelihood(self.search.flatten(at))).inflation(sites)
         scores = self.scores()
         claimed = float(self.point.information[0, 0])
         misfit = 1.0
@@ -143,6 +148,8 @@ class Peak:
             moved[0] += step
             curvature = (self.point.gradient[0] - self.search.likelihood(moved).gradient[0]) / step
             misfit = min(claimed / curvature, _MOST_MISFIT) if curvature > 0 else 1.0
+            if self.most_alpha == 0.5 and self.at.alpha > _NEAR_HALF:
+                misfit = max(misfit, 1.0)
         return variance_inflation(scores, sites, float(scores @ scores) / misfit)
 
     def interval(self, inflation: float) -> tuple[float, float]:
@@ -161,9 +168,14 @@ class Peak:
         return likelihood_interval(profile, alpha, self.value, inflation, error, self.most_alpha)
 
     def contamination(self, sites: Sites, estimate: float | None = None) -> Contamination | None:
-        """None if the data rule out no fraction at all."""
+        """None if the data rule out no fraction at all.
+
+        Where foreign reads are few, the likelihood ratio ends the interval about one too soon: at
+        1.9 of them if none is seen, where Poisson's distribution allows 3.
+        """
         low, high = self.interval(self.inflation(sites))
-        if low == 0 and high == self.most_alpha:
+        high += self.search.likelihood.one_foreign_read()
+        if low == 0 and high >= self.most_alpha:
             return None
         found = with_interval(self.at.alpha if estimate is None else estimate, low, high)
         return found.model_copy(update={"ci_high": min(found.ci_high, self.most_alpha)})

@@ -1,16 +1,16 @@
 """A shortfall of heterozygotes, which at low depth cancels the excess that contamination makes."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
 
-from contamkit.arrays import Floats, Integers
+from contamkit.arrays import Floats
 from contamkit.contract.warning_codes import WarningCode
 from contamkit.contract.warnings import ResultWarning, warning
 from contamkit.genome.sites import Sites
-from contamkit.stats.intervals import chi_square_z, genomic_blocks, likelihood_interval
+from contamkit.stats.intervals import likelihood_interval
 from contamkit.stats.optimise import Point, maximise
+from contamkit_verifybamid2.chromosome_arms import between_arms
 from contamkit_verifybamid2.fitting import Fit, Peak
 from contamkit_verifybamid2.likelihood import Likelihood, Parameters
 
@@ -20,7 +20,6 @@ _STANDARD_ERRORS = 3
 _USUAL_INBREEDING = 0.01
 _MOST_INBREEDING = 0.15
 _NOTABLE_WIDENING = 0.005
-_BLOCKS_AN_ARM, _LEAST_ARMS = 30, 4
 _STEPS_UP = np.geomspace(0.001, 0.25, 13)
 
 
@@ -53,26 +52,9 @@ def regional_heterozygosity(peak: Peak, sites: Sites) -> tuple[float, float]:
     """Evidence, as a z score, that F differs between chromosome arms; and its standard deviation.
 
     At low depth this is all that shows a tumour, since its lost heterozygotes and a contaminant's
-    extra ones cancel. Blocks are compared with their neighbours, so linkage within one is no sign.
+    extra ones cancel.
     """
-    slopes = _slopes(peak.search.likelihood, peak.at)
-    blocks, scores = genomic_blocks(sites, 1), slopes - slopes.mean()
-    sums, information = np.bincount(blocks, scores), np.bincount(blocks, scores**2)
-    if len(sums) < _LEAST_ARMS * _BLOCKS_AN_ARM:
-        return 0.0, 0.0
-    nearness = 1 - np.arange(_BLOCKS_AN_ARM) / _BLOCKS_AN_ARM
-    nearness[0] = 0
-
-    def over_pairs(values: Floats | Integers, weights: Floats) -> float:
-        return float(values @ np.convolve(values, weights)[: len(values)])
-
-    products, variance = over_pairs(sums, nearness), over_pairs(sums**2, nearness**2)
-    if products <= 0:
-        return 0.0, 0.0
-    # Their sum is skewed, as chi-square is with a degree of freedom for each arm.
-    arms = len(sums) // _BLOCKS_AN_ARM
-    z = chi_square_z(1 + products * math.sqrt(2 / arms / variance), arms)
-    return z, math.sqrt(products / over_pairs(information, nearness**2))
+    return between_arms(_slopes(peak.search.likelihood, peak.at), sites)
 
 
 def allow_for_inbreeding(fit: Fit, sites: Sites) -> tuple[Fit, list[ResultWarning]]:

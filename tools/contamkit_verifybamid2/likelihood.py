@@ -86,6 +86,11 @@ class Likelihood:
         clamped: Floats = np.clip(frequency, LEAST_FREQUENCY, 1 - LEAST_FREQUENCY)
         return clamped
 
+    def one_foreign_read(self) -> float:
+        """The alpha at which one read is expected to show an allele that the person lacks."""
+        depth, frequency = np.add(*self.model.counts.allele_counts()), self.mean_frequency
+        return 1 / max(float(depth @ (frequency * (1 - frequency))), 1)
+
     def _prior(self, coordinates: Floats, known: Floats | None) -> tuple[Floats, Floats]:
         """A person's genotype chances, and their derivative in the frequency."""
         frequency = self.frequencies(coordinates)

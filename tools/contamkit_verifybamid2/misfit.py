@@ -12,7 +12,9 @@ import numpy as np
 
 from contamkit.arrays import Floats, Mask
 from contamkit.genome.sites import Sites
+from contamkit.stats.coverage import unevenness
 from contamkit.stats.optimise import Point, maximise
+from contamkit_verifybamid2.chromosome_arms import between_arms
 from contamkit_verifybamid2.fitting import Peak
 from contamkit_verifybamid2.inbreeding import alpha_cancelled, regional_heterozygosity
 from contamkit_verifybamid2.likelihood import Likelihood, Parameters
@@ -21,7 +23,9 @@ from contamkit_verifybamid2.robust_model import RobustModel, Term
 # Gains in log-likelihood, which reads that fit exceed about once in a hundred samples.
 _LEAST_GAIN = 6
 _LEAST_GAIN_OF_IMBALANCE = 2.5
-_HINT = 1.5
+_HINT, _HINT_OF_IMBALANCE = 1.5, 2
+_TRISOMY_HINT_Z = 1.9
+_UNEVEN_AS_RNA = 0.55
 _NEGLIGIBLE_ALPHA = 0.005
 _TOLERANCE = 0.05
 _IDEAL = {
@@ -44,7 +48,7 @@ class Misfit:
     has_odd_sites: bool
     """Outliers, or a bias between the alleles."""
     is_doubtful: bool
-    """Whether the sites are too few to rule imbalance out."""
+    """Whether imbalance is hinted at, or the sites are too few to rule it out."""
     hidden_alpha: float
     """The contamination that imbalance would cancel, where the regions give a hint of it."""
 
@@ -73,7 +77,13 @@ def find_misfit(peak: Peak, model: RobustModel, sites: Sites) -> Misfit:
     if whole - plain > _LEAST_GAIN:
         has_imbalance = whole - best(of_imbalance) > _LEAST_GAIN_OF_IMBALANCE
         has_odd_sites = not has_imbalance or whole - best(of_odd_sites) > _LEAST_GAIN
-    is_doubtful = len(sites) < _VERY_FEW_SITES or (is_few and whole - plain > _HINT)
+    is_doubtful = (
+        len(sites) < _VERY_FEW_SITES
+        or (is_few and whole - plain > _HINT)
+        or best(of_odd_sites) - plain > _HINT_OF_IMBALANCE
+        or between_arms(near[0].trisomy_slopes(), sites)[0] > _TRISOMY_HINT_Z
+        or unevenness(np.add(*model.counts.allele_counts())) > _UNEVEN_AS_RNA
+    )
     z, spread = regional_heterozygosity(peak, sites)
     hidden = spread * alpha_cancelled(peak) if z > _REGIONAL_HINT_Z else 0.0
     # At depth the arms of an ordinary person differ too, and that moves no estimate.
@@ -94,6 +104,11 @@ class _Linear:
         lower[logs], upper[logs] = np.expm1(lower[logs]), np.expm1(upper[logs])
         self._lower = np.append(-at.alpha / 2, lower)
         self._upper = np.append(min(at.alpha + 0.01, 1 - at.alpha), upper)
+
+    def trisomy_slopes(self) -> Floats:
+        """Each site's, in the share of the two ratios nearest to 2:1."""
+        slopes: Floats = self._scores[1 + Term.WEIGHTS :][:2].mean(axis=0)
+        return slopes
 
     def best(self, without: Mask) -> float:
         scores, lower, upper = (each[~without] for each in (self._scores, self._lower, self._upper))

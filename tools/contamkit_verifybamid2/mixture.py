@@ -12,6 +12,7 @@ from contamkit.genome.panel import Panel
 from contamkit.stats.coverage import unevenness
 from contamkit.stats.known_genotypes import WeighedGenotypes
 from contamkit_verifybamid2.fitting import Box, Fit, Peak, Search, fit_contamination
+from contamkit_verifybamid2.frequency_error import allow_for_shared_ancestry
 from contamkit_verifybamid2.inbreeding import allow_for_inbreeding
 from contamkit_verifybamid2.known_genotypes import allow_for_wrong_calls, genotype_chances
 from contamkit_verifybamid2.likelihood import Likelihood, Parameters
@@ -80,7 +81,7 @@ class Mixture:
             # lifts the interval off 0. The p-value has no such freedom.
             if model.nuisances and fit.p_value > _ONE_SIDED_LEVEL:
                 fit = fit.widened(0, 0)
-            return _as_share_of_reads(fit)
+            return allow_for_shared_ancestry(_as_share_of_reads(fit))
 
         free, known = one(None), None
         if self.genotypes is not None:
@@ -105,7 +106,7 @@ def _as_share_of_reads(fit: Fit) -> Fit:
     unseen = _BIAS_BY_VARIANCE * max(unevenness(depth) ** 2, lost_heterozygosity(nuisances))
     return fit.widened(
         max(alpha - math.hypot(alpha - found.ci_low, reach * either_way), found.ci_low / 2),
-        alpha + math.hypot(found.ci_high - alpha, reach * max(either_way, unseen)),
+        found.ci_high * (1 + (1 - found.ci_high) * max(either_way, unseen)),
     )
 
 

@@ -83,7 +83,8 @@ def _misfit(fits: Fits, model: RobustModel, panel: Panel) -> Misfit:
     found = [find_misfit(fit.chosen, model, panel.sites) for fit in (fits.free, fits.known) if fit]
     return Misfit(
         any(each.has_imbalance for each in found),
-        any(each.has_odd_sites for each in found),
+        # Without genotypes, frequencies that are not the person's can look like odd sites.
+        found[-1].has_odd_sites,
         any(each.is_doubtful for each in found),
         found[0].hidden_alpha,
     )

@@ -15,6 +15,7 @@ from contamkit.contract.error_profile import Damage, SubstitutionRate
 from contamkit.stats.substitutions import (
     IS_ALLELE,
     ORIENTATIONS,
+    PAIRS,
     ZONE_ENDS,
     ZONES,
     SubstitutionTable,
@@ -41,6 +42,7 @@ _LEAST_GAIN_BESIDE_DAMAGE = 2.5
 _RIVAL_GAP = 2
 # Slighter excesses are the sequencer's ordinary leanings, which the overall rate takes in.
 _LEAST_EXCESS, _LEAST_RATIO = 0.002, 2.5
+_FADED_SHARE = 0.08
 _MOST_PATTERNS = 40
 _SPECTRUM_ROUNDS = 40
 
@@ -63,6 +65,17 @@ class DamageFit:
         rates = self.rates.copy()
         rates[np.arange(4), np.arange(4) ^ 2] = 0
         return DamageFit(rates)
+
+    def left_over(self) -> Floats:
+        """Shape (pairs, orientations, zones): about how often an allele is still read as the other.
+
+        Deamination that was found near an end fades inwards to a rate too low to be seen.
+        """
+        peak = (self.rates - self.transversions().rates).max(axis=3, keepdims=True)
+        faded = _FADED_SHARE * peak * (self.rates == 0)
+        first, second = PAIRS.T
+        rates: Floats = (faded[first, second] + faded[second, first]) / 2
+        return rates
 
     def third_alleles(self) -> Mask:
         """Shape (pairs, bases, orientations, zones): those that the damage can make."""

@@ -39,6 +39,7 @@ _LEAST_GAIN, _LEAST_CLASS_GAIN = 5, 8
 _PRIOR_ERRORS = 2
 _NOTABLE_PHRED = 2.5
 _UNSEEN_SHARE = 0.25
+_TRANSVERSION_SHARE = 0.75
 _USUAL_RATE = 1e-3
 _RATE_LIMITS = 1e-7, 0.2
 _CAUTIOUS_LIMITS = 3e-4, 0.1
@@ -55,6 +56,8 @@ class ErrorModel:
     true_errors: Floats
     """For each stated quality."""
     conversions: Conversions = frozenset()
+    left_over: float = 0.0
+    """The rate of errors that deamination may have left in those bases, unseen."""
 
     @property
     def rate(self) -> ErrorRate:
@@ -65,7 +68,10 @@ class ErrorModel:
             return self.measured
         # Deamination fades without an edge, so some is left in the bases that are kept.
         excess = max(self.measured.rate - self.stated.rate, self.stated.rate / 2)
-        return replace(self.measured, variance=self.measured.variance + (excess / 2) ** 2)
+        doubt = (excess / 2) ** 2 + self.left_over**2
+        # The search for damage takes chance errors with it, so the rest look too few.
+        least = _TRANSVERSION_SHARE * self.stated.rate * self.profile.is_calibrated
+        return ErrorRate(max(self.measured.rate, least), self.measured.variance + doubt)
 
     @property
     def cautious_rate(self) -> float:
@@ -158,7 +164,8 @@ def _with_damage(
     doubt = ((_LEAST_RATIO - 1) * stated) ** 2 + min(max(measured.rate - stated, 0), stated) ** 2
     doubt += min(measured.variance, stated**2)
     claim = ErrorRate(stated, doubt) if has_qualities else measured
-    return ErrorModel(profile, measured, claim, damage, true_errors, conversions)
+    left_over = float((kept * damage.left_over()).sum()) / size
+    return ErrorModel(profile, measured, claim, damage, true_errors, conversions, left_over)
 
 
 def _rate_by_kind(
