@@ -19,6 +19,13 @@ class InputError(ContamkitError):
         super().__init__(where + cause)
 
 
+class ResourceError(InputError):
+    """The disk, the memory or the network failed. The data may be sound, and a rerun may succeed.
+
+    It is an InputError because callers of release 0.1.0 catch these faults as one.
+    """
+
+
 class UsageError(ContamkitError):
     """Arguments that are missing, out of range or at odds with each other."""
 

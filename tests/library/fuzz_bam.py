@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from contamkit.alignment import _bam
+from contamkit.alignment.indexing import Indexer
 from contamkit.errors import InputError
 from contamkit.files.text import BGZF_END
 from contamkit.genome.sites import Sites
@@ -30,6 +31,11 @@ def damaged(random, content, start=0):
             size, b"\0"
         )
     return bytes(changed)
+
+
+def give_up(_indexer, _origin, failure):
+    """Stands in for `Indexer.after`: a new index takes a process, and tests no parser of ours."""
+    raise failure
 
 
 def attempt(path):
@@ -65,18 +71,21 @@ def fuzz(folder, rounds):
         found = read_with("a.bam", damaged(random, (folder / "a.bam").read_bytes()), "a.bam")
         assert found in (None, right), "a damaged file gave a wrong answer"
         outcomes["refused" if found is None else "unharmed"] += 1
-        # With valid checksums, or in an index, damage can be another valid file: no crash is all.
+        # With valid checksums, damage can be another valid file: no crash is all.
         content = records
         for _ in range(8):
             content = damaged(random, content, start=300)
         blocks = (bgzf_block(content[at : at + BLOCK], 0) for at in range(0, len(content), BLOCK))
         found = read_with("stored.bam", b"".join(blocks) + BGZF_END, "stored.bam")
         outcomes["bad records"] += found is None
-        read_with("a.bam.bai", damaged(random, (folder / "a.bam.bai").read_bytes()), "a.bam")
+        index = damaged(random, (folder / "a.bam.bai").read_bytes())
+        assert read_with("a.bam.bai", index, "a.bam") in (None, right), "a .bai misled"
         index = damaged(random, gzip.decompress((folder / "b.bam.csi").read_bytes()))
-        read_with("b.bam.csi", bgzf_block(index) + BGZF_END, "b.bam")
+        found = read_with("b.bam.csi", bgzf_block(index) + BGZF_END, "b.bam")
+        assert found in (None, right), "a .csi misled"
     return outcomes
 
 
 if __name__ == "__main__":
+    Indexer.after = give_up
     print(_bam.__file__, dict(fuzz(Path(sys.argv[1]), int(sys.argv[2]))))

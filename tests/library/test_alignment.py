@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from contamkit.alignment import AlignmentFile, count_reads, native
+from contamkit.alignment import AlignmentFile, count_reads, gather, native
 from contamkit.alignment.batch import Batch
 from contamkit.alignment.compiled import CannotSkipError
 from contamkit.alignment.readers import Readers
@@ -218,6 +218,21 @@ class TestSkipping:
             self.blocks_inflated(bam, True)
         self.assert_exact(bam)
 
+    @pytest.mark.parametrize("index", ["bai", "csi"])
+    def test_a_lone_long_read_that_the_index_points_to(self, tmp_path, index):
+        lone = read(self.SITES[3] - 20_000, cigar="50M19900N100M")
+        self.assert_exact(write_alignment(tmp_path / "r.bam", [*tiled_reads(1), lone], index=index))
+
+    def test_a_lone_long_read_that_the_header_announces(self, tmp_path, monkeypatch):
+        monkeypatch.setattr(gather, "_LEAST_INTERVALS_TO_SKIP", 0)
+        monkeypatch.setattr(gather, "_LEAST_BYTES_TO_SKIP", 0)
+        lone = read(self.SITES[3] - 8000, cigar="9000M")
+        plain = write_alignment(tmp_path / "plain.bam", [*tiled_reads(1), lone])
+        bam, sites = tmp_path / "merged.bam", Sites.on("chr1", self.SITES)
+        group = "-r", "ID:long", "-r", "PL:ONT"
+        pysam.addreplacerg(*group, "-o", str(bam), str(plain), catch_stdout=False)
+        assert_same(gathered(bam, sites), gathered(bam, sites, "pysam"))
+
     def test_records_that_cross_blocks_get_the_full_path(self, tmp_path):
         bam = reblock(write_alignment(tmp_path / "reads.bam", tiled_reads(3, 10_000)), 10_001)
         with pytest.raises(CannotSkipError):
@@ -268,12 +283,6 @@ class TestFilesAsTheyCome:
         other = sequences and write_fasta(tmp_path / "other.fa", sequences)
         with pytest.raises(InputError, match=message):
             gathered(cram, Sites.on("1", [100]), fasta=other)
-
-    def test_the_index_of_another_file_is_an_error(self, tmp_path):
-        bam = write_alignment(tmp_path / "one.bam", tiled_reads(1, 3000))
-        write_alignment(tmp_path / "other.bam", tiled_reads(2, 3000))
-        with pytest.raises(InputError, match="index"):
-            gathered(bam, Sites.on("1", [200_000]), index=tmp_path / "other.bam.bai")
 
     def test_a_cram_refuses_the_index_of_a_bam(self, tmp_path, fasta):
         bam = write_alignment(tmp_path / "reads.bam", self.READS)

@@ -173,7 +173,7 @@ def test_a_cram_changes_nothing_and_asks_for_nothing(server, tmp_path, use, layo
 
 
 @pytest.mark.parametrize("use", USES)
-@pytest.mark.parametrize("layout", ["indexed", "no index", "unsorted"])
+@pytest.mark.parametrize("layout", ["indexed", "one slice", "unsorted"])
 def test_other_bases_are_an_error_and_not_a_download(server, tmp_path, use, layout):
     url, requests = server
     cram, fasta = write_cram(tmp_path, url, layout), write_fasta(tmp_path / "x.fa", OTHER_BASES)
@@ -203,16 +203,19 @@ def first_contig(folder, packed):
 def test_an_index_that_hides_a_contig_brings_no_download(server, tmp_path, packed):
     url, requests = server
     cram = write_cram(tmp_path, url, "stale index")
-    with pytest.raises(InputError, match="genome that it was written with"):
+    with pytest.raises(InputError, match="has no contig 'chr2'"):
         by_mixing(cram, first_contig(tmp_path, packed), SITES)
     assert requests() == []
 
 
-def test_a_contig_that_no_fasta_can_name_is_refused(server, tmp_path):
-    fasta, contigs = write_fasta(tmp_path / "given.fa", GENOME), {**LENGTHS, "chr 3": 10}
-    cram = write_alignment(tmp_path / "reads.cram", [read(1)], contigs=contigs, reference=fasta)
-    with pytest.raises(InputError, match="'chr 3', which no FASTA can name"):
-        READERS["htslib"](cram, fasta, SITES)
+@pytest.mark.parametrize("use", USES)
+def test_a_contig_that_no_fasta_can_name_is_read_by_its_first_word(server, tmp_path, use):
+    url, requests = server
+    cram, fasta = write_cram(tmp_path, url, "no index"), write_fasta(tmp_path / "given.fa", GENOME)
+    header = tmp_path / "reads.sam"
+    header.write_text(header.read_text().replace("SN:chr2", "SN:chr2 as assembled"))
+    pysam.reheader("--no-PG", "--in-place", str(header), str(cram))
+    assert (USES[use](cram, fasta, SITES), requests()) == (2, [])
 
 
 def test_the_last_thread_to_leave_restores_pysam():

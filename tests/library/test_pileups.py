@@ -41,6 +41,10 @@ class TestPileupText:
         found = from_text(tmp_path, "1\t5\tA\t2\t.G\tII\t]!\t30,31\n")
         assert found.observations["mapq"].tolist() == [60, 0]
 
+    def test_mapping_qualities_that_look_like_a_number(self, tmp_path):
+        text = "1\t5\tA\t2\t.G\tII\t09\n1\t6\tA\t1\t.\tI\t5\n"
+        assert from_text(tmp_path, text, [5, 6]).observations["mapq"].tolist() == [15, 24, 20]
+
     def test_unsorted_repeated_and_empty_lines(self, tmp_path):
         text = "1\t9\tC\t1\t.\tI\nchr1\t5\tA\t1\tG\t5\n1\t9\tC\t1\tT\tI\n1\t7\tA\t0\t*\t*\n"
         assert shown(from_text(tmp_path, text, [5, 7, 9])) == {5: "G20", 9: "C40"}
@@ -116,6 +120,31 @@ class TestCountTables:
     def test_a_bad_gatk_table(self, tmp_path, old, new, message):
         with pytest.raises(InputError, match=message):
             from_text(tmp_path, GATK.replace(old, new))
+
+    def test_shards_joined_by_cat_are_one_table(self, data, contamkit, result_of, tmp_path):
+        whole = data / "exome-mixtures/NA12891_0.05_NA12892_0.95.table"
+        lines = whole.read_text().splitlines(keepends=True)
+        header = next(line for line in lines if line.startswith("contig"))
+        rows = [line for line in lines if line != header and line[0] != "#"][:6000]
+
+        def joined(name, samples, parts):
+            shards = zip(samples, parts, strict=True)
+            texts = (f"#<METADATA>SAMPLE={each}\n{header}{''.join(own)}" for each, own in shards)
+            (tmp_path / name).write_text("".join(texts))
+            return "--pileup", tmp_path / name
+
+        right = result_of("contest", *joined("one", "s", [rows]))
+        parts = rows[4000:], [], rows[:4000]
+        found = result_of("contest", *joined("three", "sss", parts))
+        assert (found["sample"], found["contamination"]) == ("s", right["contamination"])
+        outcome = contamkit("contest", *joined("mixed", "sst", parts), "--out", tmp_path / "o")
+        assert "line 2005: joins the tables of two samples, 's' and 't'" in outcome.stderr
+
+    def test_an_error_in_a_later_shard_names_its_line(self, tmp_path):
+        with pytest.raises(InputError, match="line 8: ref_count"):
+            from_text(tmp_path, GATK + GATK.replace("\t3\t", "\tx\t"))
+        with pytest.raises(InputError, match="line 6: this shard's columns"):
+            from_text(tmp_path, GATK + GATK.replace("ref_count\talt", "alt_count\tref"))
 
     def test_angsd_counts(self, tmp_path):
         records = np.array([[5, 1, 0, 2, 0], [6, 0, 0, 0, 1]], "<i4").tobytes()

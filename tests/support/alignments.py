@@ -29,11 +29,23 @@ def read(start, sequence=None, cigar=None, *, quality=30, contig="chr1", **field
 
 
 def write_alignment(
-    path, reads, *, contigs=CONTIGS, groups=(), index="bai", reference=None, in_order=True
+    path,
+    reads,
+    *,
+    contigs=CONTIGS,
+    groups=(),
+    index="bai",
+    reference=None,
+    in_order=True,
+    claimed=None,
+    options=(),
 ):
-    """`groups` are (ID, library) pairs, of the sample `tested`. The suffix picks the format."""
+    """`groups` are (ID, library) pairs, of the sample `tested`. The suffix picks the format.
+
+    `claimed` is the header's sort order, and `options` are htslib's, such as "embed_ref=1".
+    """
     header = {
-        "HD": {"VN": "1.6", "SO": "coordinate" if in_order else "unsorted"},
+        "HD": {"VN": "1.6", "SO": claimed or ("coordinate" if in_order else "unsorted")},
         "SQ": [{"SN": name, "LN": length} for name, length in contigs.items()],
         "RG": [{"ID": name, "LB": library, "SM": "tested"} for name, library in groups],
     }
@@ -42,7 +54,8 @@ def write_alignment(
         reads = sorted(reads, key=lambda each: (order.index(each["contig"]), each["start"]))
     mode = {".bam": "wb", ".cram": "wc", ".sam": "w"}[path.suffix]
     fasta = reference and str(reference)
-    with pysam.AlignmentFile(path, mode, header=header, reference_filename=fasta) as file:
+    settings = {"reference_filename": fasta, "format_options": [each.encode() for each in options]}
+    with pysam.AlignmentFile(path, mode, header=header, **settings) as file:
         for number, fields in enumerate(reads):
             record = pysam.AlignedSegment(file.header)
             record.query_name = fields.get("name", f"read{number}")

@@ -93,29 +93,32 @@ cdef class BamSweep:
         free(self.block)
         free(self.joined)
 
-    def run(self, const int64_t[::1] earliest, int64_t longest_span):
+    def run(self, const int64_t[::1] marks, const int64_t[::1] earliest, int64_t longest_span):
         """Feed the collector, and return a Status.
 
-        `earliest` has, for each interval, a virtual offset before which no read touches it. With
-        `longest_span` above zero, blocks of reads that start further from it than that are skipped.
+        For each interval, `marks` has a position at or before it, and `earliest` the virtual offset
+        of the first read to reach that. With `longest_span` above zero, blocks of reads that start
+        further from the interval than that are skipped.
         """
         cdef Status status
         with nogil:
-            status = self.sweep(earliest, longest_span)
+            status = self.sweep(marks, earliest, longest_span)
         return status
 
-    cdef Status sweep(self, const int64_t[::1] earliest, int64_t longest_span) noexcept nogil:
+    cdef Status sweep(
+        self, const int64_t[::1] marks, const int64_t[::1] earliest, int64_t longest_span
+    ) noexcept nogil:
         cdef Py_ssize_t approached = -1
         cdef const uint8_t* record = NULL
         cdef int64_t size
-        cdef int32_t contig
         cdef Status status
         cdef Read read
         while self.collector.current < self.collector.intervals:
             if approached != self.collector.current:
                 approached = self.collector.current
                 status = self.approach(
-                    earliest[approached], self.collector.starts[approached], longest_span
+                    marks[approached], earliest[approached], self.collector.starts[approached],
+                    longest_span,
                 )
                 if status != OK:
                     return status
@@ -131,13 +134,11 @@ cdef class BamSweep:
                 return status
             if self.at_end or not parse(record, size, &read):
                 return DAMAGED_RECORD
-            contig = <int32_t> load32(record)
-            if contig < 0 or contig > self.contig:
+            if <int32_t> load32(record) != self.contig:
                 break
-            if contig == self.contig:
-                status = self.collector.visit(&read)
-                if status != OK:
-                    return status
+            status = self.collector.visit(&read)
+            if status != OK:
+                return status
             if longest_span and (
                 self.collector.longest_span > longest_span
                 or self.collector.saw_splice
@@ -146,14 +147,17 @@ cdef class BamSweep:
                 return CANNOT_SKIP
         return OK
 
-    cdef Status approach(self, int64_t earliest, int64_t start, int64_t longest_span) noexcept nogil:
+    cdef Status approach(
+        self, int64_t mark, int64_t earliest, int64_t start, int64_t longest_span
+    ) noexcept nogil:
         """Move as far towards the reads of the interval at `start` as is safe."""
-        cdef bint by_index = self.block_at < 0 or earliest > (self.block_at << 16) + self.cursor
+        cdef bint by_index = earliest >> 16 > self.block_at
         cdef int64_t origin = earliest >> 16 if by_index else self.block_at
         cdef int64_t landing = origin, limit = start - longest_span
         cdef Status status
         if longest_span and limit > self.collector.last_position:
-            landing = self.last_block_before(origin, limit)
+            if not (by_index and mark and self.reaches_from_afar(origin, mark - longest_span)):
+                landing = self.last_block_before(origin, limit)
         if landing != origin:
             status = self.load(landing)
             if status == OK and not self.holds_whole_records_from_before(limit):
@@ -161,12 +165,39 @@ cdef class BamSweep:
             return status
         if not by_index:
             return OK
-        if origin != self.block_at:
-            status = self.load(origin)
-            if status != OK:
-                return status
-        self.cursor = earliest & 0xFFFF
-        return DAMAGED_BLOCK if self.at_end or self.cursor > self.size else OK
+        status = self.load(origin)
+        if status != OK:
+            return status
+        if self.at_end or earliest & 0xFFFF > self.size:
+            return DAMAGED_BLOCK
+        self.cursor = self.first_own_record(earliest & 0xFFFF)
+        return OK if self.starts_own_record(earliest & 0xFFFF) else DAMAGED_BLOCK
+
+    cdef int64_t first_own_record(self, int64_t stop) noexcept nogil:
+        """The block's first on this contig, if whole records lead from its start to `stop`.
+
+        Reading from there is cheap, and survives a `stop` that is too late.
+        """
+        cdef int64_t at = 0, first = 0, size
+        cdef Read read
+        while stop - at >= 4:
+            size = load32(self.block + at)
+            if size > stop - at - 4 or not parse(self.block + at + 4, size, &read):
+                return stop
+            if not self.starts_own_record(at):
+                first = at + 4 + size
+            at += 4 + size
+        return first if at == stop else stop
+
+    cdef bint starts_own_record(self, int64_t at) noexcept nogil:
+        """False if the record there is seen to be of another contig, which would end the sweep."""
+        return self.size - at < 8 or <int32_t> load32(self.block + at + 4) == self.contig
+
+    cdef bint reaches_from_afar(self, int64_t block_at, int64_t limit) noexcept nogil:
+        """Whether even the next block starts before `limit`: the index then names a long read."""
+        if pread(self.file, self.packed, BLOCK_HEADER, block_at) != BLOCK_HEADER:
+            return False
+        return self.seems_to_start_before(block_at + block_size(self.packed), limit)
 
     cdef int64_t last_block_before(self, int64_t block_at, int64_t limit) noexcept nogil:
         """The last block whose first read seems to start before `limit`: a hint, checked later."""

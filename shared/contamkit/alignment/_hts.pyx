@@ -1,9 +1,12 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False
 """Feeds a collector from an htslib iterator, without the GIL or a Python object for a read."""
 
+from libc.errno cimport errno
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 
 from contamkit.alignment._collector cimport DAMAGED_RECORD, OK, Collector, Read, Status
+
+import numpy as np
 
 # htslib's bam1_t, as it has been since version 1.10. Only its first fields are read.
 cdef struct Record:
@@ -27,16 +30,18 @@ ctypedef int (*NextRecord)(void*, void*, Record*) noexcept nogil
 
 
 def sweep(Collector collector, size_t next_record, size_t file, size_t iterator, size_t buffer):
-    """Return a Status. The arguments are the addresses of `hts_itr_multi_next` and its own."""
+    """A Status and an errno. The arguments are addresses: `hts_itr_multi_next` and its own."""
+    global errno
     cdef Record* record = <Record*> buffer
     cdef Status status = OK
     cdef Read read
-    cdef int outcome
+    cdef int outcome, fault = 0
     with nogil:
         while status == OK and collector.current < collector.intervals:
+            errno = 0
             outcome = (<NextRecord> next_record)(<void*> file, <void*> iterator, record)
             if outcome < 0:
-                status = OK if outcome == -1 else DAMAGED_RECORD
+                status, fault = OK if outcome == -1 else DAMAGED_RECORD, errno
                 break
             read.position, read.flag, read.mapq = record.position, record.flag, record.mapq
             read.name_size = record.name_size - record.name_padding
@@ -46,4 +51,16 @@ def sweep(Collector collector, size_t next_record, size_t file, size_t iterator,
             read.name, read.cigar = record.data, record.data + record.name_size
             read.end = record.data + record.data_size
             status = collector.visit(&read)
-    return status
+    return status, fault
+
+
+def positions(size_t read_record, size_t file, size_t buffer, Py_ssize_t count):
+    """The contig and position of the next reads of a CRAM. `read_record` is `sam_read1`."""
+    cdef Record* record = <Record*> buffer
+    cdef int64_t[:, ::1] found = np.empty((count, 2), np.int64)
+    cdef Py_ssize_t done = 0
+    with nogil:
+        while done < count and (<NextRecord> read_record)(<void*> file, NULL, record) >= 0:
+            found[done, 0], found[done, 1] = record.contig, record.position
+            done += 1
+    return np.asarray(found)[:done]

@@ -1,94 +1,111 @@
-"""From a .bai or .csi index: for any position, an offset before which no read touches it."""
+"""A .bai or .csi index: for any position, an offset before which no read touches it."""
 
 import struct
+from dataclasses import dataclass
 
 import numpy as np
 
-from contamkit.arrays import Integers
-from contamkit.errors import InputError
+from contamkit.alignment import _bins
+from contamkit.alignment.unfit import NotAnIndexError, UnfitIndexError
+from contamkit.arrays import Integers, ranges
 from contamkit.files.text import open_bytes
 
 BAI_WINDOW_BITS = 14
-_CHUNK_BYTES = 16
+_BAI_LEVELS = 5
 
 Landmarks = tuple[Integers, Integers]
 """Ascending positions, and the virtual offset of the first read that reaches each."""
 
 
-def read_landmarks(path: str, contig_count: int, wanted: set[int]) -> dict[int, Landmarks]:
-    """The landmarks of each wanted contig that has reads."""
+@dataclass(frozen=True, eq=False)
+class Chunks:
+    """Runs of records, from `start` up to `end`, whose reads start from `low` up to `high`."""
+
+    contig: Integers
+    start: Integers
+    end: Integers
+    low: Integers
+    high: Integers
+
+
+@dataclass(frozen=True, eq=False)
+class BamIndex:
+    chunks: Chunks
+    landmarks: dict[int, Landmarks]
+    """Of each wanted contig that has reads."""
+    unplaced_reads: int | None
+
+
+def read_bam_index(path: str, contig_count: int, wanted: set[int]) -> BamIndex:
+    """Section 5.2 of the SAM specification, and CSIv1."""
     with open_bytes(path) as stream:
+        magic = stream.read(4)
+        if magic not in (b"BAI\1", b"CSI\1"):
+            cause = "is not a .bai or .csi index. Make one with `samtools index`."
+            raise NotAnIndexError(cause, path)
         content = stream.read()
     try:
-        if content[:4] == b"BAI\1":
-            return _from_bai(content, contig_count, wanted)
-        if content[:4] == b"CSI\1":
-            return _from_csi(content, contig_count, wanted)
-    except (struct.error, ValueError, OverflowError) as error:
+        return _parse(content, magic == b"CSI\1", contig_count, wanted)
+    except (struct.error, ValueError, IndexError) as error:
         cause = "is truncated, or the index of another file. Make it again with `samtools index`."
-        raise InputError(cause, path) from error
-    raise InputError("is not a .bai or .csi index. Make one with `samtools index`.", path)
+        raise UnfitIndexError(cause, path) from error
 
 
-def earliest_offsets(landmarks: Landmarks, positions: Integers) -> Integers:
+def landmarks_before(landmarks: Landmarks, positions: Integers) -> Landmarks:
+    """The last at or before each position."""
     marks, offsets = landmarks
-    return offsets[np.maximum(np.searchsorted(marks, positions, "right") - 1, 0)]
+    rows = np.searchsorted(marks, positions, "right") - 1
+    return marks[rows], offsets[rows]
 
 
-def _count(content: bytes, at: int) -> int:
-    count: int = struct.unpack_from("<I", content, at)[0]
-    return count
+def _parse(content: bytes, is_csi: bool, contig_count: int, wanted: set[int]) -> BamIndex:
+    window_bits, levels, at = BAI_WINDOW_BITS, _BAI_LEVELS, 0
+    if is_csi:
+        window_bits, levels, extra = struct.unpack_from("<III", content)
+        at = 12 + extra
+    if window_bits + 3 * levels > 62 or struct.unpack_from("<I", content, at)[0] != contig_count:
+        raise ValueError("its bins are too large, or its contigs are not the header's")
+    words = np.frombuffer(content, "<u4", (len(content) - at - 4) // 4, at + 4)
+    words = np.require(words, requirements="A")
+    bins, linear, stop = _bins.walk(words, contig_count, is_csi)
 
+    def offsets_at(places: Integers) -> Integers:
+        offsets: Integers = words[places] | words[places + 1].astype(np.int64) << 32
+        return offsets
 
-def _require_contigs(declared: int, contig_count: int) -> None:
-    if declared != contig_count:
-        raise ValueError("the index and the header differ in their number of contigs")
-
-
-def _from_bai(content: bytes, contig_count: int, wanted: set[int]) -> dict[int, Landmarks]:
-    _require_contigs(_count(content, 4), contig_count)
-    found, at = {}, 8
-    for contig in range(contig_count):
-        bins, at = _count(content, at), at + 4
-        for _ in range(bins):
-            at += 8 + _CHUNK_BYTES * _count(content, at + 4)
-        windows = _count(content, at)
-        offsets = np.frombuffer(content, "<i8", windows, at + 4)
-        at += 4 + 8 * windows
-        # Some writers leave a zero for each window without reads.
-        used = np.flatnonzero(offsets)
-        if contig in wanted and len(used):
-            found[contig] = _checked(used << BAI_WINDOW_BITS, offsets[used])
-    return found
-
-
-def _from_csi(content: bytes, contig_count: int, wanted: set[int]) -> dict[int, Landmarks]:
-    window_bits, levels, extra = struct.unpack_from("<III", content, 4)
-    if window_bits + 3 * levels > 62:
-        raise ValueError("bins too large")
-    _require_contigs(_count(content, 16 + extra), contig_count)
-    found, at = {}, 20 + extra
+    # The bin past the last holds statistics.
     first_bins = (8 ** np.arange(levels + 2) - 1) // 7
-    for contig in range(contig_count):
-        bins, at, rows = _count(content, at), at + 4, []
-        for _ in range(bins):
-            number, offset, chunks = struct.unpack_from("<IqI", content, at)
-            # The bin past the last holds statistics.
-            if contig in wanted and chunks and number < first_bins[-1]:
-                rows.append((number, offset, struct.unpack_from("<q", content, at + 16)[0]))
-            at += 16 + _CHUNK_BYTES * chunks
-        if rows:
-            numbers, offsets, chunk_starts = np.array(rows).T
-            level = np.searchsorted(first_bins, numbers, "right") - 1
-            starts = (numbers - first_bins[level]) << (window_bits + 3 * (levels - level))
-            order = np.argsort(starts, kind="stable")
-            found[contig] = _checked(starts[order], np.maximum(offsets, chunk_starts.min())[order])
-    if at > len(content):
-        raise ValueError("cut short")
-    return found
+    contig, number, first, count = bins[(bins[:, 1] < first_bins[-1]) & (bins[:, 3] > 0)].T
+    level = np.searchsorted(first_bins, number, "right") - 1
+    width = 1 << (window_bits + 3 * (levels - level))
+    low = (number - first_bins[level]) * width
+    owner = np.repeat(np.arange(len(count)), count)
+    places = first[owner] + 4 * ranges(np.zeros_like(count), count)
+    starts, ends = offsets_at(places), offsets_at(places + 2)
+    if (starts <= 0).any() or (ends < starts).any():
+        raise ValueError("a chunk is out of range")
+    chunks = Chunks(contig[owner], starts, ends, low[owner], (low + width)[owner])
+    landmarks = {}
+    for each in wanted.intersection(np.flatnonzero(np.bincount(contig)).tolist()):
+        if is_csi:
+            own = slice(*np.searchsorted(contig, [each, each + 1]))
+            order = np.argsort(low[own], kind="stable")
+            marks, offsets = low[own][order], offsets_at(first[own][order] - 3)
+        else:
+            windows = np.arange(linear[each, 1])
+            marks, offsets = windows << window_bits, offsets_at(linear[each, 0] + 2 * windows)
+        own = slice(*np.searchsorted(chunks.contig, [each, each + 1]))
+        landmarks[each] = _checked(marks, offsets, starts[own].min(), ends[own].max())
+    unplaced = int(offsets_at(np.array([stop]))[0]) if len(words) >= stop + 2 else None
+    return BamIndex(chunks, landmarks, unplaced)
 
 
-def _checked(marks: Integers, offsets: Integers) -> Landmarks:
-    if offsets.min() <= 0:
+def _checked(marks: Integers, offsets: Integers, first: int, last: int) -> Landmarks:
+    """`first` and `last` bound the contig's records."""
+    # Some writers leave a zero for each window without reads.
+    marks, offsets = marks[offsets != 0], offsets[offsets != 0]
+    if len(offsets) and not 0 < offsets.min() <= offsets.max() <= last:
         raise ValueError("an offset is out of range")
-    return marks, offsets
+    # Later reads never lie earlier in the file, so a damaged offset cannot lead past them.
+    offsets = np.minimum.accumulate(np.maximum(offsets, first)[::-1])[::-1]
+    return np.append(0, marks[marks > 0]), np.append(first, offsets[marks > 0])

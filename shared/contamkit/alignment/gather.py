@@ -20,7 +20,7 @@ from contamkit.alignment.readers import Readers
 from contamkit.alignment.survey import surveyed
 from contamkit.arrays import Integers
 from contamkit.evidence import Evidence, Pile, join_piles, pick
-from contamkit.genome.contigs import canonical, spellings
+from contamkit.genome.contigs import canonical, counterparts
 from contamkit.genome.regions import Regions
 from contamkit.genome.sites import Sites
 from contamkit.terminal import progress
@@ -39,18 +39,20 @@ def gather_evidence(
 ) -> Evidence:
     """The bases at `sites`, of any quality, from reads that are not unmapped, secondary, failed
     or flagged as duplicates. Overlapping mates count once, and so do the reads of a molecule."""
+    return alignment.recovering(partial(_gather, alignment, sites, sample, threads))
+
+
+def _gather(alignment: AlignmentFile, sites: Sites, sample: str, threads: int) -> Evidence:
     batches: list[Batch] = []
     reachable = np.zeros(len(sites), bool)
-    names = spellings(alignment.contig_lengths)
+    names = counterparts(sites.contigs, alignment.contig_lengths)
     contig_ids = {name: number for number, name in enumerate(alignment.contig_lengths)}
     for contig, part in sites.by_contig():
-        if (name := names.get(canonical(contig))) is not None:
-            position = sites.position[part]
+        if (name := names.get(contig)) is not None:
+            position, number = sites.position[part], contig_ids[name]
             reachable[part] = (position > 0) & (position <= alignment.contig_lengths[name])
             ends = position[reachable[part]]
-            batches += cut(
-                Batch(name, contig_ids[name], ends - 1, ends), alignment.slice_ends(name)
-            )
+            batches += cut(Batch(name, number, ends - 1, ends), alignment.slice_ends(number))
     readers, survey = _prepare(alignment, batches)
     if survey.rules:
         batches = [replace(batch, traced=True) for batch in batches]
@@ -74,9 +76,16 @@ def count_reads(
 ) -> dict[str, Integers]:
     """For each contig that both know, by canonical name: the primary reads, not failed or
     flagged as duplicates, that start in each region."""
+    return alignment.recovering(partial(_count, alignment, regions, min_mapq, threads))
+
+
+def _count(
+    alignment: AlignmentFile, regions: Regions, min_mapq: int, threads: int
+) -> dict[str, Integers]:
     batches: list[Batch] = []
     for number, name in enumerate(alignment.contig_lengths):
-        batches += cut(Batch(name, number, *regions.on(name), min_mapq), alignment.slice_ends(name))
+        whole = Batch(name, number, *regions.on(name), min_mapq)
+        batches += cut(whole, alignment.slice_ends(number))
     counts: dict[str, list[Integers]] = {}
     readers, _ = _prepare(alignment, batches)
     for name, part in _read(readers, batches, threads, _named_counts, list):
@@ -113,6 +122,8 @@ def _read(
             advance = stack.enter_context(progress(f"Reading {alignment.label}", intervals))
 
             def work(batch: Batch) -> Part:
+                if cram := alignment.layout.cram:
+                    cram.check_over(batch.contig_id, batch.starts, batch.ends)
                 part = finish(batch, reader.read(batch))
                 advance(len(batch.starts))
                 return part
@@ -129,7 +140,9 @@ def _read(
 def _is_worth_skipping(readers: Readers, intervals: int) -> bool:
     if readers.choice != "auto" or readers.alignment.is_remote:
         return readers.choice == "skip"
-    size = Path(readers.alignment.source).stat().st_size
+    if readers.alignment.may_have_long_reads:
+        return False
+    size = Path(readers.alignment.layout.path).stat().st_size
     return intervals >= _LEAST_INTERVALS_TO_SKIP and size >= _LEAST_BYTES_TO_SKIP
 
 

@@ -5,7 +5,8 @@ an upgrade of either wheel. Where they cannot be found, the plain reader takes o
 """
 
 import ctypes
-from ctypes import c_char_p, c_int, c_uint, c_void_p
+import os
+from ctypes import c_char_p, c_int, c_int64, c_uint, c_void_p
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
@@ -14,6 +15,11 @@ from typing import Any
 _HTSLIB_SIGNATURES: dict[str, tuple[Any, list[Any]]] = {
     "hts_version": (c_char_p, []),
     "hts_open": (c_void_p, [c_char_p, c_char_p]),
+    "hopen": (c_void_p, [c_char_p, c_char_p]),
+    "hseek": (c_int64, [c_void_p, c_int64, c_int]),
+    "hclose_abruptly": (None, [c_void_p]),
+    "hts_hopen": (c_void_p, [c_void_p, c_char_p, c_char_p]),
+    "sam_read1": (c_int, [c_void_p, c_void_p, c_void_p]),
     "hts_close": (c_int, [c_void_p]),
     "hts_opt_add": (c_int, [c_void_p, c_char_p]),
     "hts_opt_apply": (c_int, [c_void_p, c_void_p]),
@@ -57,7 +63,7 @@ def libdeflate() -> Libdeflate | None:
 @cache
 def htslib() -> ctypes.CDLL | None:
     try:
-        library = ctypes.CDLL(import_module("pysam.libchtslib").__file__)
+        library = ctypes.CDLL(import_module("pysam.libchtslib").__file__, use_errno=True)
         for name, (result, arguments) in _HTSLIB_SIGNATURES.items():
             function = getattr(library, name)
             function.restype, function.argtypes = result, arguments
@@ -65,3 +71,13 @@ def htslib() -> ctypes.CDLL | None:
         return None
     # _hts.pyx knows the record layout of htslib 1.
     return library if library.hts_version().startswith(b"1.") else None
+
+
+def set_options(library: ctypes.CDLL, file: int, *options: str) -> bool:
+    """Whether htslib took them all. Each is `name=value`."""
+    listed = c_void_p()
+    for option in options:
+        library.hts_opt_add(ctypes.byref(listed), os.fsencode(option))
+    failed = library.hts_opt_apply(file, listed)
+    library.hts_opt_free(listed)
+    return not failed

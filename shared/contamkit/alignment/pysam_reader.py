@@ -55,7 +55,8 @@ class PysamReader:
                     return self._hits(opened, batch)
                 return _counts(opened, batch, batch.count_from_mapq)
         except (OSError, ValueError) as error:
-            raise self._alignment.damaged(f"reads on {batch.contig} cannot be decoded") from error
+            damage = self._alignment.damaged(f"reads on {batch.contig} cannot be decoded")
+            raise self._alignment.layout.blaming_index(damage) from error
 
     def _hits(self, opened: pysam.AlignmentFile, batch: Batch) -> NDArray[Any]:
         positions = batch.starts.tolist()

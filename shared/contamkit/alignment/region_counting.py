@@ -13,8 +13,8 @@ from contamkit.alignment.file import AlignmentFile
 from contamkit.alignment.gather import count_reads
 from contamkit.arrays import Integers, offsets_of
 from contamkit.evidence.region_counts import RegionCounts, WindowCounts
-from contamkit.genome.builds import build_of, pseudoautosomal
-from contamkit.genome.contigs import canonical, contig_order, is_autosome
+from contamkit.genome.builds import build_of, human_letters, pseudoautosomal
+from contamkit.genome.contigs import canonical, contig_order, is_autosome, lettered
 from contamkit.genome.regions import Regions, Spans, check_regions_fit, regions_digest
 
 COUNTED_MAPQ = 20
@@ -31,7 +31,11 @@ def count_regions(
     min_mapq: int = COUNTED_MAPQ,
 ) -> RegionCounts:
     """Count in the unique regions: within `targets` if given, and never pseudoautosomal."""
-    lengths = alignment.contig_lengths
+    digests = regions_digest(unique), None if targets is None else regions_digest(targets)
+    own_names = alignment.contig_lengths
+    letters = human_letters(own_names) or lettered(own_names, unique.spans)
+    lengths = {letters.get(name, name): length for name, length in own_names.items()}
+    unique, targets = _with_letters(unique, lengths), targets and _with_letters(targets, lengths)
     check_regions_fit(unique, "--unique", lengths, alignment.label)
     if targets is not None:
         check_regions_fit(targets, "--targets", lengths, alignment.label)
@@ -51,14 +55,23 @@ def count_regions(
         _plan_windows({name: spans[name] for name in names if name in spans})
         for names in (autosomes, ["X"], ["Y"])
     ]
+    numbers = {letter: canonical(name) for name, letter in letters.items()}
     pieces = {name: part for plan in plans for name, part in plan.pieces.items()}
-    reads = count_reads(alignment, Regions(pieces), min_mapq, threads)
+    as_named = Regions({numbers.get(name, name): part for name, part in pieces.items()})
+    counts = count_reads(alignment, as_named, min_mapq, threads)
+    reads = {name: counts[numbers.get(name, name)] for name in pieces}
     autosomal, x, y = (plan.totals(reads) for plan in plans)
-    targets_digest = None if targets is None else regions_digest(targets)
     # Merging by position would lose more of the deeper autosomes than of X and Y to chance, and so
     # bend the dosages. Reads are counted, and their variance allows for the duplicates.
     copies = alignment.survey.copies if alignment.survey else 1
-    return RegionCounts(autosomal, x, y, min_mapq, regions_digest(unique), targets_digest, copies)
+    return RegionCounts(autosomal, x, y, min_mapq, *digests, copies)
+
+
+def _with_letters(regions: Regions, lengths: Mapping[str, int]) -> Regions:
+    """With X and Y so named where the reads have them. PLINK's 25 is never counted."""
+    letters = lettered(regions.spans, lengths)
+    letters.pop("25", None)
+    return Regions({letters.get(name, name): own for name, own in regions.spans.items()})
 
 
 @dataclass(frozen=True)

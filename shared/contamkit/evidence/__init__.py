@@ -115,6 +115,10 @@ class Evidence:
     def at(self, sites: Sites) -> "Evidence":
         """The evidence at exactly these sites. Those that were not read have no bases."""
         index = self.sites.find(sites)
+        if (np.diff(found := index[index >= 0]) <= 0).any():
+            depth = np.append(self.depth, 0)[index]
+            bases = pick(self.observations, ranges(self.offsets[found], self.depth[found]))
+            return replace(self, sites=sites, offsets=offsets_of(depth), observations=bases)
         if len(sites) == len(self.sites) and (index >= 0).all():
             return replace(self, sites=sites)
         wanted = np.zeros(len(self.sites) + 1, bool)

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Mapping
 
-from contamkit.genome.contigs import canonical
+from contamkit.genome.contigs import HUMAN_NUMBERS, canonical
 
 GRCH37 = "GRCh37"
 GRCH38 = "GRCh38"
@@ -30,14 +30,34 @@ CHROMOSOME_LENGTHS = {
     "NCBI36": {"1": 247249719, "2": 242951149, "20": 62435964, "X": 154913754},
     "T2T-CHM13": {"1": 248387328, "2": 242696752, "20": 66210255, "X": 154259566},
 }
+_LETTERS_BY_LENGTH = {16_569: "MT", 16_571: "MT"} | {
+    lengths[name]: name
+    for lengths in CHROMOSOME_LENGTHS.values()
+    for name in lengths.keys() & {*"XY"}
+}
 _IN_FILE_NAMES = {GRCH37: "b37|grch37|hg19", GRCH38: "b38|grch38|hg38"}
+
+
+def human_letters(contig_lengths: Mapping[str, int]) -> dict[str, str]:
+    """The contigs with numbers such as 23 whose lengths are those of the human X, Y or MT."""
+    return {
+        name: _LETTERS_BY_LENGTH[length]
+        for name, length in contig_lengths.items()
+        if length in _LETTERS_BY_LENGTH and canonical(name) in HUMAN_NUMBERS
+    }
+
+
+def with_letters(contig_lengths: Mapping[str, int]) -> Mapping[str, int]:
+    """The same lengths, with X, Y and MT so named."""
+    letters = human_letters(contig_lengths)
+    return {letters.get(name, name): length for name, length in contig_lengths.items()}
 
 
 def build_of(contig_lengths: Mapping[str, int]) -> str | None:
     """The build that these contigs belong to, or None for any other genome."""
     votes = Counter(
         build
-        for name, length in contig_lengths.items()
+        for name, length in with_letters(contig_lengths).items()
         for build, lengths in CHROMOSOME_LENGTHS.items()
         if lengths.get(canonical(name)) == length
     )

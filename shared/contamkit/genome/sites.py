@@ -1,13 +1,13 @@
 """Sorted sets of genome positions, matched across files whatever their contigs are called."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from contamkit.arrays import LAST_POSITION, POSITION_BITS, Integers, Mask
-from contamkit.genome.contigs import canonical, contig_order, spellings
+from contamkit.genome.contigs import canonical, contig_order, counterparts, lettered, spellings
 
 _MOST_IN_A_SET = 500_000
 
@@ -76,8 +76,9 @@ class Sites:
         """For each wanted site its index here, or -1."""
         if not len(self) or not len(wanted):
             return np.full(len(wanted), -1)
-        rank = {canonical(name): index for index, name in enumerate(self.contigs)}
-        ranks = np.array([rank.get(canonical(name), -1) for name in wanted.contigs], np.int64)
+        rank = {name: index for index, name in enumerate(self.contigs)}
+        names = counterparts(wanted.contigs, self.contigs)
+        ranks = np.array([rank.get(names.get(name, ""), -1) for name in wanted.contigs], np.int64)
         keys = ranks[wanted.contig] << POSITION_BITS | wanted.position
         index = np.minimum(np.searchsorted(self._keys, keys), len(self) - 1)
         return np.where(self._keys[index] == keys, index, -1)
@@ -97,7 +98,14 @@ class Sites:
         return np.array([test(name) for name in self.contigs], bool)[self.contig]
 
     def on_contig(self, name: str) -> Mask:
-        return self.where_contig(lambda contig: canonical(contig) == canonical(name))
+        """Asked for 23, it gives X where there is no 23. Asked for X, it never gives 23."""
+        meaning = lettered([name], self.contigs).get(name) or canonical(name)
+        return self.where_contig(lambda contig: canonical(contig) == meaning)
+
+    def renamed(self, names: Mapping[str, str]) -> tuple["Sites", Integers]:
+        """With some contigs under other names, and for each site its index here."""
+        contigs = [names.get(name, name) for name in self.contigs]
+        return Sites.from_rows(contigs, self.contig, self.position)
 
     def contig_names(self) -> list[str]:
         """The contig of each site."""

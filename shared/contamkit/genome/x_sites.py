@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from contamkit.genome.builds import with_letters
 from contamkit.genome.contigs import canonical
 from contamkit.genome.sites import Sites
 
@@ -22,7 +23,9 @@ def dosage_probes(contig_lengths: Mapping[str, int]) -> Sites:
     parts = []
     for is_wanted in (str.isdecimal, "X".__eq__):
         lengths = {
-            name: size for name, size in contig_lengths.items() if is_wanted(canonical(name))
+            name: size
+            for name, size in with_letters(contig_lengths).items()
+            if is_wanted(canonical(name))
         }
         gap = max(sum(lengths.values()) // _PROBES, _LEAST_PROBE_GAP)
         count = min(max(gap // _GAP_FOR_A_POSITION, 1), _MOST_POSITIONS_A_PROBE)

@@ -1,7 +1,7 @@
 """Tables of counts without qualities: GATK's pileup summaries and ANGSD's .icnts.gz."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
@@ -12,7 +12,7 @@ from contamkit.arrays import A, C, Integers
 from contamkit.errors import InputError
 from contamkit.evidence import MOST_DEPTH, Evidence, Pile, join_piles, plain_observations
 from contamkit.evidence.third_alleles import misread_rate
-from contamkit.files.tables import read_table
+from contamkit.files.tables import Table, read_table
 from contamkit.files.text import numbered_lines, open_bytes
 from contamkit.genome.panel import Panel
 from contamkit.genome.sites import Sites
@@ -34,11 +34,37 @@ def is_gatk_table(path: str | Path) -> bool:
 
 
 def gatk_sample(path: str | Path) -> str | None:
-    for _, line in islice(numbered_lines(path), _HEADER_LINES):
-        text = line.strip().strip('"')
-        if text.startswith(_GATK_SAMPLE):
-            return text.removeprefix(_GATK_SAMPLE).strip() or None
-    return None
+    return next(_named_samples(islice(numbered_lines(path), _HEADER_LINES)), (0, None))[1]
+
+
+def _named_samples(lines: Iterable[tuple[int, str]]) -> Iterator[tuple[int, str]]:
+    for number, line in lines:
+        if _GATK_SAMPLE in line and (name := line.partition(_GATK_SAMPLE)[2].strip('" \t')):
+            yield number, name
+
+
+def _require_one_sample(path: str | Path) -> None:
+    first = None
+    for number, name in _named_samples(numbered_lines(path)):
+        if name != (first := first or name):
+            cause = f"joins the tables of two samples, {first!r} and {name!r}."
+            raise InputError(f"{cause} Join only the shards of one.", path, number)
+
+
+def _without_headers(table: Table, contig_column: int) -> Table:
+    """Shards joined by `cat` each bring their own."""
+    header = table.first_row()
+    words, run = table.runs(contig_column)
+    is_header = np.array([word == header[contig_column] for word in words])[run]
+    for row in np.flatnonzero(is_header).tolist():
+        if table.rows_from(row).first_row() != header:
+            raise table.error(row, "this shard's columns are not those of the first.")
+    if not is_header[1:].any():
+        return table.rows_from(1)
+    cells, rows = table._cells, np.flatnonzero(~is_header)
+    lines = [cells.lines[row] for row in rows.tolist()]
+    kept = cells._replace(starts=cells.starts[rows], ends=cells.ends[rows], lines=lines)
+    return replace(table, _cells=kept)
 
 
 def read_gatk_table(path: str | Path, sample: str) -> tuple[Evidence, Panel]:
@@ -50,7 +76,8 @@ def read_gatk_table(path: str | Path, sample: str) -> tuple[Evidence, Panel]:
     names = [name.lower() for name in table.first_row()]
     if missing := [name for name in _GATK_COLUMNS if name not in names]:
         raise InputError(f"lacks the GATK column {', '.join(missing)}.", path)
-    table = table.rows_from(1)
+    _require_one_sample(path)
+    table = _without_headers(table, names.index("contig"))
     sites, rows = Sites.from_rows(
         *table.runs(names.index("contig")),
         table.integers(names.index("position"), "position", low=1),

@@ -3,7 +3,9 @@
 Sites are stored in chunks, so that reading a region costs no more than the region.
 """
 
+import errno
 import json
+import lzma
 import struct
 import zipfile
 import zlib
@@ -17,12 +19,12 @@ import deflate
 import numpy as np
 
 from contamkit import __version__
-from contamkit.arrays import offsets_of
+from contamkit.arrays import Integers, offsets_of
 from contamkit.errors import InputError
 from contamkit.evidence import HIGHEST_QUALITY, OBSERVATION, Evidence, ReadGroup
 from contamkit.evidence.duplication import Duplication
 from contamkit.evidence.region_counts import RegionCounts
-from contamkit.genome.contigs import canonical
+from contamkit.genome.contigs import counterparts, lettered
 from contamkit.genome.sites import Sites
 
 FORMAT = "contamkit-evidence"
@@ -30,6 +32,7 @@ FORMAT_VERSION = 1
 _HEADER = "header.json"
 _SITES_A_CHUNK = 4096
 _SITE_BYTES = 16
+_MOST_DEFLATION = 1032
 _LOCAL_HEADER = struct.Struct("<26xHH")  # ends with the lengths of the name and the extra field
 
 
@@ -82,6 +85,7 @@ def _add(archive: zipfile.ZipFile, name: str, content: bytes) -> None:
 def _opened(path: str | Path) -> Iterator[tuple[zipfile.ZipFile, dict[str, Any]]]:
     try:
         with zipfile.ZipFile(path) as archive:
+            _check_sizes(archive, Path(path).stat().st_size)
             header = json.loads(archive.read(_HEADER)) if _HEADER in archive.namelist() else {}
             if header.get("format") != FORMAT:
                 raise InputError("is a zip file, but not a contamkit evidence file.", path)
@@ -92,6 +96,7 @@ def _opened(path: str | Path) -> Iterator[tuple[zipfile.ZipFile, dict[str, Any]]
     except (
         zipfile.BadZipFile,
         zlib.error,
+        lzma.LZMAError,
         deflate.DeflateError,
         struct.error,
         EOFError,
@@ -102,8 +107,18 @@ def _opened(path: str | Path) -> Iterator[tuple[zipfile.ZipFile, dict[str, Any]]
         TypeError,
         ValueError,
     ) as error:
+        # Damage can send a seek before the file's start. Any other errno is the system's.
+        if isinstance(error, OSError) and error.errno not in (None, errno.EINVAL):
+            raise
         cause = f"is a truncated or damaged evidence file ({error}). Run `contamkit pileup` again."
         raise InputError(cause, path) from error
+
+
+def _check_sizes(archive: zipfile.ZipFile, file_size: int) -> None:
+    """A zip's directory has no checksum, and memory is set aside by what it says."""
+    for member in archive.infolist():
+        if member.compress_size > file_size or member.file_size > _MOST_DEFLATION * file_size:
+            raise ValueError(f"the size of {member.filename} is out of range")
 
 
 def read_evidence(path: str | Path, within: Sites | None = None) -> Evidence:
@@ -111,7 +126,7 @@ def read_evidence(path: str | Path, within: Sites | None = None) -> Evidence:
     with _opened(path) as (archive, header):
         chunks = [
             (chunk["contig"], chunk["sites"], f"chunks/{number}")
-            for number, chunk in _chunks_within(header["chunks"], within)
+            for number, chunk in _chunks_within(header, within)
         ]
         sizes = [archive.getinfo(name).file_size - _SITE_BYTES * n for _, n, name in chunks]
         records = np.empty((sum(sizes) // OBSERVATION.itemsize, OBSERVATION.itemsize), np.uint8)
@@ -159,7 +174,7 @@ def _inflate(archive: zipfile.ZipFile, name: str) -> bytes | bytearray:
     archive.fp.seek(member.header_offset)
     archive.fp.read(sum(_LOCAL_HEADER.unpack(archive.fp.read(_LOCAL_HEADER.size))))
     content = deflate.deflate_decompress(archive.fp.read(member.compress_size), member.file_size)
-    if deflate.crc32(content) != member.CRC:
+    if len(content) != member.file_size or deflate.crc32(content) != member.CRC:
         raise ValueError(f"{name} fails its checksum")
     return content
 
@@ -172,14 +187,23 @@ def _check_ranges(evidence: Evidence) -> None:
 
 
 def _chunks_within(
-    chunks: list[dict[str, Any]], within: Sites | None
+    header: dict[str, Any], within: Sites | None
 ) -> Iterator[tuple[int, dict[str, Any]]]:
+    chunks = header["chunks"]
     if within is None:
         yield from enumerate(chunks)
         return
-    wanted = {canonical(name): within.position[part] for name, part in within.by_contig()}
+    stored = list(dict.fromkeys(chunk["contig"] for chunk in chunks))
+    # The genome's other contigs show whether 23 is an autosome.
+    if not lettered(header["contig_lengths"], ["X"]):
+        stored += header["contig_lengths"]
+    names, wanted = counterparts(within.contigs, stored), dict[str, Integers]()
+    for name, part in within.by_contig():
+        if other := names.get(name):
+            own = within.position[part]
+            wanted[other] = np.union1d(wanted[other], own) if other in wanted else own
     for number, chunk in enumerate(chunks):
-        positions = wanted.get(canonical(chunk["contig"]))
+        positions = wanted.get(chunk["contig"])
         if positions is not None:
             start, stop = np.searchsorted(positions, [chunk["first"], chunk["last"] + 1])
             if stop > start:

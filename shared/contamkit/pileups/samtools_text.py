@@ -75,6 +75,7 @@ def _rows(
     path: str | Path, within: Sites | None, listing: Listing
 ) -> Iterator[tuple[str, int, Row]]:
     is_wanted, last_positions = position_filter(within), listing.last_positions
+    has_mapq = False
     for (number, line), following in pairwise(chain(numbered_lines(path), [(0, "")])):
         if line.startswith("#"):
             continue
@@ -92,13 +93,25 @@ def _rows(
                 last_positions[fields[0]] = position
             # The last line is always parsed: it shows whether the file was cut short.
             if is_wanted(position) or not following[1]:
-                yield fields[0], position, _row(fields)
+                row = _row(fields, has_mapq)
+                if has_mapq and row[3].isspace() and not following[1]:
+                    raise ValueError("lacks its mapping qualities. Is the file cut short?")
+                yield fields[0], position, row
+            has_mapq = has_mapq or _shows_mapq(fields)
         except ValueError as error:
             cause = str(error)
             raise InputError(cause if cause[-1] == "?" else f"{cause}.", path, number) from error
 
 
-def _row(fields: list[str]) -> Row:
+def _shows_mapq(fields: list[str]) -> bool:
+    """A lone digit may be a position in the read, or a mapping quality of 15 to 24."""
+    is_like_qualities = len(fields) > 6 and len(fields[6]) == len(fields[5])
+    return (
+        is_like_qualities and fields[3] != "0" and (len(fields[6]) > 1 or not fields[6].isdecimal())
+    )
+
+
+def _row(fields: list[str], expects_mapq: bool) -> Row:
     reference = fields[2][0]
     if int(fields[3]) == 0 and fields[4:6] in ([], ["*"], ["*", "*"]):
         return reference, "", "", ""
@@ -118,7 +131,8 @@ def _row(fields: list[str]) -> Row:
         raise ValueError("has qualities that are not Phred+33")
     if reference not in "ACGTNacgtnRYKMSWBDHVrykmswbdhv":
         raise ValueError(f"has {fields[2]!r} for its reference base")
-    has_mapq = len(fields) > 6 and len(fields[6]) == len(calls) and not fields[6].isdecimal()
+    has_mapq = len(fields) > 6 and len(fields[6]) == len(calls)
+    has_mapq = has_mapq and (expects_mapq or _shows_mapq(fields))
     return reference, calls, qualities, fields[6] if has_mapq else " " * len(calls)
 
 

@@ -4,14 +4,11 @@ import re
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from pathlib import Path, PurePath
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING
 
 from contamkit.contract.warning_codes import WarningCode
 from contamkit.contract.warnings import ResultWarning, warning
-from contamkit.errors import InputError
 from contamkit.evidence import Evidence
-from contamkit.files.text import encoding_of, first_bytes, is_url
-from contamkit.files.vcf import is_vcf
 from contamkit.genome.builds import build_of
 from contamkit.genome.panel import Panel
 from contamkit.genome.sites import Sites
@@ -21,15 +18,13 @@ from contamkit.pileups.listing import Listing
 from contamkit.pileups.samtools_text import read_pileup_text
 from contamkit.reads.duplication import duplication_details
 from contamkit.reads.floors import floors_to_blame
+from contamkit.reads.formats import kind_of
 from contamkit.reads.same_as_reference import with_reference_bases
 
 if TYPE_CHECKING:
     from contamkit.alignment import AlignmentFile
     from contamkit.genome.reference import Reference
 
-Kind = Literal["alignment", "evidence", "gatk", "angsd", "text"]
-
-_ALIGNMENT_STARTS = (b"BAM\1", b"CRAM", b"@HD\t", b"@SQ\t")
 _SUFFIXES = re.compile(r"(\.(gz|bgz|bz2|xz|bam|cram|sam|m?pileups?|icnts|table|tsv|txt))+$", re.I)
 
 
@@ -45,7 +40,7 @@ class Reads:
         index: str | Path | None = None,
     ) -> None:
         self.source = str(source)
-        self.kind = _kind_of(self.source)
+        self.kind = kind_of(self.source)
         self._fasta = fasta
         self.listing: Listing | None = None
         """Of text or a table, once it has been read."""
@@ -140,6 +135,8 @@ class Reads:
         found.update(duplication_details(evidence.duplication))
         if self.alignment and len(self.alignment.samples) > 1:
             found[WarningCode.SEVERAL_SAMPLES] = ", ".join(self.alignment.samples[:10])
+        if self.alignment and self.alignment.has_stale_index:
+            found[WarningCode.STALE_INDEX] = None
         if evidence.depth_cap:
             found[WarningCode.THINNED] = f"to {evidence.depth_cap} reads"
         if evidence.min_mapq > min_mapq or evidence.min_baseq > min_baseq:
@@ -150,21 +147,3 @@ class Reads:
         if self.kind == "evidence" and absent:
             found[WarningCode.SITES_NOT_IN_EVIDENCE] = f"{absent} of {asked}"
         return [warning(code, detail) for code, detail in found.items()]
-
-
-def _kind_of(source: str) -> Kind:
-    if is_url(source):
-        return "alignment"
-    start = first_bytes(source, 512)
-    if start[:4] in _ALIGNMENT_STARTS:
-        return "alignment"
-    if start[:4] == b"PK\3\4":
-        return "evidence"
-    # A record of counts has runs of zero bytes, which no UTF-8 or UTF-16 text has.
-    if b"\0\0\0" in start[:20] and encoding_of(start) != "utf-32":
-        return "angsd"
-    if is_vcf(source):
-        raise InputError("is a VCF, which holds no reads. Give a BAM, a CRAM or a pileup.", source)
-    if not start and re.search(r"\.(bam|cram|evidence)$", source):
-        raise InputError("is empty. Copy it again.", source)
-    return "gatk" if count_tables.is_gatk_table(source) else "text"

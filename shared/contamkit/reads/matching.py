@@ -12,13 +12,14 @@ from contamkit.contract.warning_codes import WarningCode
 from contamkit.contract.warnings import ResultWarning, warning
 from contamkit.errors import InputError, UsageError
 from contamkit.evidence import Evidence
-from contamkit.genome.builds import GRCH37, GRCH38, build_of
-from contamkit.genome.contigs import canonical
-from contamkit.genome.regions import read_regions
+from contamkit.genome.builds import GRCH37, GRCH38, build_of, with_letters
+from contamkit.genome.contigs import canonical, counterparts
+from contamkit.genome.regions import Regions, read_regions
 from contamkit.panels import DEFAULT_PANEL, Panel, load_panel
 from contamkit.panels.large import LEAST_FREQUENCY, covered_sample, is_large_vcf
 from contamkit.reads import Reads
 from contamkit.reads.conversion import Conversions, find_conversions, undo_conversion
+from contamkit.reads.numbered_contigs import with_lettered_contigs
 from contamkit.reads.pileup_builds import build_by_extent, sign_of_another_build
 
 # At the wrong place the reads show neither allele at half of the sites; at the right one, at
@@ -40,6 +41,10 @@ class Matched:
 
 def panel_for(reads: Reads, source: str | Path | Panel | None) -> Panel:
     """The panel named; else the frequencies in the pileup; else the standard human panel."""
+    return with_lettered_contigs(_panel_for(reads, source), reads.contig_lengths)
+
+
+def _panel_for(reads: Reads, source: str | Path | Panel | None) -> Panel:
     if isinstance(source, Panel):
         return source
     if source is not None:
@@ -60,6 +65,7 @@ def readable_panel(reads: Reads, source: str | Path | Panel | None, threads: int
 
 def common_sites(reads: Reads, large_vcf: str | Path) -> Panel:
     panel = load_panel(large_vcf, reads.build, min_frequency=LEAST_FREQUENCY)
+    panel = with_lettered_contigs(panel, reads.contig_lengths)
     check_build(reads, panel)
     return panel
 
@@ -74,7 +80,12 @@ def sampled(reads: Reads, panel: Panel, threads: int) -> tuple[Panel, bool]:
 
 def in_unique(panel: Panel, unique: str | Path | None) -> Panel:
     """The panel's sites inside a --unique BED file."""
-    return panel if unique is None else panel[read_regions(unique).contains(panel.sites)]
+    if unique is None:
+        return panel
+    spans = read_regions(unique).spans
+    names = counterparts(panel.sites.contigs, spans)
+    regions = Regions({canonical(name): spans[other] for name, other in names.items()})
+    return panel[regions.contains(panel.sites)]
 
 
 def match(
@@ -129,6 +140,10 @@ def _wrong_genome(reads: Reads, name: str, build: str | None, sign: str) -> Inpu
     )
 
 
+def _lengths_of(reads: Reads) -> dict[str, int]:
+    return {canonical(name): size for name, size in with_letters(reads.contig_lengths).items()}
+
+
 def check_contigs(
     reads: Reads, name: str, contig_lengths: Mapping[str, int], build: str | None = None
 ) -> None:
@@ -136,7 +151,7 @@ def check_contigs(
     build = build or build_of(contig_lengths)
     if reads.build and build and reads.build != build:
         raise _wrong_genome(reads, name, build, "the genome builds differ")
-    lengths = {canonical(contig): length for contig, length in reads.contig_lengths.items()}
+    lengths = _lengths_of(reads)
     for contig, length in contig_lengths.items():
         found = lengths.get(canonical(contig), length)
         # hg19 and GRCh37 differ in their mitochondrion alone.
@@ -145,7 +160,7 @@ def check_contigs(
 
 
 def check_build(reads: Reads, panel: Panel) -> None:
-    lengths = {canonical(contig): length for contig, length in reads.contig_lengths.items()}
+    lengths = _lengths_of(reads)
     used = {canonical(contig) for contig, _ in panel.sites.by_contig()}
     declared = {
         name: size for name, size in panel.contig_lengths.items() if canonical(name) in used

@@ -4,21 +4,20 @@ pysam's copy of samtools does the work, one contig at a time, on just the reads 
 """
 
 import re
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Iterator
 from dataclasses import dataclass
-from multiprocessing import get_context
+from functools import partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
-
-import pysam
-from pysam.utils import SamtoolsError
 
 from contamkit.alignment import AlignmentFile
+from contamkit.arrays import Integers
 from contamkit.errors import InputError
-from contamkit.files.htslib import quiet_htslib
-from contamkit.genome.contigs import canonical, spellings
+from contamkit.files.samtools import SamtoolsError, run_samtools
+from contamkit.files.scratch import Scratch
+from contamkit.genome.contigs import canonical, counterparts
 from contamkit.genome.reference import Reference
 from contamkit.genome.sites import Sites
+from contamkit.terminal import progress
 from contamkit_verifybamid2.dropin import settings as switch
 from contamkit_verifybamid2.dropin.settings import PileupSettings
 
@@ -32,13 +31,10 @@ Column = tuple[str, str, str]
 
 @dataclass(frozen=True)
 class _Job:
-    alignment: str
-    index: str
-    fasta: str
-    cram_reference: str | None
+    marker_contig: str
     contig: str
-    positions: list[int]
-    settings: PileupSettings
+    """As the alignment spells it."""
+    positions: Integers
 
 
 def pile_up(
@@ -49,59 +45,66 @@ def pile_up(
     processes: int,
 ) -> dict[tuple[str, int], Column]:
     """The covered sites, by canonical contig name and position."""
-    names = spellings(alignment.contig_lengths)
-    files = *alignment.indexed, str(reference.path), alignment.cram_reference
+    names = counterparts(sites.contigs, alignment.contig_lengths)
     jobs = [
-        _Job(*files, name, sites.position[part].tolist(), settings)
+        _Job(canonical(contig), names[contig], sites.position[part])
         for contig, part in sites.by_contig()
-        if (name := names.get(canonical(contig))) is not None
+        if contig in names
     ]
+    processes = max(min(processes, len(jobs), len(sites) // _LEAST_SITES_A_PROCESS), 1)
+    return alignment.recovering(partial(_pile_up, alignment, reference, jobs, settings, processes))
+
+
+def _pile_up(
+    alignment: AlignmentFile,
+    reference: Reference,
+    jobs: list[_Job],
+    settings: PileupSettings,
+    processes: int,
+) -> dict[tuple[str, int], Column]:
     alignment.require_reference_for([job.contig for job in jobs])
-    processes = min(processes, len(jobs), len(sites) // _LEAST_SITES_A_PROCESS)
-    try:
-        if processes > 1:
-            with ProcessPoolExecutor(processes, get_context("spawn")) as pool:
-                parts = list(pool.map(_pile_up_contig, jobs))
-        else:
-            parts = list(map(_pile_up_contig, jobs))
-    except SamtoolsError as error:
-        raise alignment.damaged("its reads cannot be decoded") from error
-    for job, part in zip(jobs, parts, strict=True):
-        if part and job.contig not in reference.contig_lengths:
-            cause = f"has no contig {job.contig!r}, which {alignment.label} has reads on."
-            raise InputError(cause, reference.source)
-    return {site: column for part in parts for site, column in part.items()}
-
-
-def _pile_up_contig(job: _Job) -> dict[tuple[str, int], Column]:
-    with quiet_htslib(), TemporaryDirectory(prefix="contamkit-") as folder:
-        bed, reads, text = (Path(folder) / name for name in ("sites.bed", "reads.bam", "pileup"))
-        bed.write_text("".join(f"{job.contig}\t{at - 1}\t{at}\n" for at in job.positions))
-        select = [
-            "-1",
-            "-M",
-            "-L",
-            str(bed),
-            "-T",
-            job.cram_reference or job.fasta,
-            "-o",
-            str(reads),
-        ]
-        pysam.view(*select, "-X", "--", job.alignment, job.index, catch_stdout=False)
-        pile = ["-f", job.fasta, "-l", str(bed), "-o", str(text), str(reads)]
-        pysam.mpileup(*_mpileup_options(job.settings), *pile, catch_stdout=False)
-        columns = {}
-        for line in text.read_text().splitlines():
-            _, position, reference, _, calls, qualities = line.split("\t")
-            kept = [
-                pair
-                for pair in zip(calls, qualities, strict=True)
-                if not _NOT_A_BASE.match(pair[0])
+    if cram := alignment.layout.cram:
+        numbers = {name: number for number, name in enumerate(alignment.contig_lengths)}
+        for job in jobs:
+            cram.check_over(numbers[job.contig], job.positions - 1, job.positions)
+    path, index = alignment.indexed
+    # A name such as /dev/stdin would mean another file to another process.
+    files = path if alignment.is_remote else str(Path(path).resolve()), index
+    fasta, scratch = str(reference.path), Scratch()
+    with scratch.subfolder(alignment.label) as folder, progress(f"Reading {alignment.label}", None):
+        scripts: list[list[list[str]]] = [[] for _ in range(processes)]
+        for number, job in enumerate(jobs):
+            bed, text = folder / f"{number}.bed", folder / f"{number}.pileup"
+            reads = str(folder / f"{number % processes}.bam")
+            bed.write_text("".join(f"{job.contig}\t{at - 1}\t{at}\n" for at in job.positions))
+            select = ["-1", "-M", "-L", str(bed), "-T", alignment.cram_reference or fasta]
+            pile = ["-f", fasta, "-l", str(bed), "-o", str(text), reads]
+            scripts[number % processes] += [
+                ["view", *select, "-o", reads, "-X", "--", *files],
+                ["mpileup", *_mpileup_options(settings), *pile],
             ]
-            if kept:
-                calls, qualities = map("".join, zip(*kept, strict=True))
-                columns[canonical(job.contig), int(position)] = reference, calls, qualities
+        try:
+            run_samtools(scripts, folder, alignment.label)
+        except SamtoolsError as error:
+            damage = alignment.damaged("its reads cannot be decoded")
+            raise alignment.layout.blaming_index(damage) from error
+        columns = {}
+        for number, job in enumerate(jobs):
+            for position, column in _columns(folder / f"{number}.pileup"):
+                if job.contig not in reference.contig_lengths:
+                    cause = f"has no contig {job.contig!r}, which {alignment.label} has reads on."
+                    raise InputError(cause, reference.source)
+                columns[job.marker_contig, position] = column
         return columns
+
+
+def _columns(pileup: Path) -> Iterator[tuple[int, Column]]:
+    for line in pileup.read_text().splitlines():
+        _, position, reference, _, calls, qualities = line.split("\t")
+        pairs = zip(calls, qualities, strict=True)
+        if kept := [pair for pair in pairs if not _NOT_A_BASE.match(pair[0])]:
+            calls, qualities = map("".join, zip(*kept, strict=True))
+            yield int(position), (reference, calls, qualities)
 
 
 def _mpileup_options(settings: PileupSettings) -> list[str]:

@@ -1,0 +1,3 @@
+from contamkit.arrays import Integers
+
+def walk(words: Integers, contigs: int, is_csi: bool) -> tuple[Integers, Integers, int]: ...

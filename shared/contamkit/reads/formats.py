@@ -1,0 +1,113 @@
+"""Tells the format of READS by content, and names the files that people give by mistake."""
+
+import re
+from pathlib import Path
+from typing import Literal
+
+from contamkit.errors import InputError
+from contamkit.files.text import encoding_of, first_bytes, is_url
+from contamkit.files.vcf import is_vcf
+from contamkit.pileups.count_tables import is_gatk_table
+
+Kind = Literal["alignment", "evidence", "gatk", "angsd", "text"]
+
+_ALIGNMENT = re.compile(rb"BAM\x01|CRAM[\x01-\x04]|@(HD|SQ|RG|PG|CO)[\t\r\n]")
+_PILEUP_LINE = re.compile(r"\S+\s+\d+\s+[A-Za-z]\s+\d+\s")
+
+_GIVE_READS = "Give a BAM, a CRAM or a pileup."
+_VCF = f"is a VCF, which holds no reads. {_GIVE_READS}"
+_INDEX = "is an index, which holds no reads. Give the BAM or CRAM itself."
+_PLINK = f"is a PLINK file, which holds genotypes and no reads. {_GIVE_READS}"
+_ALIGN = "Align it to a reference first, as with `bwa mem`, and give the BAM."
+_BY_MAGIC = {
+    b"BAI\1": _INDEX,
+    b"CSI\1": _INDEX,
+    b"TBI\1": _INDEX,
+    b"BCF\2": _VCF,
+    b"NCBI.sra": f"is an SRA archive. Unpack it with `fasterq-dump`. {_ALIGN}",
+}
+_PLINK_MAGIC = b"\x6c\x1b"
+_BY_SUFFIX = {
+    **dict.fromkeys((".bim", ".fam", ".ped", ".map", ".tped", ".tfam", ".pvar", ".psam"), _PLINK),
+    **dict.fromkeys((".crai", ".gzi"), _INDEX),
+}
+_BY_TEXT = {
+    r"@(HD|SQ|RG|PG|CO)\s": "is a SAM that an editor has changed. Use the aligner's own file.",
+    r"@": f"is a FASTQ, whose reads are not aligned. {_ALIGN}",
+    r">": f"is a FASTA, which holds no aligned reads. A reference goes in --fasta. {_GIVE_READS}",
+    r"##fileformat=VCF|#CHROM": _VCF,
+    r"\S+\t\d+\t\S+\t\d+\t\d+\t(\*|(\d+[MIDNSHP=X])+\d*)(\t|$)": (
+        "is a SAM without a header. Write it again with `samtools view -h`, or add one with"
+        " `samtools view -b -T REFERENCE.fa`."
+    ),
+    r"-?\d+(\t\d+){5}\r?\n": _INDEX,
+    r"\S+(\t\d+){4}\r?\n": f"is a FASTA's index, which holds no reads. {_GIVE_READS}",
+    r"\S+\s+\S+\s+[\d.]+\s+\d+(\s+[ACGTDI0]+){2}\r?\n": _PLINK,
+    r"(?i)<(!doctype html|html|\?xml)": "is a web page. Check whether the link needs a login.",
+}
+
+
+def kind_of(source: str) -> Kind:
+    if is_url(source):
+        _require_remote_alignment(source)
+        return "alignment"
+    _refuse_stream(source)
+    start = first_bytes(source)
+    if _ALIGNMENT.match(start):
+        _refuse_other_packing(source, start)
+        return "alignment"
+    if start[:4] == b"PK\3\4":
+        return "evidence"
+    if mistake := _mistake(source, start):
+        raise InputError(mistake, source)
+    # A record of counts has runs of zero bytes, which no UTF-8 or UTF-16 text has.
+    if b"\0\0\0" in start[:20] and encoding_of(start) != "utf-32":
+        return "angsd"
+    if not start and re.search(r"\.(bam|cram|sam|evidence)$", source):
+        raise InputError("is empty. Copy it again.", source)
+    if encoding_of(start) == "utf-8-sig" and b"\0" in start:
+        raise InputError(f"is damaged, or in no format that holds reads. {_GIVE_READS}", source)
+    if is_vcf(source):
+        raise InputError(_VCF, source)
+    return "gatk" if is_gatk_table(source) else "text"
+
+
+def _require_remote_alignment(url: str) -> None:
+    from contamkit.alignment.raw import label_of, unpacked_start
+
+    if not _ALIGNMENT.match(start := unpacked_start(url)):
+        other = "is not a BAM, CRAM or SAM, and only those are read at a URL. Download it first."
+        raise InputError(_mistake(label_of(url), start) or other, label_of(url))
+
+
+def _refuse_stream(source: str) -> None:
+    path = Path(source)
+    is_input = source in ("-", "/dev/stdin", "/dev/fd/0")
+    if (is_input and not path.is_file()) or path.is_fifo():
+        what = "standard input" if is_input else "a pipe"
+        cause = f"is {what}, but reads are read more than once. Save them as a file first."
+        raise InputError(cause, source)
+
+
+def _refuse_other_packing(source: str, start: bytes) -> None:
+    with Path(source).open("rb") as raw:
+        magic = raw.read(2)
+    if magic != start[:2] and (magic != b"\x1f\x8b" or start.startswith(b"CRAM")):
+        raise InputError("is an alignment inside a compressed file. Unpack it first.", source)
+
+
+def _mistake(name: str, start: bytes) -> str | None:
+    for magic, mistake in _BY_MAGIC.items():
+        if start.startswith(magic):
+            return mistake
+    # ANGSD's counts start with a position, which may be any two bytes.
+    if start.startswith(_PLINK_MAGIC) and ".icnts" not in name:
+        return _PLINK
+    text = start.decode(encoding_of(start), "replace").lstrip()
+    if _PILEUP_LINE.match(text):
+        return None
+    if (suffix := Path(name.removesuffix(".gz")).suffix) in _BY_SUFFIX:
+        return _BY_SUFFIX[suffix]
+    if "\0" in text:
+        return None
+    return next((found for pattern, found in _BY_TEXT.items() if re.match(pattern, text)), None)
