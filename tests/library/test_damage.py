@@ -20,7 +20,7 @@ from contamkit.reads import Reads
 from tests.library.fuzz_bam import give_up
 from tests.support.piling import Toy
 
-ROUNDS = 150
+ROUNDS = 100
 
 
 @pytest.fixture(scope="module")

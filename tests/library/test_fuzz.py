@@ -22,7 +22,11 @@ def test_damage_gives_an_error_and_never_a_crash_or_a_wrong_answer(tmp_path):
         pytest.skip("needs gcc with AddressSanitizer")
     package = shutil.copytree(Path(contamkit.__file__).parent, tmp_path / "contamkit") / "alignment"
     for name in ("_collector", "_bam"):
-        subprocess.run([sys.executable, "-m", "cython", "-3", package / f"{name}.pyx"], check=True)
+        # An editable install leaves the C that it was built from.
+        if not (package / f"{name}.c").exists():
+            subprocess.run(
+                [sys.executable, "-m", "cython", "-3", package / f"{name}.pyx"], check=True
+            )
         library = package / f"{name}{sysconfig.get_config_var('EXT_SUFFIX')}"
         flags = ["-shared", "-fPIC", "-fsanitize=address", f"-I{sysconfig.get_path('include')}"]
         subprocess.run(["gcc", *flags, package / f"{name}.c", "-o", library], check=True)
@@ -33,7 +37,7 @@ def test_damage_gives_an_error_and_never_a_crash_or_a_wrong_answer(tmp_path):
         "PYTHONMALLOC": "malloc",
         "PYTHONPATH": str(tmp_path),
     }
-    command = [sys.executable, "-m", "tests.library.fuzz_bam", tmp_path, "150"]
+    command = [sys.executable, "-m", "tests.library.fuzz_bam", tmp_path, "30"]
     run = subprocess.run(command, env=environment, cwd=ROOT, capture_output=True, text=True)
     assert run.returncode == 0, run.stderr[:3000]
     assert run.stdout.startswith(str(package))

@@ -4,9 +4,11 @@ import re
 import shutil
 import subprocess
 from collections import Counter
+from functools import cache
 
 import pytest
 
+from contamkit.evidence import MOST_DEPTH
 from contamkit.pileups.evidence_file import read_evidence
 from tests.support.piling import bases_in, write_sites
 
@@ -26,19 +28,31 @@ def samtools(*arguments, content=None):
 
 
 def samtools_pileup(path, fasta):
+    ordered = samtools("sort", "--no-PG", "-O", "sam", "--reference", fasta, path)
+    assert ordered.returncode == 0 or not path.read_bytes(), ordered.stderr
+    lengths, records = {}, []
+    for line in ordered.stdout.split(b"\n")[:-1]:
+        if line.startswith(b"@SQ"):
+            name, length = (re.search(tag, line)[1] for tag in (rb"\tSN:([^\t]+)", rb"\tLN:(\d+)"))
+            lengths[name.decode()] = int(length)
+        elif not line.startswith(b"@"):
+            # In the pileup, commas part the reads' names.
+            name, *fields = line.split(b"\t")[:11]
+            records.append(b"\t".join([name.replace(b",", b";"), *fields]))
+    return dict(pileup_of(tuple(lengths.items()), b"".join(each + b"\n" for each in records)))
+
+
+@cache
+def pileup_of(contigs, records):
     """Within the contigs, and with the better base of overlapping mates."""
-    ordered = samtools("sort", "-u", "--reference", fasta, path)
-    assert ordered.returncode == 0, ordered.stderr
-    header = samtools("view", "-H", "-", content=ordered.stdout).stdout.decode("latin-1")
-    lengths = {
-        re.search(r"\tSN:([^\t]+)", line)[1]: int(re.search(r"\tLN:(\d+)", line)[1])
-        for line in header.splitlines()
-        if line.startswith("@SQ")
-    }
-    lines = samtools(*MPILEUP.split(), content=ordered.stdout).stdout.decode().splitlines()
-    found = {}
+    lengths, found = dict(contigs), {}
+    header = "".join(f"@SQ\tSN:{name}\tLN:{length}\n" for name, length in contigs).encode()
+    lines = samtools(*MPILEUP.split(), content=header + records).stdout.decode().splitlines()
     for line in lines[:: len(lines) // MOST_SITES + 1]:
-        contig, position, _, _, calls, qualities, names, flags = line.split("\t")
+        contig, position, _, depth, calls, qualities, names, flags = line.split("\t")
+        # Deeper sites are thinned.
+        if int(depth) > MOST_DEPTH:
+            continue
         molecules = {}
         reads = zip(calls.upper(), qualities, names.split(","), flags.split(","), strict=True)
         for number, (base, quality, name, flag) in enumerate(reads):
@@ -54,6 +68,8 @@ def is_true(message, path, fasta):
     records = samtools("view", "-T", fasta, path).stdout.splitlines()
     if "is unaligned" in message:
         return all(int(record.split(b"\t")[1]) & 4 for record in records)
+    if "is empty" in message:
+        return not path.read_bytes()
     if "is a SAM without a header" in message:
         return not path.read_bytes().startswith(b"@")
     return "needs its reference" in message and samtools("view", path).returncode != 0

@@ -115,7 +115,7 @@ def test_xcontam_and_the_regions_counts_are_the_same(cohort, result_of, tmp_path
         found = result_of("xcontam", *arguments, "--panel", tmp_path / "panel")
         result_of("pileup", *arguments, "--panel", tmp_path / "panel")
         counts = Reads(tmp_path / "out.evidence").stored.region_counts
-        return found["contamination"], found["sites_used"], counts.autosomal, counts.x, counts.y
+        return found["contamination"], found["sites_used"], counts.autosomes, counts.x, counts.y
 
     right = outcome()
     assert right[0]["estimate"] > 0.05

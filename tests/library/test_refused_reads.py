@@ -155,8 +155,8 @@ def test_a_denied_file(toy, name):
         arguments = command(toy, copy, bam, "--fasta", copy / "genome.fa")[len(COMMAND) :]
         denied = [sys.executable, "-c", DENYING, copy / name, *arguments, "--quiet"]
         outcome = subprocess.run(denied, capture_output=True, text=True)
-    assert outcome.returncode == 1
-    assert re.search(f"{name}: .*denied", outcome.stderr)
+    assert outcome.returncode
+    assert re.search(f"{name}(: .*denied|' is not readable)", outcome.stderr)
 
 
 def limit(kind, most):

@@ -4,6 +4,7 @@ import hashlib
 import shutil
 import threading
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 
@@ -23,6 +24,7 @@ from contamkit.genome.sites import Sites
 from contamkit.terminal import progress
 
 _PAST_ANY_FILE = 1 << 42
+_QUICKLY_INDEXED = 1 << 25
 _BASES_A_PIECE = 1 << 22
 _UNINDEXABLE = "cannot be indexed. Check that it is a whole FASTA, with lines of one length."
 
@@ -64,12 +66,19 @@ class Reference:
                     shutil.copyfileobj(packed, plain)
             else:
                 stand_in.symlink_to(self.source.resolve())
-            try:
-                with progress(f"Indexing {self.source}", None):
-                    run_samtools([[["faidx", str(stand_in)]]], folder, str(self.source))
-            except SamtoolsError as error:
-                raise InputError(_UNINDEXABLE, self.source) from error
+            self._index(stand_in)
             return stand_in
+
+    def _index(self, fasta: Path) -> None:
+        """Another process can be interrupted and says why it failed, but takes time to start."""
+        if self.source.stat().st_size < _QUICKLY_INDEXED:
+            with suppress(OSError, ValueError), quiet_htslib(), pysam.FastaFile(str(fasta)):
+                return
+        try:
+            with progress(f"Indexing {self.source}", None):
+                run_samtools([[["faidx", str(fasta)]]], fasta.parent, str(self.source))
+        except SamtoolsError as error:
+            raise InputError(_UNINDEXABLE, self.source) from error
 
     def path_for_cram(self, contig_lengths: Mapping[str, int]) -> Path:
         """A path whose index lists all of a CRAM's contigs, so that htslib seeks no other source.

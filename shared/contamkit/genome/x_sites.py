@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from contamkit.genome.builds import with_letters
-from contamkit.genome.contigs import canonical
+from contamkit.genome.builds import human_letters, with_letters
+from contamkit.genome.contigs import canonical, lettered
 from contamkit.genome.sites import Sites
 
 FLANK = 4
@@ -36,5 +36,7 @@ def dosage_probes(contig_lengths: Mapping[str, int]) -> Sites:
 
 
 def sites_to_read(snps: Sites, contig_lengths: Mapping[str, int]) -> Sites:
-    probes = [dosage_probes(contig_lengths)] if snps.on_contig("X").any() else []
+    letters = human_letters(contig_lengths) or lettered(contig_lengths, snps.contigs)
+    lengths = {letters.get(name, name): size for name, size in contig_lengths.items()}
+    probes = [dosage_probes(lengths)] if snps.on_contig("X").any() else []
     return Sites.union([snps.with_flanks(FLANK), *probes])

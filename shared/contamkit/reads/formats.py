@@ -12,6 +12,7 @@ from contamkit.pileups.count_tables import is_gatk_table
 Kind = Literal["alignment", "evidence", "gatk", "angsd", "text"]
 
 _ALIGNMENT = re.compile(rb"BAM\x01|CRAM[\x01-\x04]|@(HD|SQ|RG|PG|CO)[\t\r\n]")
+_CONTROL_BYTE = re.compile(rb"[\x00-\x08\x1c-\x1f]")
 _PILEUP_LINE = re.compile(r"\S+\s+\d+\s+[A-Za-z]\s+\d+\s")
 
 _GIVE_READS = "Give a BAM, a CRAM or a pileup."
@@ -65,7 +66,7 @@ def kind_of(source: str) -> Kind:
         return "angsd"
     if not start and re.search(r"\.(bam|cram|sam|evidence)$", source):
         raise InputError("is empty. Copy it again.", source)
-    if encoding_of(start) == "utf-8-sig" and b"\0" in start:
+    if encoding_of(start) == "utf-8-sig" and _CONTROL_BYTE.search(start):
         raise InputError(f"is damaged, or in no format that holds reads. {_GIVE_READS}", source)
     if is_vcf(source):
         raise InputError(_VCF, source)
