@@ -47,7 +47,7 @@ def spellings(names: Iterable[str]) -> dict[str, str]:
 
 
 def lettered(names: Iterable[str], others: Iterable[str]) -> dict[str, str]:
-    """Those of `names` that are numbers for what `others` call X, Y or MT, with that name.
+    """The letters for those of `names` that are numbers, if `others` show that they stand for any.
 
     A species that has a 23rd autosome has it in both lists, or has X or higher numbers beside it.
     """
@@ -56,8 +56,8 @@ def lettered(names: Iterable[str], others: Iterable[str]) -> dict[str, str]:
     numbers = {name for name in own | other if name.isdecimal() and int(name) > 22}
     if not numbers <= HUMAN_NUMBERS.keys() or numbers & other or not own.isdisjoint(("X", "Y")):
         return {}
-    meanings = {name: HUMAN_NUMBERS.get(canonical(name), "") for name in names}
-    return {name: meaning for name, meaning in meanings.items() if meaning in other}
+    found = {name: HUMAN_NUMBERS[canonical(name)] for name in names if canonical(name) in numbers}
+    return {} if other.isdisjoint(found.values()) else found
 
 
 def counterparts(names: Iterable[str], others: Collection[str]) -> dict[str, str]:
