@@ -68,6 +68,13 @@ def test_in_other_species_23_is_an_autosome(contamkit, tmp_path, genome):
     assert dosage_probes(genome).on_contig("X").any() == ("X" in genome)
 
 
+def test_evidence_at_a_numbered_x_panel_serves_x(contamkit, tmp_path):
+    sites = write_sites(tmp_path / "sites.vcf", [("23", 20_000)])
+    bam = write_bam(tmp_path, HUMAN, {"X": "C"})
+    piled(contamkit, tmp_path / "out", "--bam", bam, "--x-panel", sites)
+    assert Reads(tmp_path / "out.evidence").evidence(Sites.on("X", [20_000])).depth.tolist() == [1]
+
+
 def test_the_probes_of_sex_lie_on_a_numbered_x():
     numbered, plain = dosage_probes(NUMBERED_HUMAN), dosage_probes(HUMAN)
     assert numbered.contigs == plain.contigs

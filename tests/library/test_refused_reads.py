@@ -23,6 +23,7 @@ import pytest
 
 from contamkit.pileups.evidence_file import read_evidence
 from tests.pipeline.servers import free_port, wait_until, web_server
+from tests.support.alignments import write_fasta
 from tests.support.piling import VCF_HEADER, Toy, bases_in
 
 FASTQ = b"@read1 1:N:0\nACGT\n+\nIIII\n"
@@ -236,6 +237,19 @@ class TestUrls:
             assert_fails(read(), "UnfitIndexError", "does not match its index")
             index.unlink()
             assert_fails(read(), "InputError", "has no index on the server")
+
+    def test_damage_and_a_wrong_fasta_are_not_the_networks_fault(self, toy, tmp_path):
+        for suffix in ("", ".bai"):
+            shutil.copy(f"{toy.bam}{suffix}", tmp_path)
+        with (tmp_path / "reads.bam").open("r+b") as bam:
+            bam.seek(toy.bam.stat().st_size // 4)
+            bam.write(b"damage")
+        other = write_fasta(tmp_path / "other.fa", dict.fromkeys(toy.genome, toy.genome["chr1"]))
+        toy.write(tmp_path / "reads.cram", options=["multi_seq_per_slice=0"])
+        with web_server(tmp_path) as (url, _):
+            assert_fails(run(toy, tmp_path, f"{url}/reads.bam"), "InputError", "damaged")
+            outcome = run(toy, tmp_path, f"{url}/reads.cram", "--fasta", other)
+        assert_fails(outcome, "InputError", "genome that it was written with")
 
     def test_a_server_without_ranges(self, toy, tmp_path):
         with serving(partial(http.server.SimpleHTTPRequestHandler, directory=toy.folder)) as url:

@@ -4,8 +4,8 @@ samtools indexes a CRAM whose slices hold reads in any order, and a query then s
 read past its region. So a few containers are checked at the start, and the rest as they are read.
 """
 
-from collections.abc import Iterable
-from contextlib import closing
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager
 from itertools import pairwise
 
 import numpy as np
@@ -61,9 +61,17 @@ class CramFit:
         numbers = {containers[0], containers[-1]}
         if is_url(self._path):
             return any(np.ptp(index.contig[index.rows_of(number)]) for number in numbers)
-        with closing(RawFile(self._path)) as raw:
-            found = [Containers(raw).at(int(index.offsets[number])) for number in numbers]
+        with self._containers() as containers:
+            found = [containers.at(int(index.offsets[number])) for number in numbers]
         return any(container.contig == SEVERAL_CONTIGS for container in found)
+
+    @contextmanager
+    def _containers(self) -> Iterator[Containers]:
+        try:
+            with closing(RawFile(self._path)) as raw:
+                yield Containers(raw)
+        except ValueError as error:
+            raise unfit_index(str(error), self._label) from error
 
     def _check(self, numbers: set[int], from_start: bool = False) -> None:
         offsets = self.index.offsets
@@ -71,23 +79,19 @@ class CramFit:
             near for number in numbers & self._overlapping for near in (number - 1, number + 1)
         }
         doubtful: dict[int, Container] = {}
-        try:
-            with closing(RawFile(self._path)) as raw:
-                containers = Containers(raw)
-                if from_start:
-                    self._require_no_reads(containers, containers.first_offset(), 0)
-                for number in sorted(numbers | (beside & self._overlapping)):
-                    container = containers.at(int(offsets[number]))
-                    self._compare(container, self.index.rows_of(number))
-                    self._require_no_reads(containers, container.next_offset, number + 1)
-                    if container.contig != UNPLACED and (
-                        number < _FIRST_DECODED
-                        or number in self._overlapping
-                        or not containers.is_written_as_sorted(container)
-                    ):
-                        doubtful[number] = container
-        except ValueError as error:
-            raise unfit_index(str(error), self._label) from error
+        with self._containers() as containers:
+            if from_start:
+                self._require_no_reads(containers, containers.first_offset(), 0)
+            for number in sorted(numbers | (beside & self._overlapping)):
+                container = containers.at(int(offsets[number]))
+                self._compare(container, self.index.rows_of(number))
+                self._require_no_reads(containers, container.next_offset, number + 1)
+                if container.contig != UNPLACED and (
+                    number < _FIRST_DECODED
+                    or number in self._overlapping
+                    or not containers.is_written_as_sorted(container)
+                ):
+                    doubtful[number] = container
         if doubtful and native.htslib() is not None:
             found = positions_in(self._path, self._fasta, list(doubtful.values()))
             self._check_reads(zip(doubtful, found, strict=False))

@@ -12,7 +12,9 @@ from pathlib import Path
 
 
 def main(script: str, import_path: list[str]) -> int:
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    # Python's handler would wait for samtools to return.
+    if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
     sys.path[:] = import_path
     samtools = ctypes.CDLL(import_module("pysam.libcsamtools").__file__, use_errno=True)
     samtools.samtools_set_stdout(1)

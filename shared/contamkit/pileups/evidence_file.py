@@ -24,7 +24,7 @@ from contamkit.errors import InputError
 from contamkit.evidence import HIGHEST_QUALITY, OBSERVATION, Evidence, ReadGroup
 from contamkit.evidence.duplication import Duplication
 from contamkit.evidence.region_counts import RegionCounts
-from contamkit.genome.contigs import counterparts, lettered
+from contamkit.genome.contigs import canonical, counterparts, lettered
 from contamkit.genome.sites import Sites
 
 FORMAT = "contamkit-evidence"
@@ -195,8 +195,9 @@ def _chunks_within(
         return
     stored = list(dict.fromkeys(chunk["contig"] for chunk in chunks))
     # The genome's other contigs show whether 23 is an autosome.
-    if not lettered(header["contig_lengths"], ["X"]):
-        stored += header["contig_lengths"]
+    genome = header["contig_lengths"]
+    if "23" in map(canonical, genome) and not lettered(genome, ["X"]):
+        stored += genome
     names, wanted = counterparts(within.contigs, stored), dict[str, Integers]()
     for name, part in within.by_contig():
         if other := names.get(name):
