@@ -111,6 +111,13 @@ def test_a_crai_that_lacks_a_slice_in_the_middle(toy, pile, tmp_path):
     assert pile(path).bases == toy.bases()
 
 
+def test_a_bai_that_lost_one_window(toy, pile, tmp_path):
+    path, index = write(toy, tmp_path / "reads", "bai")
+    index.write_bytes(index.read_bytes()[:-32] + index.read_bytes()[-24:])
+    found = pile(path)
+    assert (found.bases, found.warnings) == (toy.bases(), ["stale_index"])
+
+
 def test_reads_joined_on_after_the_unplaced_ones(toy, pile, tmp_path):
     first, second = toy.write(tmp_path / "a.bam", toy.reads[::2]), tmp_path / "b.bam"
     toy.write(second, toy.reads[1::2])

@@ -94,6 +94,9 @@ def _parse(content: bytes, is_csi: bool, contig_count: int, wanted: set[int]) ->
         else:
             windows = np.arange(linear[each, 1])
             marks, offsets = windows << window_bits, offsets_at(linear[each, 0] + 2 * windows)
+            # The count of unplaced reads may be left out, so lost bytes can pull it in here.
+            if stop == len(words) and len(offsets) and not offsets[-1]:
+                raise ValueError("its last window has no offset")
         own = slice(*np.searchsorted(chunks.contig, [each, each + 1]))
         landmarks[each] = _checked(marks, offsets, starts[own].min(), ends[own].max())
     unplaced = int(offsets_at(np.array([stop]))[0]) if len(words) >= stop + 2 else None
