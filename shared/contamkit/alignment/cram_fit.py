@@ -57,8 +57,8 @@ class CramFit:
     def lacks_checksums(self, contig: int) -> bool:
         """Whether it lies in a slice of several contigs, which holds no MD5 of its reference."""
         index = self.index
-        containers = index.container[index.rows_on[contig]]
-        numbers = {containers[0], containers[-1]}
+        own = index.container[index.rows_on[contig]]
+        numbers = {own[0], own[-1]}
         if is_url(self._path):
             return any(np.ptp(index.contig[index.rows_of(number)]) for number in numbers)
         with self._containers() as containers:
