@@ -4,7 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from contamkit.genome.contigs import canonical
+from contamkit.genome.builds import human_letters, with_letters
+from contamkit.genome.contigs import canonical, lettered
 from contamkit.genome.sites import Sites
 
 FLANK = 4
@@ -22,7 +23,9 @@ def dosage_probes(contig_lengths: Mapping[str, int]) -> Sites:
     parts = []
     for is_wanted in (str.isdecimal, "X".__eq__):
         lengths = {
-            name: size for name, size in contig_lengths.items() if is_wanted(canonical(name))
+            name: size
+            for name, size in with_letters(contig_lengths).items()
+            if is_wanted(canonical(name))
         }
         gap = max(sum(lengths.values()) // _PROBES, _LEAST_PROBE_GAP)
         count = min(max(gap // _GAP_FOR_A_POSITION, 1), _MOST_POSITIONS_A_PROBE)
@@ -33,5 +36,7 @@ def dosage_probes(contig_lengths: Mapping[str, int]) -> Sites:
 
 
 def sites_to_read(snps: Sites, contig_lengths: Mapping[str, int]) -> Sites:
-    probes = [dosage_probes(contig_lengths)] if snps.on_contig("X").any() else []
+    letters = human_letters(contig_lengths) or lettered(contig_lengths, snps.contigs)
+    lengths = {letters.get(name, name): size for name, size in contig_lengths.items()}
+    probes = [dosage_probes(lengths)] if snps.on_contig("X").any() else []
     return Sites.union([snps.with_flanks(FLANK), *probes])
