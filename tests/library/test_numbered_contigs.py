@@ -133,3 +133,36 @@ def test_xcontam_and_the_regions_counts_are_the_same(cohort, result_of, tmp_path
     else:
         (tmp_path / renamed).write_text(numbered((tmp_path / renamed).read_text()))
     assert outcome() == right
+
+
+@pytest.mark.parametrize("renamed", ["panel", "bam"])
+def test_contest_and_cleancall_know_a_numbered_x(cohort, contamkit, result_of, tmp_path, renamed):
+    with (
+        pysam.VariantFile(str(cohort.panel_vcf)) as one,
+        pysam.VariantFile(str(cohort.x_panel)) as x,
+    ):
+        rows = [line.split("\t")[:8] for line in map(str.rstrip, map(str, [*one, *x]))]
+    panel, bam = tmp_path / "panel.vcf", tmp_path / "man.bam"
+    panel.write_text(VCF_HEADER + "".join("\t".join(row) + "\n" for row in rows))
+    bam.write_bytes(cohort.bam("man").read_bytes())
+    (tmp_path / "sheet.csv").write_text("sample,bam,sex,alpha\nman,man.bam,male,0.1\n")
+
+    def outcome(x_in_reads, x_asked):
+        found = result_of("contest", "--bam", bam, "--panel", panel)
+        inputs = "--input", tmp_path / "sheet.csv", "--panel", panel, "--region", x_asked
+        assert contamkit("cleancall", *inputs, "--out", tmp_path / "calls").status == 0
+        with pysam.VariantFile(tmp_path / "calls.vcf.gz") as calls:
+            records = [(each.contig, each.pos, each.samples["man"]["GT"]) for each in calls]
+        assert {contig for contig, *_ in records} == {x_in_reads}
+        return found["contamination"], [record[1:] for record in records]
+
+    right = outcome("chrX", "X")
+    assert {len(genotype) for _, genotype in right[1]} == {1}
+    if renamed == "bam":
+        with pysam.AlignmentFile(bam) as opened:
+            (tmp_path / "header.sam").write_text(numbered(str(opened.header)))
+        bam.write_bytes(pysam.reheader(str(tmp_path / "header.sam"), str(cohort.bam("man"))))
+        assert outcome("23", "X") == right
+    else:
+        panel.write_text(numbered(panel.read_text()))
+        assert outcome("chrX", "23") == right

@@ -43,7 +43,7 @@ def list_regions(
         raise UsageError("give --panel, or --fasta if the sites are to be found in the reads.")
     positions: dict[str, Sequence[int]] = {name: range(1, n + 1) for name, n in lengths.items()}
     if panel is not None:
-        sites = load_variants(panel, build_of(lengths)).sites
+        sites = load_variants(panel, build_of(lengths)).with_lettered_contigs(lengths).sites
         positions = {name: sites.position[part].tolist() for name, part in sites.by_contig()}
     share = -(-sum(map(len, positions.values())) // pieces)
     regions = []

@@ -40,7 +40,7 @@ def plan_sites(
     lengths |= cohort.contig_lengths() | lengths
     build = build_of(lengths)
     if panel is not None:
-        variants = load_variants(panel, build)
+        variants = load_variants(panel, build).with_lettered_contigs(lengths)
         contigs = scope.panel_contigs(variants, lengths)
         where = None if region is None else scope.parse_region(region, [*contigs, *lengths])
         stretches = list(scope.panel_stretches(variants, contigs, where))
@@ -51,6 +51,6 @@ def plan_sites(
         raise UsageError("give the sites with --panel, or --fasta to find them in the reads.")
     discovery, contigs = Discovery(cohort, reference), scope.in_order(reference.contig_lengths)
     where = None if region is None else scope.parse_region(region, list(contigs))
-    found = scope.discovered_stretches(discovery, contigs, where, refine)
+    found = scope.discovered_stretches(discovery, contigs, where, refine, build)
     totals = scope.bases_in(contigs, where), scope.bases_in(contigs, None)
     return SitesToCall(contigs, build, where, found, *totals, lambda: discovery.opening(contigs))

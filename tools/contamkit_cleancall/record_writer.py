@@ -39,7 +39,7 @@ class RecordWriter:
         with progress("Calling", work.positions) as advance:
             for stretch in work.stretches:
                 for zone, part in zones(
-                    stretch.contig, stretch.variants.sites.position, work.build
+                    stretch.chromosome, stretch.variants.sites.position, work.build
                 ):
                     mixing = Mixing.of(fractions, self._sources, sexes, zone)
                     linkage = None if zone in ("Y", "MT") else refiner
@@ -49,7 +49,7 @@ class RecordWriter:
                         min(stretch.wanted.stop, part.stop) - part.start,
                     )
                     for records in caller.records(stretch.variants[part], wanted):
-                        self._count(records, stretch.contig)
+                        self._count(records, stretch.chromosome)
                         advance(0 if work.panel is None else int(records.sites[0]))
                         yield records.text
                 advance(stretch.positions if work.panel is None else 0)

@@ -12,10 +12,11 @@ from contamkit.arrays import UNKNOWN, Bytes, Floats, Integers, Mask, encode_base
 from contamkit.errors import InputError
 from contamkit.files import vcf
 from contamkit.genome.builds import build_in_name, build_of
-from contamkit.genome.contigs import canonical
+from contamkit.genome.contigs import counterparts
 from contamkit.genome.sites import Sites
 from contamkit.panels import Panel, load_panel, panel_files
 from contamkit.panels.vcf_panel import alt_frequencies
+from contamkit.reads.numbered_contigs import contig_letters
 
 if TYPE_CHECKING:
     from contamkit.genome.reference import Reference
@@ -100,12 +101,19 @@ class Variants:
             frequency=np.take_along_axis(self.frequency, order, axis=1),
         )
 
+    def with_lettered_contigs(self, reads_lengths: Mapping[str, int]) -> "Variants":
+        """With X, Y and MT so named, where the panel numbers them."""
+        if not (letters := contig_letters(self.sites, self.build, reads_lengths)):
+            return self
+        sites, rows = self.sites.renamed(letters)
+        return replace(self[rows], sites=sites)
+
     def with_reference(self, reference: "Reference") -> "Variants":
         """With the reference's base as REF, even where the panel swaps or lacks it."""
         base = self.alleles[:, 0].copy()
-        lengths = {canonical(name): size for name, size in reference.contig_lengths.items()}
-        for contig, part in self.sites.by_contig():
-            if canonical(contig) in lengths:
+        names = counterparts(self.sites.contigs, reference.contig_lengths)
+        for own_name, part in self.sites.by_contig():
+            if contig := names.get(own_name):
                 positions = self.sites.position[part].tolist()
                 letters = (reference.letters(contig, max(at - 1, 0), at) or "N" for at in positions)
                 found = encode_bases("".join(letters))

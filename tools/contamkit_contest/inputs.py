@@ -68,7 +68,7 @@ def autosomal_panel(
         if is_large_vcf(source):
             panel = _large_panel(reads, source, wanted, genotypes, threads)
         else:
-            panel = load_panel(source, reads.build, populations=wanted)
+            panel = panel_for(reads, load_panel(source, reads.build, populations=wanted))
     # A contaminant's share of X and Y depends on both people's sex.
     return panel[panel.sites.where_contig(is_autosome)]
 
@@ -91,7 +91,8 @@ def _large_panel(
     if not populations or not len(panel):
         return panel
     # A second pass, since every population at every site would not fit in memory.
-    return load_panel(source, reads.build, populations=populations, within=panel.sites)
+    again = load_panel(source, reads.build, populations=populations, within=panel.sites)
+    return panel_for(reads, again)
 
 
 def _populations_to_read(source: str | Path, population: str | None) -> list[str]:

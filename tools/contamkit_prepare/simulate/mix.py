@@ -18,6 +18,7 @@ from contamkit.alignment.batch import EXCLUDED_FLAGS, SUPPLEMENTARY
 from contamkit.errors import InputError, UsageError
 from contamkit.files.htslib import quiet_htslib
 from contamkit.files.outputs import Outputs, check_prefix, format_table
+from contamkit.files.samtools import run_samtools
 from contamkit.genome.contigs import canonical, spellings
 from contamkit.reads import Reads
 from contamkit.threads import thread_count
@@ -106,10 +107,13 @@ def mix_alignments(
                     mixed.write(read)
             extra_threads = str(thread_count(threads) - 1)
             sorting = ["--no-PG", "-@", extra_threads, "-m", "200M", "-T", f"{scratch}/sorting"]
-            pysam.sort(*sorting, "-O", "bam", "-o", str(staged), unsorted)
-        kind = "csi" if max(own.contig_lengths.values()) >= 2**29 else "bai"
-        index = outputs.stage(f"{bam}.{kind}").absolute()
-        pysam.index(f"--{kind}", "-o", str(index), str(staged))
+            kind = "csi" if max(own.contig_lengths.values()) >= 2**29 else "bai"
+            index = outputs.stage(f"{bam}.{kind}").absolute()
+            script = [
+                ["sort", *sorting, "-O", "bam", "-o", str(staged), unsorted],
+                ["index", f"--{kind}", "-o", str(index), str(staged)],
+            ]
+            run_samtools([script], Path(scratch), str(bam))
         mixture = Mixture(
             name,
             foreign_kept.reads / max(foreign_kept.reads + own_kept.reads, 1),
