@@ -97,9 +97,12 @@ def checkParameters() {
             error("--${name} is '${value}'. Choose from: ${choices.join(', ')}.")
         }
     }
-    def threshold = params.threshold.toString()
-    if (!threshold.isNumber() || threshold.toDouble() <= 0 || threshold.toDouble() >= 1) {
-        error("--threshold is '${threshold}'. Give a fraction, such as 0.03 for 3%.")
+    def typed = workflow.commandLine.replaceAll(/'[^']*'|"[^"]*"/, '').tokenize(' ').collect { word -> word.replaceFirst('=.*', '') }
+    known.keySet().findAll { name -> typed.count('--' + name) > 1 }.each { name -> error("--${name} is given more than once. Keep one.") }
+    def threshold = params.threshold.toString().replace(',', '.')
+    def number = threshold.replaceFirst(' *%$', '')
+    if (!number.isNumber() || number.toDouble() <= 0 || number.toDouble() >= (number == threshold ? 1 : 100)) {
+        error("--threshold is '${params.threshold}'. Give a fraction, such as 0.03 or 3%.")
     }
     if (isTrue(params.demo) == (params.input != null)) {
         error('Give either a samplesheet with --input, or -profile test for a simulated cohort. See --help.')

@@ -63,7 +63,8 @@ def _nextflow_schema() -> str:
 
 def _parameter(setting: Setting) -> dict[str, object]:
     fields = {
-        "type": _JSON_TYPES[setting.kind],
+        # A percentage is a string.
+        "type": ["number", "string"] if setting.is_fraction else _JSON_TYPES[setting.kind],
         "description": setting_help(setting),
         "enum": setting.choices or None,
         "minimum": setting.low,

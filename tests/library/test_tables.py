@@ -7,9 +7,10 @@ from hypothesis import strategies as st
 
 from contamkit.errors import InputError
 from contamkit.files._cells import cells_row_by_row, plain_cells
-from contamkit.files.delimited import BLANKS, find_header, split_line, split_rows
+from contamkit.files.delimited import BLANKS, find_header, rows_below, split_line
 from contamkit.files.tables import Table, read_table
-from contamkit.panels.verifybamid import PanelFiles, read_labels, read_pc_panel
+from contamkit.panels.labels import read_labels
+from contamkit.panels.verifybamid import PanelFiles, read_pc_panel
 
 decimals = st.one_of(
     st.from_regex(r"-?[0-9]{1,9}\.[0-9]{0,12}", fullmatch=True),
@@ -106,7 +107,7 @@ def test_splitting_a_line(line, delimiter, cells):
 def test_a_header_below_a_stray_quote_and_a_cell_of_two_lines():
     lines = ['"A title\n', "name;note\n", 'a;"one\n', 'two"\n', "b;\n", 'c;"open\n']
     header, delimiter = find_header(enumerate(lines, 1), lambda cells: "name" in cells)
-    rows = split_rows("sheet", lines, header.number, delimiter)
+    rows = rows_below("sheet", lines[header.number :], header.number, delimiter)
     assert (next(rows).cells, next(rows).number) == (["a", "one\ntwo"], 5)
     with pytest.raises(InputError, match="quote") as caught:
         next(rows)

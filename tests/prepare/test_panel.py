@@ -10,7 +10,7 @@ import pytest
 from contamkit.files.vcf import read_header
 from contamkit.genotypes import read_genotypes
 from contamkit.panels import catalogue, load_panel
-from contamkit.panels.verifybamid import read_labels
+from contamkit.panels.labels import read_labels
 from contamkit_verifybamid2.estimate import estimate
 from tests.pipeline.servers import web_server
 from tests.support.mixtures import draw_evidence, draw_genotypes, random_panel, write_vcf
@@ -135,7 +135,9 @@ def test_missing_genotypes_bias_neither_means_nor_people(two_herds, contamkit, t
 
 
 def test_held_out_people_land_on_their_continent(data, contamkit, tmp_path):
-    source, labels = data / "genotypes/autosomes.1092.vcf.gz", data / "genotypes/populations.tsv"
+    source, labels = data / "genotypes/autosomes.1092.vcf.gz", tmp_path / "continents.tsv"
+    rows = map(str.split, (data / "genotypes/populations.tsv").read_text().splitlines())
+    labels.write_text("".join(f"{name}\t{continent}\n" for name, continent, _ in rows))
     continent = read_labels(labels)
     held_out = [
         name for name in read_header(source).samples[::50] if continent.get(name, "AMR") != "AMR"

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import ExitStack
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -78,16 +79,7 @@ def cleancall(
     if not refine and (haplotypes or genetic_map):
         raise UsageError("--haplotypes and --genetic-map are for --refine, so give that too.")
     reference = None if fasta is None else Reference(fasta)
-    cohort = open_samples(
-        Path(sheet),
-        *read_sheet(Path(sheet), alpha_column, source_column),
-        evidence=listed(evidence),
-        reference=reference,
-        skip_unreadable=skip_unreadable,
-        min_mapq=min_mapq,
-        min_baseq=min_baseq,
-        threads=thread_count(threads),
-    )
+    samples, problems = read_sheet(Path(sheet), alpha_column, source_column)
     results, distances = read_alpha_results(listed(alpha_from)), read_genetic_map(genetic_map)
 
     def call(cohort: SampleSet, scratch: Path, outputs: Outputs) -> CleancallResult:
@@ -138,7 +130,20 @@ def cleancall(
         outputs.write_text(f"{out}.cleancall.json", result.to_json())
         return result
 
-    with TemporaryDirectory(prefix="contamkit-") as scratch:
+    with ExitStack() as stack, TemporaryDirectory(prefix="contamkit-") as scratch:
+        cohort = open_samples(
+            Path(sheet),
+            samples,
+            problems,
+            evidence=listed(evidence),
+            reference=reference,
+            skip_unreadable=skip_unreadable,
+            min_mapq=min_mapq,
+            min_baseq=min_baseq,
+            threads=thread_count(threads),
+            stack=stack,
+            folder=Path(f"{out}.vcf.gz").parent,
+        )
         while True:
             try:
                 with Outputs() as outputs:

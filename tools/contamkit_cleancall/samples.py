@@ -1,13 +1,14 @@
 """The samples to call, and what becomes of one whose reads cannot be read."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing
+from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 from contamkit.errors import InputError
 from contamkit.genome.contigs import spellings
+from contamkit.lanes import merged_lanes
 from contamkit.reads import Reads
 from contamkit.reads.matching import check_contigs
 from contamkit.samplesheet import Problem, Sample, SheetError, locate
@@ -119,24 +120,37 @@ def open_samples(
     min_mapq: int,
     min_baseq: int,
     threads: int,
+    stack: ExitStack,
+    folder: Path,
 ) -> SampleSet:
-    """An evidence file stands in for the sheet's reads of the sample whose name it holds."""
+    """An evidence file stands in for the sheet's reads of the sample whose name it holds.
+
+    Lanes are merged into `folder`, and stay there until `stack` closes.
+    """
     stand_ins, damaged = _by_sample(evidence, skip_unreadable)
     members, skipped, problems = [], [], list(problems)
+
+    def opened(sample: Sample) -> Reads:
+        if location := sample.bam or sample.pileup:
+            index = sample.index and locate(sample.index, sheet)
+            return Reads(
+                locate(location, sheet), sample=sample.sample, fasta=reference, index=index
+            )
+        lanes = [locate(lane.bam, sheet) for lane in sample.lanes]
+        # The sheet is going to be refused, so a merge would be wasted.
+        lanes = lanes[:1] if problems else lanes
+        return stack.enter_context(
+            merged_lanes(lanes, folder, sample=sample.sample, fasta=reference, threads=threads)
+        )
+
     for sample in samples:
-        location = sample.bam or sample.pileup
-        if location is None:
+        if not (sample.has_alignment or sample.pileup):
             continue
         if sample.sample not in stand_ins and sample.id in damaged:
             skipped.append(_skipped(sample, damaged[sample.id], sheet))
             continue
         try:
-            reads = stand_ins.get(sample.sample) or Reads(
-                locate(location, sheet),
-                sample=sample.sample,
-                fasta=reference,
-                index=sample.index and locate(sample.index, sheet),
-            )
+            reads = stand_ins.get(sample.sample) or opened(sample)
             # An evidence file's header is read on first use, and this is where its fault counts.
             if reads.contig_lengths and reference is not None:
                 check_contigs(reads, reference.source.name, reference.contig_lengths)

@@ -9,7 +9,16 @@ from contamkit.files.delimited import Row, delimiter_in, split_line
 from contamkit.files.text import numbered_lines
 from contamkit.files.workbooks import is_workbook
 from contamkit.samplesheet import Problem, Sample, read_samplesheet, samples_of
-from contamkit.samplesheet.tables import SheetTable, column_names
+from contamkit.samplesheet.columns import Columns
+from contamkit.samplesheet.tables import (
+    MOST_TITLE_ROWS,
+    SheetRow,
+    SheetTable,
+    column_names,
+    legible,
+    limited,
+    require_text_sheet,
+)
 
 _ALPHA_COLUMNS = ("alpha", "con", "freemix")
 _SOURCE_COLUMNS = ("source", "pair", "mixid")
@@ -19,12 +28,12 @@ def read_sheet(
     path: Path, alpha_column: str | None, source_column: str | None
 ) -> tuple[list[Sample], list[Problem]]:
     """A PED file is turned into a samplesheet's table, and checked as one."""
-    rows = [] if is_workbook(path) else list(_ped_rows(path))
-    if not rows:
+    rows = iter(()) if is_workbook(path) else _ped_rows(path)
+    if (top := next(rows, None)) is None:
         if alpha_column or source_column:
             raise UsageError("--alpha-column and --source-column are for PED files only.")
         return read_samplesheet(path)
-    header = column_names(rows[0].cells)
+    header = column_names(top.cells)
     if "mpu" not in header:
         raise InputError("is a PED file without the column MPU, which names the pileups.", path)
     columns = {
@@ -35,30 +44,34 @@ def read_sheet(
         "source": _chosen(header, source_column, _SOURCE_COLUMNS, path),
     }
     people = []
-    for row in rows[1:]:
+    for row in limited(rows, path):
         if row.cells[0].startswith("#"):
             continue
         if len(row.cells) != len(header):
             cause = f"has {len(row.cells)} columns, but the header has {len(header)}."
             raise InputError(cause, path, row.number)
-        people.append((row.number, dict(zip(header, row.cells, strict=True))))
-    names = {cells["ind_id"] for _, cells in people}
-    table = SheetTable(list(columns), [])
-    for number, cells in people:
-        name, pileup, sex, alpha, source = (cells.get(each, "") for each in columns.values())
+        cells = dict(zip(header, row.cells, strict=True))
+        people.append((row.number, [cells.get(each, "") for each in columns.values()]))
+    names = {name for _, (name, *_) in people}
+    table = SheetTable(Columns.of(list(columns)), [])
+    for number, (name, pileup, sex, alpha, source) in people:
         # The original's paths start from the folder that it was run in.
         if not (path.parent / pileup).exists() and Path(pileup).is_file():
             pileup = str(Path(pileup).absolute())
         is_nobody = source == name or (source == "0" and source not in names)
-        table.rows.append(Row(number, [name, pileup, sex, alpha, "" if is_nobody else source]))
-    return samples_of(table, path)
+        values = name, pileup, sex, alpha, "" if is_nobody else source
+        table.rows.append(SheetRow(number, dict(zip(columns, values, strict=True))))
+    return samples_of(legible(table, path), path)
 
 
 def _ped_rows(path: Path) -> Iterator[Row]:
     """The header and all that is under it; nothing if this is no PED file."""
+    require_text_sheet(path)
     delimiter = None
     for number, line in numbered_lines(path):
         if delimiter is None:
+            if number > MOST_TITLE_ROWS:
+                return
             start = re.match(r'\W*FAM_ID"?([\s,;|]+)"?IND_ID\b', line, re.IGNORECASE)
             if start is None:
                 continue

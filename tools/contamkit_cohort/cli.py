@@ -17,13 +17,16 @@ Outdir = Annotated[Path, Option("--outdir", metavar="DIR", help="The folder for 
 XPanel = Annotated[
     str | None, Option("--x-panel", metavar="PANEL", help="Sites on X, with their frequencies.")
 ]
-Targets = Annotated[Path | None, Option("--targets", help="A BED of the captured regions.")]
+Targets = Annotated[
+    Path | None, Option("--targets", help="The captured regions: a BED or an interval list.")
+]
 Tools = Annotated[
     str | None,
     Option("--tools", metavar="LIST", help="Methods, separated by commas. Default: all that suit."),
 ]
 Threshold = Annotated[
-    float, Option("--threshold", help="The fraction above which a sample is contaminated.")
+    float,
+    options.fraction("--threshold", help="The fraction above which a sample is contaminated."),
 ]
 FailOnWords = Annotated[
     str | None,
@@ -101,12 +104,13 @@ def plan(
     """Check a samplesheet and print, as JSON, what would run for each sample."""
     import sys
 
+    from contamkit import terminal
     from contamkit_cohort.planning import make_plan
 
     settings = Settings(panel, x_panel, fasta, unique, targets, tools, options=given)
-    text = make_plan(sheet, settings, defer_checks=defer_checks).to_json()
-    sys.stdout.buffer.write(text.encode())
-    sys.stdout.buffer.flush()
+    terminal.set_quiet(False)
+    for text in make_plan(sheet, settings, defer_checks=defer_checks).json_pieces():
+        sys.stdout.buffer.write(text.encode())
 
 
 @sources_app.command()

@@ -11,9 +11,11 @@ from pydantic import JsonValue
 
 from contamkit.contract.assessment import Assessment, GenomeShare
 from contamkit.errors import InputError
+from contamkit.files.faults import describe_fault
 from contamkit.files.text import read_text, require_file
 from contamkit.python_api import listed
 from contamkit.results import AnyResult
+from contamkit.terminal import note
 from contamkit_cohort.methods import PILEUP, SOURCES, cohort_steps, sample_steps
 from contamkit_cohort.plan import PLAN_FILE, SAMPLES_FOLDER, Plan, cohort_prefix, sample_prefix
 from contamkit_cohort.processes import reason_in
@@ -142,7 +144,7 @@ def _files_in(path: Path) -> Iterator[Path]:
     if not path.is_dir():
         yield require_file(path)
         return
-    for parent, subfolders, names in os.walk(path):
+    for parent, subfolders, names in os.walk(path, onerror=_name_closed_folder):
         folder = Path(parent)
         if PLAN_FILE in names and SAMPLES_FOLDER in subfolders:
             # A cohort's folder may still hold samples and steps that its sheet has dropped.
@@ -157,6 +159,11 @@ def _files_in(path: Path) -> Iterator[Path]:
                 or _OUTCOME_FILE.fullmatch(name)
                 or _SOURCES_FILE.fullmatch(name)
             )
+
+
+def _name_closed_folder(error: OSError) -> None:
+    """No error, since a disk's root holds lost+found."""
+    note(f"warning: {error.filename} was not searched for results: {describe_fault(error)}")
 
 
 def _planned_files(folder: Path) -> Iterator[Path]:

@@ -1,5 +1,6 @@
 """Runs a cohort on this machine: samples in parallel, and nothing twice."""
 
+import shutil
 from collections import Counter
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
@@ -44,8 +45,8 @@ def run_cohort(
     with receipts.locked():
         for leftover in (*outdir.glob(".partial-*"), *outdir.glob(f"{MULTIQC_FOLDER}/.partial-*")):
             leftover.unlink()
-        with Outputs() as outputs:
-            outputs.write_text(outdir / PLAN_FILE, plan.to_json())
+        with Outputs() as outputs, outputs.stage(outdir / PLAN_FILE).open("wb") as file:
+            file.writelines(map(str.encode, plan.json_pieces()))
         runner = _Runner(receipts, thread_count(threads))
         maker = TaskMaker(plan, sheet, settings.shared_files() | settings.given_options(), outdir)
         maker = _prepare(runner, maker)
@@ -152,7 +153,7 @@ class _Runner:
             log = self._processes.run([*task.arguments, *options])
         if log is None:
             return "done"
-        for unfinished in prefix.parent.iterdir():
-            unfinished.unlink()
+        shutil.rmtree(prefix.parent)
+        prefix.parent.mkdir()
         Path(f"{prefix}.{task.step}.error.txt").write_text(log, encoding="utf-8")
         return "failed"

@@ -1,5 +1,6 @@
 """plan.json: a checked samplesheet, and each step's arguments. Runners only carry it out."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Literal
 
@@ -57,6 +58,17 @@ class Plan(Document):
     """The methods' settings that were given, but for files."""
     problems: tuple[Problem, ...] = ()
     """Empty, unless the checks were deferred to the reader of the plan."""
+    warnings: tuple[str, ...] = ()
+    """Of the sheet's columns and cells that are ignored, and may not be meant to be."""
+
+    def json_pieces(self) -> Iterator[str]:
+        """`to_json`, a sample at a time: a large cohort's text is hundreds of megabytes."""
+        before, _, after = self.model_copy(update={"samples": ()}).to_json().partition("[]")
+        yield f"{before}["
+        for number, sample in enumerate(self.samples):
+            text = ("\n" + sample.model_dump_json(indent=2)).replace("\n", "\n    ")
+            yield f",{text}" if number else text
+        yield f"\n  ]{after}" if self.samples else f"]{after}"
 
 
 def cohort_prefix(outdir: Path) -> Path:

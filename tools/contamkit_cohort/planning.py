@@ -3,13 +3,23 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 
-from contamkit.contract.method import Arguments, CohortStep, File, Method, Run, SampleStep, of_run
+from contamkit.contract.method import (
+    Arguments,
+    CohortStep,
+    File,
+    Method,
+    Origin,
+    Run,
+    SampleStep,
+    of_run,
+)
 from contamkit.contract.sample import PairedSample, Sample
 from contamkit.contract.settings import Value, flag_for
 from contamkit.errors import UsageError
-from contamkit.samplesheet import SheetError, read_samplesheet, unreadable_files
+from contamkit.samplesheet import SheetError, read_samplesheet, show_warning, unreadable_files
 from contamkit_cohort.methods import SOURCES, method_settings, methods, steps_of, tools_with
 from contamkit_cohort.plan import Plan, PlannedCommand, PlannedFile, PlannedSample
 from contamkit_cohort.settings import Settings
@@ -35,12 +45,15 @@ def make_plan(sheet: str | Path, settings: Settings, *, defer_checks: bool = Fal
     """
     sheet, named, options = Path(sheet), settings.named_tools(), settings.given_options()
     chosen = _chosen_methods(named)
-    samples, problems = read_samplesheet(sheet)
+    warnings: list[str] = []
+    samples, problems = read_samplesheet(sheet, warnings.append)
+    for message in warnings:
+        show_warning(message)
     if not defer_checks:
         problems += unreadable_files(samples, sheet)
         if problems:
             raise SheetError(sheet, problems)
-    if not (settings.panel or settings.x_panel) and any(sample.bam for sample in samples):
+    if not (settings.panel or settings.x_panel) and any(sample.has_alignment for sample in samples):
         raise UsageError("alignments need --panel: the sites at which to read them.")
     checked_panel(settings.x_panel)
     run = Run(
@@ -58,7 +71,9 @@ def make_plan(sheet: str | Path, settings: Settings, *, defer_checks: bool = Fal
         _check_effects(plan, chosen, run)
     check_files(run.values, only_if_present=defer_checks)
     given = {name: value for name, value in options.items() if not isinstance(value, Path)}
-    return plan.model_copy(update={"settings": given, "problems": tuple(problems)})
+    return plan.model_copy(
+        update={"settings": given, "problems": tuple(problems), "warnings": tuple(warnings)}
+    )
 
 
 def _chosen_methods(named: list[str]) -> dict[str, Method]:
@@ -119,8 +134,14 @@ def _planned_sample(sample: PairedSample, steps: list[SampleStep], run: Run) -> 
     )
 
 
+@lru_cache(maxsize=64)
+def _planned_file(flag: str, origin: Origin, name: str) -> PlannedFile:
+    """Most are the same for every sample."""
+    return PlannedFile(flag=flag, origin=origin, name=name)
+
+
 def _command(step: SampleStep | CohortStep, arguments: Arguments, run: Run) -> PlannedCommand:
-    given: dict[str, File | Value | None] = dict(arguments)
+    given: dict[str, File | tuple[File, ...] | Value | None] = dict(arguments)
     for setting in step.settings:
         if setting.kind is Path:
             given[setting.tool_flag] = of_run(setting.name)
@@ -128,9 +149,12 @@ def _command(step: SampleStep | CohortStep, arguments: Arguments, run: Run) -> P
             given[setting.tool_flag] = run.values[setting.name]
     words, files = [], []
     for flag, value in given.items():
-        if isinstance(value, File):
-            if value.name is not None and (value.origin != "run" or run.has(value.name)):
-                files.append(PlannedFile(flag=flag, origin=value.origin, name=value.name))
+        if isinstance(value, File | tuple):
+            files += [
+                _planned_file(flag, file.origin, file.name)
+                for file in (value if isinstance(value, tuple) else [value])
+                if file.name is not None and (file.origin != "run" or run.has(file.name))
+            ]
         elif value is not None and value is not False:
             words.append(flag if value is True else f"{flag}={value}")
     return PlannedCommand(

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from contamkit.cli.arguments import FRACTION
 from contamkit.contract.settings import Setting, flag_for
 from contamkit_cohort.methods import method_settings, setting_help
 
@@ -23,6 +24,7 @@ def with_method_settings(command: Callable[..., None]) -> Callable[..., None]:
 
 def _parameter(setting: Setting) -> inspect.Parameter:
     metavar = f"[{'|'.join(setting.choices)}]" if setting.choices else None
+    metavar = FRACTION if setting.is_fraction else metavar
     option = Option(flag_for(setting.name), help=setting_help(setting), metavar=metavar)
     is_switch = setting.kind is bool
     kind: Any = setting.kind if is_switch else setting.kind | None

@@ -7,7 +7,7 @@ from contamkit.contract.method import PanelFacts
 from contamkit.contract.settings import Value
 from contamkit.files.text import require_file
 from contamkit.files.vcf import is_vcf
-from contamkit.genome.regions import read_regions
+from contamkit.genome.regions import read_regions, read_targets
 from contamkit.panels import catalogue, load_panel, panel_files
 from contamkit.panels.vcf_panel import frequency_keys
 from contamkit.panels.verifybamid import prefix_of
@@ -35,5 +35,7 @@ def check_files(values: Mapping[str, Value], *, only_if_present: bool) -> None:
     for name, file in values.items():
         if isinstance(file, Path) and (file.exists() or not only_if_present):
             require_file(file)
-            if name in ("unique", "targets"):
+            if name == "unique":
                 read_regions(file)
+            elif name == "targets":
+                read_targets(file)

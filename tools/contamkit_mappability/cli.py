@@ -100,7 +100,8 @@ def screen(
     genotypes: options.Genotypes = None,
     genotypes_sample: options.GenotypesSample = None,
     targets: Annotated[
-        Path | None, Option(help="An exome's targets (BED): count reads only there.")
+        Path | None,
+        Option(help="An exome's targets (BED or interval list): count reads only there."),
     ] = None,
     sex: Annotated[
         str | None, Option(help="female or male: checked, and used if the reads leave it open.")

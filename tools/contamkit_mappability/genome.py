@@ -6,6 +6,7 @@ whether it is N.
 """
 
 import hashlib
+import io
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -16,7 +17,7 @@ from numpy.typing import NDArray
 
 from contamkit.arrays import UNKNOWN, Integers, offsets_of
 from contamkit.errors import InputError
-from contamkit.files.text import open_text
+from contamkit.files.text import open_bytes, open_text
 
 Planes = NDArray[np.uint64]
 
@@ -118,12 +119,30 @@ def pack_genome(pieces: Iterable[str | bytes], step: int) -> Genome:
 
 def read_genome(fasta: str | Path, step: int) -> Genome:
     """A FASTA, compressed or not. Case is ignored, and every ambiguous base counts as N."""
+    _require_short_contigs(fasta)
     genome = pack_genome(_fasta_pieces(fasta), step)
     if not any(genome.layout.lengths):
         raise InputError("holds no sequence. Check that it is the reference FASTA.", fasta)
-    if max(genome.layout.lengths) > _LONGEST_CONTIG:
-        raise InputError("has a contig of over 4.29 Gb, which no bigWig can hold. Split it.", fasta)
     return genome
+
+
+def _require_short_contigs(fasta: str | Path) -> None:
+    """A quick pass first, since packing such a contig would take gigabytes."""
+    length, is_in_name = 0, False
+    with open_bytes(fasta) as stream:
+        if isinstance(stream, io.BufferedReader) and Path(fasta).stat().st_size <= _LONGEST_CONTIG:
+            return
+        while block := stream.read(1 << 20):
+            for number, piece in enumerate(block.split(b">") if b">" in block else [block]):
+                if number:
+                    length, is_in_name = 0, True
+                if is_in_name and (end := re.search(rb"[\r\n]", piece)):
+                    piece, is_in_name = piece[end.end() :], False
+                if not is_in_name:
+                    length += int(np.count_nonzero(np.frombuffer(piece, np.uint8) > ord(" ")))
+                if length > _LONGEST_CONTIG:
+                    cause = "has a contig over the limit of 4.29 Gb, which no bigWig can hold."
+                    raise InputError(f"{cause} Split it.", fasta)
 
 
 def _fasta_pieces(path: str | Path) -> Iterator[str | bytes]:

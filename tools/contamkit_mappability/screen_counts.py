@@ -7,7 +7,7 @@ from contamkit.contract.warning_codes import WarningCode
 from contamkit.contract.warnings import ResultWarning, warning
 from contamkit.errors import InputError
 from contamkit.evidence.region_counts import RegionCounts
-from contamkit.genome.regions import Regions, read_regions, regions_digest
+from contamkit.genome.regions import Regions, read_targets, regions_digest
 from contamkit.reads import Reads
 from contamkit_mappability import dosage as counting
 from contamkit_mappability.result import Dosage
@@ -22,7 +22,7 @@ def read_counts(
     threads: int,
     warnings: list[ResultWarning],
 ) -> RegionCounts | None:
-    captured = None if targets is None else read_regions(targets)
+    captured = None if targets is None else read_targets(targets)
     if reads.alignment is not None:
         return count_regions(reads.alignment, unique, captured, threads, settings.min_mapq)
     counts = reads.stored.region_counts if reads.stored else None

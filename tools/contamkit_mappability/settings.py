@@ -11,9 +11,11 @@ _LONGEST_SEED = 64
 
 READ_LENGTH = Setting("read_length", int, "Bases in a read.")
 MISMATCHES = Setting("mismatches", int, "Most mismatches between a read and its copy.")
-ERROR_RATE = Setting("score_error_rate", float, "The chance that a base is misread.", "error_rate")
+ERROR_RATE = Setting(
+    "score_error_rate", float, "The chance that a base is misread.", "error_rate", low=0, high=0.5
+)
 STEP = Setting("score_step", int, "Bases from one read to the next.", "step")
-MIN_SCORE = Setting("min_score", float, "Lowest score of a unique region.")
+MIN_SCORE = Setting("min_score", float, "Lowest score of a unique region.", low=0, high=1)
 MIN_DEPTH = Setting("screen_min_depth", int, "Fewest reads at a site.", "min_depth", low=2)
 ERROR_BASELINE = Setting("error_baseline", float, "F above this is suspect.", low=0, high=0.999)
 Y_BASELINE = Setting(

@@ -8,10 +8,11 @@ METHOD = Method(
     sample_steps=(
         SampleStep(
             command="pileup",
-            suits=lambda sample, _run: sample.bam is not None,
+            suits=lambda sample, _run: sample.has_alignment,
             arguments=lambda sample, run: {
                 "--bam": in_sheet(sample.bam),
                 "--index": in_sheet(sample.index),
+                "--lanes": tuple(in_sheet(lane.bam) for lane in sample.lanes),
                 "--fasta": of_run("fasta"),
                 "--panel": of_run("panel"),
                 "--x-panel": of_run("x_panel"),

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from contamkit.files.outputs import format_table
+from contamkit.files.outputs import format_table, multiqc_name
 
 SELF_SM_COLUMNS = (
     "#SEQ_ID RG CHIP_ID #SNPS #READS AVG_DP FREEMIX FREELK1 FREELK0 FREE_RH FREE_RA"
@@ -27,11 +27,11 @@ def self_sm(
     chip: tuple[str, Mix] | None = None,
 ) -> str:
     row: dict[str, object] = {
-        "#SEQ_ID": sample,
+        "#SEQ_ID": multiqc_name(sample),
         "#SNPS": markers,
         "#READS": bases,
         "AVG_DP": mean_depth,
-        "CHIP_ID": chip and chip[0],
+        "CHIP_ID": chip and multiqc_name(chip[0]),
     }
     for kind, mix in (("FREE", free), ("CHIP", chip and chip[1])):
         if mix is not None:

@@ -2,7 +2,7 @@
 
 import json
 
-from contamkit.files.outputs import format_table
+from contamkit.files.outputs import format_table, multiqc_name
 from contamkit.stats.intervals import Z_95
 from contamkit_xcontam.result import XcontamResult
 
@@ -42,7 +42,7 @@ def _eager_row(result: XcontamResult) -> dict[str, object]:
 
 def eager_table(result: XcontamResult) -> str:
     row = _eager_row(result)
-    return format_table(["Individual", *row], [[result.sample, *row.values()]])
+    return format_table(["Individual", *row], [[multiqc_name(result.sample), *row.values()]])
 
 
 def eager_multiqc(result: XcontamResult) -> str:
@@ -51,6 +51,6 @@ def eager_multiqc(result: XcontamResult) -> str:
         "id": "nuclear_contamination",
         "plot_type": "generalstats",
         "headers": {name: {"title": name.replace("_", " "), "format": "{:,.4g}"} for name in row},
-        "data": {result.sample: row},
+        "data": {multiqc_name(result.sample): row},
     }
     return json.dumps(content, indent=2) + "\n"

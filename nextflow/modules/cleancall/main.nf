@@ -44,7 +44,7 @@ process CONTAMKIT_CLEANCALL {
     cat > arguments.json <<''
     ${groovy.json.JsonOutput.toJson(arguments)}
 
-    contamkit cleancall --arguments arguments.json --threads ${task.cpus} --quiet ${args}
+    contamkit cleancall --arguments arguments.json --threads ${task.cpus} --quiet --override ${args}
     """
 
     stub:

@@ -29,7 +29,7 @@ process CONTAMKIT_CLEANCALLGATHER {
     cat > arguments.json <<''
     ${groovy.json.JsonOutput.toJson(arguments)}
 
-    contamkit cleancall gather pieces --arguments arguments.json --threads ${task.cpus} --quiet ${args}
+    contamkit cleancall gather pieces --arguments arguments.json --threads ${task.cpus} --quiet --override ${args}
     """
 
     stub:

@@ -31,7 +31,7 @@ process CONTAMKIT_CLEANCALLREGIONS {
     cat > arguments.json <<''
     ${groovy.json.JsonOutput.toJson(arguments)}
 
-    contamkit cleancall regions --arguments arguments.json ${args} > "\$prefix".regions.txt
+    contamkit cleancall regions --arguments arguments.json --override ${args} > "\$prefix".regions.txt
     """
 
     stub:

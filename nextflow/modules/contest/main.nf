@@ -38,7 +38,7 @@ process CONTAMKIT_CONTEST {
     cat > arguments.json <<''
     ${groovy.json.JsonOutput.toJson(arguments)}
 
-    contamkit contest --arguments arguments.json --threads ${task.cpus} --quiet ${args} ${args2}
+    contamkit contest --arguments arguments.json --threads ${task.cpus} --quiet --override ${args} ${args2}
     """
 
     stub:

@@ -29,7 +29,7 @@ process CONTAMKIT_MAPPABILITYMERGE {
     cat > arguments.json <<''
     ${groovy.json.JsonOutput.toJson(arguments)}
 
-    contamkit mappability merge shards/* --arguments arguments.json --quiet ${args}
+    contamkit mappability merge shards/* --arguments arguments.json --quiet --override ${args}
     """
 
     stub:

@@ -26,7 +26,7 @@ process CONTAMKIT_MAPPABILITYOUTLIERS {
     cat > arguments.json <<''
     ${groovy.json.JsonOutput.toJson(arguments)}
 
-    contamkit mappability outliers results/* --arguments arguments.json --quiet ${args}
+    contamkit mappability outliers results/* --arguments arguments.json --quiet --override ${args}
     """
 
     stub:

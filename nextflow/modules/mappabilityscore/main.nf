@@ -29,7 +29,7 @@ process CONTAMKIT_MAPPABILITYSCORE {
     cat > arguments.json <<''
     ${groovy.json.JsonOutput.toJson(arguments)}
 
-    contamkit mappability score --arguments arguments.json --threads ${task.cpus} --quiet ${args}
+    contamkit mappability score --arguments arguments.json --threads ${task.cpus} --quiet --override ${args}
     """
 
     stub:

@@ -40,7 +40,7 @@ process CONTAMKIT_MAPPABILITYSCREEN {
     cat > arguments.json <<''
     ${groovy.json.JsonOutput.toJson(arguments)}
 
-    contamkit mappability screen --arguments arguments.json --threads ${task.cpus} --quiet ${args} ${args2}
+    contamkit mappability screen --arguments arguments.json --threads ${task.cpus} --quiet --override ${args} ${args2}
     """
 
     stub:

@@ -6,7 +6,7 @@ process CONTAMKIT_PILEUP {
     container "contamkit-prepare:0.2.0"
 
     input:
-    tuple val(meta), path(bam, stageAs: 'reads/*'), path(index, stageAs: 'reads/*'), val(urls), val(sample)
+    tuple val(meta), path(bam, stageAs: 'reads/?/*'), path(index, stageAs: 'index/*'), val(urls), val(sample)
     tuple val(meta2), path(fasta, stageAs: 'reference/*'), path(fasta_indexes, stageAs: 'reference/*')
     tuple val(panel), path(panel_files, stageAs: 'panel/*')
     tuple val(x_panel), path(x_panel_files, stageAs: 'x_panel/*')
@@ -26,9 +26,10 @@ process CONTAMKIT_PILEUP {
     def args = task.ext.args ?: ''
     def args2 = task.ext.args2 ?: ''
     prefix = task.ext.prefix ?: "${meta.id}"
+    def lanes = bam instanceof Path || bam.size() < 2 ? [] : bam.collect { lane -> '--lanes=' + lane.toString() }
     def arguments = [
-        '--bam': bam ?: urls[0],
-        '--index': index ?: urls[1],
+        '--bam': lanes ? null : bam ?: urls[0],
+        '--index': lanes ? null : index ?: urls[1],
         '--fasta': fasta,
         '--panel': panel_files ? "panel/${panel}" : panel,
         '--x-panel': x_panel_files ? "x_panel/${x_panel}" : x_panel,
@@ -37,12 +38,12 @@ process CONTAMKIT_PILEUP {
         '--sample': sample instanceof List ? null : sample,
         '--out': prefix,
     ].findAll { _flag, value -> value }
-        .collect { flag, value -> flag + '=' + value.toString() } + (sample instanceof List ? sample : [])
+        .collect { flag, value -> flag + '=' + value.toString() } + lanes + (sample instanceof List ? sample : [])
     """
     cat > arguments.json <<''
     ${groovy.json.JsonOutput.toJson(arguments)}
 
-    contamkit pileup --arguments arguments.json --threads ${task.cpus} --quiet ${args} ${args2}
+    contamkit pileup --arguments arguments.json --threads ${task.cpus} --quiet --override ${args} ${args2}
     """
 
     stub:

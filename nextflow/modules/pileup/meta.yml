@@ -18,12 +18,12 @@ input:
       description: Groovy map with the `id` that names the task and its files
   - bam:
       type: file
-      description: BAM or CRAM, or `[]` to read it from `urls`
+      description: BAM or CRAM, a list of them for one sample's lanes, or `[]` to read it from `urls`
       pattern: '*.{bam,cram}'
       ontologies: []
   - index:
       type: file
-      description: Its index, or `[]`
+      description: Its index, or `[]`. Lanes need none
       pattern: '*.{bai,crai,csi}'
       ontologies: []
   - urls:

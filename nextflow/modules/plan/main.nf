@@ -32,7 +32,7 @@ process CONTAMKIT_PLAN {
     cat > arguments.json <<''
     ${groovy.json.JsonOutput.toJson(arguments)}
 
-    contamkit plan --arguments arguments.json --defer-checks ${args} > plan.json
+    contamkit plan --arguments arguments.json --defer-checks --override ${args} > plan.json
     """
 
     stub:

@@ -23,10 +23,10 @@ process CONTAMKIT_REPORT {
 
     script:
     def args = task.ext.args ?: ''
-    def threshold_option = threshold ? "--threshold ${threshold as Double}" : ''
+    def threshold_option = threshold ? "--threshold=${threshold.toString().replaceAll('[^0-9eE.,%+-]', '')}" : ''
     def keep_plan = plan ? 'cp results/plan.json .' : ''
     """
-    contamkit report results --outdir . ${threshold_option} --calling-sheet calling.csv --quiet ${args}
+    contamkit report results --outdir . ${threshold_option} --calling-sheet calling.csv --quiet --override ${args}
     ${keep_plan}
     """
 

@@ -18,7 +18,7 @@ process CONTAMKIT_SIMULATE {
     script:
     def args = task.ext.args ?: ''
     """
-    contamkit simulate cohort --preset demo --seed ${seed as Long} --outdir simulated --quiet ${args}
+    contamkit simulate cohort --preset demo --seed ${seed as Long} --outdir simulated --quiet --override ${args}
     """
 
     stub:

@@ -37,7 +37,7 @@ process CONTAMKIT_SOURCES {
     cat > arguments.json <<''
     ${groovy.json.JsonOutput.toJson(arguments)}
 
-    contamkit sources results --arguments arguments.json --threads ${task.cpus} --quiet ${args}
+    contamkit sources results --arguments arguments.json --threads ${task.cpus} --quiet --override ${args}
     """
 
     stub:

@@ -37,7 +37,7 @@ process CONTAMKIT_VERIFYBAMID2 {
     cat > arguments.json <<''
     ${groovy.json.JsonOutput.toJson(arguments)}
 
-    contamkit verifybamid2 --arguments arguments.json --threads ${task.cpus} --quiet ${args} ${args2}
+    contamkit verifybamid2 --arguments arguments.json --threads ${task.cpus} --quiet --override ${args} ${args2}
     """
 
     stub:

@@ -40,7 +40,7 @@ process CONTAMKIT_XCONTAM {
     cat > arguments.json <<''
     ${groovy.json.JsonOutput.toJson(arguments)}
 
-    contamkit xcontam --arguments arguments.json --threads ${task.cpus} --quiet ${args} ${args2}
+    contamkit xcontam --arguments arguments.json --threads ${task.cpus} --quiet --override ${args} ${args2}
     """
 
     stub:

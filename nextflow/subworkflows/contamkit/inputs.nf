@@ -18,8 +18,19 @@ def existingSiblings(path, names) {
     return names.collect { name -> path.resolveSibling(name.toString()) }.findAll { sibling -> sibling.exists() }
 }
 
+// Behind a closed folder, a file only seems to be missing.
+def isDenied(path) {
+    if (path.exists() || !path.parent) {
+        return !java.nio.file.Files.isReadable(path)
+    }
+    return path.parent.isDirectory() ? !java.nio.file.Files.isExecutable(path.parent) : !path.parent.exists() && isDenied(path.parent)
+}
+
 // Why a file cannot be given to a task, or null.
 def fault(path) {
+    if (path.scheme == 'file' && isDenied(path)) {
+        return "${path.toUriString()} cannot be read: Permission denied. Check its permissions, and its folders'."
+    }
     if (!path.exists() || (path.scheme == 'file' && path.isDirectory())) {
         return "no such file: ${path.toUriString()}"
     }
@@ -108,19 +119,27 @@ def indexBeside(alignment) {
     return existingSiblings(alignment, names).max { index -> index.lastModified() } ?: []
 }
 
+def inSheet(location, sheet) {
+    if (location.startsWith('~/')) {
+        return asFile((System.getenv('HOME') ?: System.getProperty('user.home')) + location.substring(1))
+    }
+    return isUrl(location) || location.startsWith('/') ? asFile(location) : sheet.resolveSibling(location)
+}
+
 // A sample of the plan, with `files` to stage and `urls` to read in place.
 def locateSample(sample, sheet, read_in_place) {
     def in_place = read_in_place && isUrl(sample.bam)
     def remote = in_place ? ['bam', 'index'].findAll { field -> isUrl(sample[field]) } : []
     def files = ['bam', 'index', 'pileup', 'genotypes'].collectEntries { field ->
         def location = field in remote ? null : sample[field]
-        def absolute = location && (isUrl(location) || location.startsWith('/'))
-        [field, !location ? [] : absolute ? asFile(location) : sheet.resolveSibling(location)]
+        [field, location ? inSheet(location, sheet) : []]
     }
     if (files.bam && !files.index) {
         files.index = indexBeside(files.bam)
     }
-    return sample + [meta: [id: sample.id], files: files, urls: remote.collect { field -> sample[field] }]
+    // Lanes are read whole, so they are always staged.
+    def lanes = sample.lanes.collect { lane -> lane + [file: inSheet(lane.bam, sheet)] }
+    return sample + [meta: [id: sample.id], files: files, lanes: lanes, urls: remote.collect { field -> sample[field] }]
 }
 
 // The plan's samples, and one message with all of the sheet's problems.
@@ -128,7 +147,8 @@ def locateCohort(plan_file, job) {
     def plan = new groovy.json.JsonSlurperClassic().parseText(plan_file.getText('UTF-8'))
     def samples = plan.samples.collect { sample -> locateSample(sample, job.input, job.read_in_place) }
     def unreadable = samples.collectMany { sample ->
-        faults(sample.files.values()).collect { message -> [row: sample.row, message: message] }
+        def rows = [[sample.row, sample.files.values()]] + sample.lanes.collect { lane -> [lane.row, [lane.file]] }
+        rows.collectMany { row, files -> faults(files).collect { message -> [row: row, message: message] } }
     }
     def lines = (plan.problems + unreadable).sort { problem -> problem.row }.collect { problem -> "\n  row ${problem.row}: ${problem.message}" }
     def count = lines.size() == 1 ? '1 problem' : "${lines.size()} problems"
@@ -136,5 +156,6 @@ def locateCohort(plan_file, job) {
     if ('mappability-score' in plan.cohort_steps && !job.reference[1]) {
         problems = 'mappability needs --unique, or --fasta to find the unique regions in.'
     }
+    plan.warnings.each { warning -> log.warn(warning) }
     return [samples: samples, steps: plan.cohort_steps, commands: plan.cohort_commands, problems: problems]
 }

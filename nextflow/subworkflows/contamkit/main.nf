@@ -61,7 +61,7 @@ workflow CONTAMKIT {
     CONTAMKIT_PILEUP(
         samples
             .filter { sample -> 'pileup' in sample.steps }
-            .map { sample -> [sample.meta, sample.files.bam, sample.files.index, sample.urls, argumentsOf(sample.commands, 'pileup')] },
+            .map { sample -> [sample.meta, sample.lanes.collect { lane -> lane.file } ?: sample.files.bam, sample.files.index, sample.urls, argumentsOf(sample.commands, 'pileup')] },
         reference,
         panel,
         x_panel,

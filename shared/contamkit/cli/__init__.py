@@ -2,11 +2,10 @@
 
 import atexit
 import gc
-import io
 import os
 import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 from importlib.metadata import EntryPoint
 from typing import NoReturn
@@ -14,11 +13,13 @@ from typing import NoReturn
 import typer
 
 from contamkit import __version__
+from contamkit.cli.arguments import prepared
+from contamkit.cli.streams import guarded_streams
 from contamkit.entry_points import installed
 from contamkit.errors import ContamkitError, UsageError
+from contamkit.files.faults import NO_ROOM, OUT_OF_MEMORY, describe_fault, is_lack_of_memory
 
 INTERRUPTED = 130
-_OPTIONS_WITH_SEVERAL_VALUES = ("--panel", "--x-panel")
 
 
 def new_app(summary: str | None = None) -> typer.Typer:
@@ -37,53 +38,68 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if argv is None else argv)
     if arguments[:1] == ["--debug"]:
         arguments = [*arguments[1:], "--debug"]
-    _spare_the_collector()
+    name = " ".join(["contamkit", *arguments[:1]])
+    return _handled(lambda: _dispatch(arguments, name), name, "--debug" in arguments)
+
+
+def run_app(app: typer.Typer, argv: Sequence[str] | None, name: str, banner: str = "") -> int:
+    """Run one tool's command and return its exit status. `banner` goes above its help."""
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    return _handled(lambda: _invoke(app, arguments, name, banner), name, "--debug" in arguments)
+
+
+def _dispatch(arguments: list[str], name: str) -> int:
     commands = installed("contamkit.commands")
-    name = arguments[0] if arguments else None
-    if name in commands:
-        return run_app(commands[name].load(), arguments[1:], f"contamkit {name}")
-    if name == "--version":
+    word = arguments[0] if arguments else None
+    if word in commands:
+        return _invoke(commands[word].load(), arguments[1:], name)
+    if word == "--version":
         print(f"contamkit {__version__}")
         return 0
-    if name in ("-h", "--help"):
+    if word in ("-h", "--help"):
         print(_overview(commands))
         return 0
-    if name is None:
-        print(_overview(commands), file=sys.stderr)
-    else:
-        _print_error(f"no command {name!r}. Choose from: {', '.join(commands)}.")
+    if word is not None:
+        raise UsageError(f"no command {word!r}. Choose from: {', '.join(commands)}.")
+    print(_overview(commands), file=sys.stderr)
     return 2
 
 
-def run_app(app: typer.Typer, argv: Sequence[str] | None, name: str) -> int:
-    """Run one tool's command and return its exit status."""
-    arguments = list(sys.argv[1:] if argv is None else argv)
+def _invoke(app: typer.Typer, arguments: list[str], name: str, banner: str = "") -> int:
     if arguments == ["--version"]:
         print(f"contamkit {__version__}")
         return 0
+    if banner and not {"-h", "--help"}.isdisjoint(arguments):
+        print(banner)
+    command = typer.main.get_command(app)
+    arguments = prepared(command, [argument for argument in arguments if argument != "--debug"])
+    status = command.main(arguments, name, standalone_mode=False)
+    return status if isinstance(status, int) else 0
+
+
+def _handled(work: Callable[[], int], name: str, debug: bool) -> int:
     _spare_the_collector()
-    debug = "--debug" in arguments
-    arguments = [argument for argument in arguments if argument != "--debug"]
     # BLAS threads would change the order of sums, and ignore --threads.
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ[variable] = "1"
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        # A name that the terminal's encoding lacks must not fail a finished run.
-        sys.stdout.reconfigure(errors="backslashreplace")
     previous_handler = signal.signal(signal.SIGTERM, _exit_on_signal)
-    try:
-        arguments = _repeat_options(_with_arguments_file(arguments))
-        status = typer.main.get_command(app).main(arguments, name, standalone_mode=False)
-    except (KeyboardInterrupt, typer.Abort):
-        return INTERRUPTED
-    except Exception as error:
-        if debug:
-            raise
-        message, status = _explain(error, name)
-        _print_error(message)
-    finally:
-        signal.signal(signal.SIGTERM, previous_handler)
-    return status if isinstance(status, int) else 0
+    with guarded_streams():
+        try:
+            try:
+                return work()
+            finally:
+                sys.stdout.flush()
+        except (KeyboardInterrupt, typer.Abort):
+            return INTERRUPTED
+        except Exception as error:
+            if debug:
+                raise
+            message, status = _explain(error, name)
+        finally:
+            signal.signal(signal.SIGTERM, previous_handler)
+        # Only here has the traceback let go of whatever filled the memory.
+        print(f"contamkit: error: {message}", file=sys.stderr, flush=True)
+        return status
 
 
 @cache
@@ -103,45 +119,20 @@ def _explain(error: Exception, name: str) -> tuple[str, int]:
         return str(error), error.exit_status
     if isinstance(error, typer.TyperException):
         return f"{error.format_message()} See `{name} --help`.", error.exit_code
+    if is_lack_of_memory(error):
+        return OUT_OF_MEMORY, 1
     if isinstance(error, OSError):
-        where = f"{os.fsdecode(error.filename)}: " if isinstance(error.filename, str) else ""
-        return f"{where}{error.strerror or error}", 1
-    if isinstance(error, MemoryError):
-        return "out of memory. Give the job more, or fewer threads.", 1
+        return f"{_place_of(error)}{describe_fault(error)}", 1
     return f"unexpected {type(error).__name__}: {error}. Run with --debug for the traceback.", 1
 
 
-def _print_error(message: str) -> None:
-    print(f"contamkit: error: {message}", file=sys.stderr)
+def _place_of(error: OSError) -> str:
+    from tempfile import gettempdir
 
-
-def _with_arguments_file(arguments: list[str]) -> list[str]:
-    """`--arguments FILE` stands for the JSON list in FILE, whose words no shell has to read."""
-    if "--arguments" not in arguments[:-1]:
-        return arguments
-    import json
-
-    from contamkit.files.text import read_text
-
-    at = arguments.index("--arguments")
-    try:
-        words = json.loads(read_text(arguments[at + 1]))
-    except ValueError:
-        words = None
-    if not isinstance(words, list) or not all(isinstance(word, str) for word in words):
-        raise UsageError(f'{arguments[at + 1]} is not a JSON list of words, such as ["--pcs=2"].')
-    return [*arguments[:at], *words, *arguments[at + 2 :]]
-
-
-def _repeat_options(arguments: list[str]) -> list[str]:
-    """Spell `--panel a b` as `--panel a --panel b`, the only form that typer reads."""
-    spelled: list[str] = []
-    for argument in arguments:
-        follows_value = len(spelled) > 1 and spelled[-2] in _OPTIONS_WITH_SEVERAL_VALUES
-        if follows_value and not argument.startswith("-"):
-            spelled.append(spelled[-2])
-        spelled.append(argument)
-    return spelled
+    if isinstance(error.filename, str | bytes | os.PathLike):
+        return f"{os.fsdecode(error.filename)}: "
+    # Outputs name their own faults, so any other write was to a temporary file.
+    return f"{gettempdir()}, the temporary folder (TMPDIR): " if error.errno in NO_ROOM else ""
 
 
 def _summary(app: typer.Typer) -> str:
@@ -166,7 +157,7 @@ def _overview(commands: dict[str, EntryPoint]) -> str:
         lines.append(f"  {name:<14}{_summary(entry.load())}")
     lines += [
         "",
-        "Every command takes --help, --version, --debug (show tracebacks) and",
-        "--arguments FILE (more arguments, as a JSON list).",
+        "Every command takes --help, --version, --debug (show tracebacks), --arguments FILE (more",
+        "arguments, as a JSON list) and --override (the flags after it replace those before it).",
     ]
     return "\n".join(lines)

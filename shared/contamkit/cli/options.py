@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from contamkit.cli.arguments import FRACTION
 from contamkit.contract.settings import BASEQ_FLOOR, MAPQ_FLOOR, METHYLATION, Setting
 from contamkit.errors import UsageError
 
@@ -16,6 +17,7 @@ _PANEL_HELP = (
 
 def flag(setting: Setting, metavar: str | None = None) -> Any:
     """A setting as its tool's own option."""
+    metavar = FRACTION if setting.is_fraction else metavar
     return Option(
         setting.tool_flag, help=setting.help, min=setting.low, max=setting.high, metavar=metavar
     )
@@ -49,7 +51,12 @@ GenotypesSample = Annotated[
     Option("--genotypes-sample", help="The column of --genotypes, if not the sample's name."),
 ]
 Unique = Annotated[
-    Path | None, Option("--unique", help="A BED of unique sequence. Sites outside it are dropped.")
+    Path | None,
+    Option(
+        "--unique",
+        help="Unique sequence: a BED, a bedGraph of scores or an interval list. Sites outside"
+        " it are dropped.",
+    ),
 ]
 Out = Annotated[
     str, Option("--out", metavar="PREFIX", help="Write PREFIX.<tool>.json and files beside it.")
@@ -68,6 +75,11 @@ MinMapq = Annotated[int, flag(MAPQ_FLOOR)]
 MinBaseq = Annotated[int, flag(BASEQ_FLOOR)]
 Methylation = Annotated[bool, flag(METHYLATION)]
 Quiet = Annotated[bool, Option("--quiet", help="Print errors only.")]
+
+
+def fraction(*flags: str, help: str, low: float | None = None, high: float | None = None) -> Any:
+    """An option that takes 3% for 0.03."""
+    return Option(*flags, help=help, min=low, max=high, metavar=FRACTION)
 
 
 def one_source(bam: str | None, pileup: Path | None) -> str:

@@ -51,7 +51,7 @@ def results_of(step: str) -> File:
 CALLING_SHEET = File("calling_sheet", "")
 """A samplesheet of the readable samples, with the fraction, source and sex that the run found."""
 
-Arguments = Mapping[str, File | str | bool | None]
+Arguments = Mapping[str, File | tuple[File, ...] | str | bool | None]
 """By flag; positional ones under "". True is a switch, and None and False are left out."""
 
 

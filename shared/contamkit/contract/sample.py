@@ -10,8 +10,14 @@ from contamkit.contract.records import Record
 Sex = Literal["female", "male"]
 
 
+class Lane(Record):
+    lane: str
+    row: int
+    bam: str
+
+
 class Sample(Record):
-    """One row of the sheet. Paths are as written there, so relative to the sheet."""
+    """One row of the sheet, or its lanes' rows. Paths are as written, so relative to the sheet."""
 
     sample: str
     id: str
@@ -20,6 +26,8 @@ class Sample(Record):
     bam: str | None = None
     """A BAM or a CRAM."""
     index: str | None = None
+    lanes: tuple[Lane, ...] = ()
+    """In place of `bam`, for a sample of several rows."""
     pileup: str | None = None
     genotypes: str | None = None
     sex: Sex | None = None
@@ -30,6 +38,10 @@ class Sample(Record):
     source: str | None = None
     plate: str | None = None
     well: str | None = None
+
+    @property
+    def has_alignment(self) -> bool:
+        return bool(self.bam or self.lanes)
 
 
 class PairedSample(Sample):

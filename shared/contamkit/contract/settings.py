@@ -37,6 +37,11 @@ class Setting:
     def tool_flag(self) -> str:
         return flag_for(self.tool_name or self.name)
 
+    @property
+    def is_fraction(self) -> bool:
+        """Then its flags also take a percentage."""
+        return self.kind is float and self.high is not None and self.high <= 1
+
     def checked(self, value: object) -> Value:
         """A run's value, as its `kind`."""
         flag = flag_for(self.name)

@@ -22,7 +22,7 @@ class Cells(NamedTuple):
     lines: Sequence[int]
 
 
-def plain_cells(text: str, least: int) -> Cells | None:
+def plain_cells(text: str, least: int, above: int = 0) -> Cells | None:
     """With no Python object for each cell. None unless the table is as programs write it."""
     if not text.isascii() or "#" in text or text.lstrip().startswith(_HEADINGS):
         return None
@@ -43,15 +43,22 @@ def plain_cells(text: str, least: int) -> Cells | None:
     width = int(breaks[0]) + 1
     if width < least or np.any(np.diff(breaks) != width):
         return None
-    lines = range(1, len(breaks) + 1)
+    lines = range(above + 1, above + len(breaks) + 1)
     return Cells(content, starts.reshape(-1, width), ends.reshape(-1, width), lines)
 
 
-def cells_row_by_row(text: str, path: str | Path, layout: str, least: int, ragged: bool) -> Cells:
+def uneven_rows(path: str | Path, line: int, width: int, first: int, expected: int) -> InputError:
+    return InputError(f"has {width} columns, but line {first} has {expected}.", path, line)
+
+
+def cells_row_by_row(
+    text: str, path: str | Path, layout: str, least: int, ragged: bool, above: int = 0
+) -> Cells:
+    """`above` is the number of the file's lines before `text`."""
     rows: list[str] = []
     numbers: list[int] = []
     width = least
-    for number, line in enumerate(text.split("\n"), 1):
+    for number, line in enumerate(text.split("\n"), above + 1):
         if not line.strip() or line.lstrip().startswith(_HEADINGS):
             continue
         # Where tabs part the cells, a space or an empty cell must not shift the columns.
@@ -64,8 +71,7 @@ def cells_row_by_row(text: str, path: str | Path, layout: str, least: int, ragge
         if not ragged and not rows:
             width = len(fields)
         if not ragged and len(fields) != width:
-            cause = f"has {len(fields)} columns, but line {numbers[0]} has {width}."
-            raise InputError(cause, path, number)
+            raise uneven_rows(path, number, len(fields), numbers[0], width)
         rows.append("\t".join(fields[:width]))
         numbers.append(number)
     content = "\t".join([*rows, ""]).encode()

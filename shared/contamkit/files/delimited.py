@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,6 +14,7 @@ BLANKS = " "
 
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\x1a]")
 _WORD = re.compile(r'"[^"]*"|\S+')
+_NOT_OF_A_WORD = re.compile(r"[\W_]+")
 _PADDED_QUOTES = {mark: re.compile(f'"[ \xa0]+(?=[{mark}]|$)') for mark in DELIMITERS}
 
 
@@ -28,6 +29,11 @@ class Row:
 
 def trim(cell: str) -> str:
     return (cell if cell.isprintable() else _INVISIBLE.sub("", cell)).strip()
+
+
+def heading_key(heading: str) -> str:
+    """The same for `Sample ID`, `sample_id` and `#SampleID`."""
+    return _NOT_OF_A_WORD.sub("", heading.casefold())
 
 
 def delimiter_in(text: str, choices: str = DELIMITERS) -> str:
@@ -65,11 +71,11 @@ def find_header(
     return None
 
 
-def split_rows(path: str | Path, lines: Sequence[str], start: int, delimiter: str) -> Iterator[Row]:
-    """The rows below line `start`, for text in which a quoted cell may span lines."""
+def rows_below(path: str | Path, lines: Iterable[str], start: int, delimiter: str) -> Iterator[Row]:
+    """The rows of `lines`, which follow line `start`. A quoted cell may span lines."""
     done = start
     try:
-        for last_line, cells in _records(lines[start:], delimiter):
+        for last_line, cells in _records(lines, delimiter):
             yield Row(done + 1, cells)
             done = start + last_line
     except csv.Error as error:
@@ -77,7 +83,7 @@ def split_rows(path: str | Path, lines: Sequence[str], start: int, delimiter: st
         raise InputError(cause, path, done + 1) from error
 
 
-def _records(lines: Sequence[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
+def _records(lines: Iterable[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
     unpadded = (_PADDED_QUOTES[delimiter].sub('"', line) for line in lines)
     # Strictly, since an unclosed quote would otherwise join the rows below it into one cell.
     reader = csv.reader(unpadded, delimiter=delimiter, skipinitialspace=True, strict=True)

@@ -1,14 +1,19 @@
 """Outputs that appear whole or not at all, and tables that are safe to open in a spreadsheet."""
 
+import errno
+import html
 import os
 import re
 import secrets
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
+from tempfile import gettempdir
 from types import TracebackType
 from typing import Self
 
-from contamkit.errors import InputError, UsageError
+from contamkit.errors import ContamkitError, InputError, UsageError
+from contamkit.files.faults import NO_ROOM, describe_fault, is_full
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
@@ -30,17 +35,17 @@ class Outputs:
         final = Path(path)
         if final.is_dir():
             raise InputError("a folder is in the way of this output. Choose another name.", final)
-        final.parent.mkdir(parents=True, exist_ok=True)
         temporary = final.with_name(f".partial-{secrets.token_hex(4)}-{final.name[-100:]}")
-        try:
+        with _writing(final):
+            final.parent.mkdir(parents=True, exist_ok=True)
             temporary.touch(exist_ok=False)
-        except OSError as error:
-            raise InputError(f"cannot be written: {error.strerror}.", final) from error
         self._staged[final] = temporary
         return temporary
 
     def write_text(self, path: str | Path, text: str) -> None:
-        self.stage(path).write_text(text, encoding="utf-8", newline="")
+        staged = self.stage(path)
+        with _writing(path):
+            staged.write_text(text, encoding="utf-8", newline="")
 
     def __exit__(
         self,
@@ -50,14 +55,40 @@ class Outputs:
     ) -> None:
         try:
             if error is None:
-                for temporary in self._staged.values():
-                    with temporary.open("rb") as written:
+                for final, temporary in self._staged.items():
+                    with _writing(final), temporary.open("rb") as written:
                         os.fsync(written.fileno())
                 for final, temporary in self._staged.items():
-                    temporary.replace(final)
+                    with _writing(final):
+                        temporary.replace(final)
+            elif isinstance(error, Exception) and self._staged:
+                self._blame_full_disk(error)
         finally:
             for temporary in self._staged.values():
                 temporary.unlink(missing_ok=True)
+
+    def _blame_full_disk(self, error: Exception) -> None:
+        """A failed write names no file, and htslib's no cause. So look, before cleaning up."""
+        final = next(reversed(self._staged))
+        if isinstance(error, ContamkitError | MemoryError):
+            return
+        if is_full(final.parent):
+            raise _unwritable(final, OSError(errno.ENOSPC, "")) from error
+        is_unnamed = isinstance(error, OSError) and error.errno in NO_ROOM and not error.filename
+        if isinstance(error, OSError) and is_unnamed and not is_full(gettempdir()):
+            raise _unwritable(final, error) from error
+
+
+def _unwritable(path: str | Path, error: OSError) -> InputError:
+    return InputError(f"cannot be written: {describe_fault(error)}", path)
+
+
+@contextmanager
+def _writing(path: str | Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise _unwritable(path, error) from error
 
 
 def check_prefix(prefix: str | Path) -> None:
@@ -65,8 +96,17 @@ def check_prefix(prefix: str | Path) -> None:
     if not str(prefix) or str(prefix).endswith(("/", os.sep)):
         raise UsageError(f"--out is the start of file names, such as {prefix}sample, not a folder.")
     folder = next(parent for parent in Path(f"{prefix}.json").absolute().parents if parent.exists())
-    if not folder.is_dir() or not os.access(folder, os.W_OK):
+    if not folder.is_dir():
         raise InputError("is not a folder that can be written to. Choose another --out.", folder)
+    if not os.access(folder, os.W_OK):
+        is_read_only = os.statvfs(folder).f_flag & os.ST_RDONLY
+        cause = "its disk is read-only" if is_read_only else "permission denied"
+        raise InputError(f"cannot be written to: {cause}. Choose another --out.", folder)
+
+
+def multiqc_name(name: str) -> str:
+    """MultiQC puts a name into its page as HTML. Every file spells it alike, so that rows join."""
+    return html.escape(name) if re.search(r'[<>"]|&#?\w+;', name) else name
 
 
 def table_cell(value: object, missing: str = "NA") -> str:

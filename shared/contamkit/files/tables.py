@@ -1,20 +1,35 @@
 """Tables of numbers and single words, as in panels, BED files and count tables."""
 
+import io
 import re
+from array import array
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from contamkit.arrays import LAST_POSITION, Bytes, Floats, Integers
 from contamkit.errors import InputError
-from contamkit.files._cells import Cells, cells_row_by_row, plain_cells
+from contamkit.files._cells import Cells, cells_row_by_row, plain_cells, uneven_rows
 from contamkit.files._decimals import read_decimals
-from contamkit.files.text import read_text
+from contamkit.files.text import LARGEST_TEXT, require_size, text_blocks
 
 _THOUSANDS = re.compile(r"\d{1,3}\.\d{3}")
 _SPREADSHEET_MARKS = '"\x1a\ufeff'
 _LONGEST_COMPARED = 64
+
+
+class TableLimit(NamedTuple):
+    size: int
+    """In bytes, unpacked."""
+    values: int
+
+
+SITE_TABLE = TableLimit(200_000_000, 20_000_000)
+"""For panels and genetic maps."""
+_ANY_TABLE = TableLimit(LARGEST_TEXT, LARGEST_TEXT)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +81,8 @@ class Table:
         """A column of finite numbers from `low` to `high`."""
         content, starts, ends, _ = self._cells
         try:
-            values = read_decimals(content, starts[:, column], ends[:, column])
+            spans = (np.asarray(each[:, column], np.int64) for each in (starts, ends))
+            values = read_decimals(content, *spans)
         except ValueError:
             texts = self.words(column)
             values = np.array([float(text) if is_number(text) else np.nan for text in texts])
@@ -90,7 +106,9 @@ class Table:
         return whole
 
     def _lengths(self, column: int) -> Integers:
-        return self._cells.ends[:, column] - self._cells.starts[:, column]
+        return np.subtract(
+            self._cells.ends[:, column], self._cells.starts[:, column], dtype=np.int64
+        )
 
     def _words(self, rows: int | slice | Integers, columns: int | slice) -> list[str]:
         text, starts, ends, _ = self._cells
@@ -111,16 +129,55 @@ def is_heading(cell: str) -> bool:
     return not is_number(cell) and not cell[:1].isdigit()
 
 
-def read_table(path: str | Path, layout: str, least: int, *, ragged: bool = False) -> Table:
+def table_blocks(
+    path: str | Path,
+    layout: str,
+    least: int,
+    *,
+    ragged: bool = False,
+    rewrite: Callable[[str], str] = str,
+) -> Iterator[Table]:
+    """As `read_table`, some rows at a time. `rewrite` may change their text, but not its lines."""
+    for above, text in text_blocks(path):
+        for mark in _SPREADSHEET_MARKS:
+            text = text.replace(mark, "")
+        if (text := rewrite(text)).isspace():
+            continue
+        cells = plain_cells(text, least, above)
+        cells = cells or cells_row_by_row(text, path, layout, least, ragged, above)
+        if ragged:
+            cells = cells._replace(starts=cells.starts[:, :least], ends=cells.ends[:, :least])
+        if cells.lines:
+            yield Table(path, cells)
+
+
+def read_table(
+    path: str | Path,
+    layout: str,
+    least: int,
+    *,
+    ragged: bool = False,
+    limit: TableLimit = _ANY_TABLE,
+) -> Table:
     """Rows split on tabs, or else on spaces, without blank lines and comments.
 
     Every row needs `least` fields, which `layout` names for the error. With `ragged` the
     further fields are dropped; without it every row must have as many as the first.
     """
-    text = read_text(path)
-    for mark in _SPREADSHEET_MARKS:
-        text = text.replace(mark, "")
-    cells = plain_cells(text, least) or cells_row_by_row(text, path, layout, least, ragged)
-    if ragged:
-        cells = cells._replace(starts=cells.starts[:, :least], ends=cells.ends[:, :least])
-    return Table(path, cells)
+    require_size(path, limit.size)
+    # These grow in place, where joining the blocks would hold everything twice.
+    content, starts, ends, lines = io.BytesIO(), array("I"), array("I"), array("I")
+    width = least
+    for block in table_blocks(path, layout, least, ragged=ragged):
+        cells = block._cells
+        if lines and block.width != width:
+            raise uneven_rows(path, cells.lines[0], block.width, lines[0], width)
+        if len(starts) + cells.starts.size > limit.values:
+            raise InputError(f"is over the limit of {limit.values:,} values. Thin it.", path)
+        width = block.width
+        starts.frombytes((cells.starts + content.tell()).astype(np.uintc).tobytes())
+        ends.frombytes((cells.ends + content.tell()).astype(np.uintc).tobytes())
+        lines.extend(cells.lines)
+        content.write(cells.text)
+    first, last = (np.frombuffer(each, np.uintc).reshape(-1, width) for each in (starts, ends))
+    return Table(path, Cells(content.getvalue(), first, last, lines))

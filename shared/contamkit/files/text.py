@@ -7,22 +7,23 @@ import io
 import lzma
 import re
 import zlib
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import contextmanager
 from functools import partial
-from itertools import islice
 from pathlib import Path
 from typing import BinaryIO, cast
 
 from contamkit.errors import InputError
+from contamkit.files.faults import describe_fault
 
 BGZF_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
 
 _MEGA = 1_000_000
 LARGEST_TEXT = 1000 * _MEGA
-"""Of a file that is read whole. VCFs, pileups and FASTA files are streamed."""
-LONGEST_LINE = 100 * _MEGA
+"""Unpacked. VCFs, pileups and FASTA files may be of any size."""
+LONGEST_LINE = 20 * _MEGA
 
+_STANDARD_INPUT = ("-", "/dev/stdin", "/dev/fd/0", "/proc/self/fd/0")
 _LEGACY_BYTES = "contamkit-windows-1252"
 _MARKED_ENCODINGS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -44,16 +45,33 @@ def is_url(source: str) -> bool:
     return re.match(r"[a-z][a-z0-9+]+://", source) is not None
 
 
-def require_file(path: str | Path) -> Path:
-    """`path`, if it names a file that can be read more than once."""
+def file_fault(path: str | Path) -> str | None:
+    """Why `path` is not a file that can be read more than once, with the remedy."""
     file = Path(path)
-    if not file.exists():
-        raise InputError("no such file. Check the path.", path)
-    if file.is_dir():
-        raise InputError("is a folder, not a file.", path)
-    if not file.is_file():
-        raise InputError("is a pipe or a device. Save it as a file first.", path)
-    return file
+    try:
+        if file.is_file():
+            file.open("rb").close()
+            return None
+        if str(path) in _STANDARD_INPUT:
+            return "is standard input, which cannot be read twice. Save it as a file first."
+        if file.is_dir():
+            return "is a folder, not a file."
+        if file.exists():
+            return "is a pipe or a device. Save it as a file first."
+        if file.is_symlink():
+            return f"no such file: it is a link to {file.readlink()}, which is missing."
+    except OSError as error:
+        return f"cannot be read: {describe_fault(error)}"
+    # A Path has only one of a URL's two slashes.
+    if re.match(r"(https?|ftp|s3|gs):/", str(path)):
+        return "is a URL, but only alignments are read from one. Download it first."
+    return "no such file. Check the path."
+
+
+def require_file(path: str | Path) -> Path:
+    if fault := file_fault(path):
+        raise InputError(fault, path)
+    return Path(path)
 
 
 @contextmanager
@@ -75,6 +93,11 @@ def open_bytes(path: str | Path) -> Iterator[BinaryIO]:
             yield cast(BinaryIO, stream)
         except (EOFError, zlib.error, gzip.BadGzipFile, lzma.LZMAError) as error:
             raise InputError(f"is truncated or damaged ({error}). Copy it again.", path) from error
+        except OSError as error:
+            # bzip2 has no error of its own.
+            if isinstance(stream, bz2.BZ2File) and error.errno is None:
+                raise InputError(f"is damaged ({error}). Copy it again.", path) from error
+            raise
 
 
 def _require_bgzf_end(raw: BinaryIO, path: str | Path) -> None:
@@ -119,23 +142,50 @@ def open_text(path: str | Path) -> Iterator[io.TextIOWrapper]:
             raise InputError(f"is truncated, or not valid {encoding}.", path) from error
 
 
+def require_size(path: str | Path, most: int, remedy: str = "Is it the right file?") -> None:
+    """Refuse a file that unpacks to over `most` bytes, before any of it is kept or parsed."""
+    size = require_file(path).stat().st_size
+    with open_bytes(path) as stream:
+        if size <= most and not isinstance(stream, io.BufferedReader):
+            size = 0
+            while size <= most and (block := stream.read(_MEGA)):
+                size += len(block)
+    if size > most:
+        raise InputError(f"is over the limit of {most // _MEGA:,} MB. {remedy}", path)
+
+
 def read_text(path: str | Path, most: int = LARGEST_TEXT) -> str:
-    """A whole file, unless it holds more than `most` characters."""
-    if require_file(path).stat().st_size <= most:
-        with open_text(path) as text:
-            content = "".join(islice(iter(partial(text.read, _MEGA), ""), most // _MEGA))
-            if not text.read(1):
-                return content
-    raise InputError(f"is over the limit of {most // _MEGA:,} MB. Is it the right file?", path)
+    """A whole file, unless it holds more than `most` bytes."""
+    require_size(path, most)
+    with open_text(path) as text:
+        return text.read()
 
 
-def numbered_lines(path: str | Path) -> Iterator[tuple[int, str]]:
+def _too_long(path: str | Path, number: int) -> InputError:
+    cause = f"is over the limit of {LONGEST_LINE // _MEGA} MB for one line."
+    return InputError(f"{cause} Is it the right file?", path, number)
+
+
+def text_blocks(path: str | Path) -> Iterator[tuple[int, str]]:
+    """About a megabyte of whole lines at a time, with the number of lines above it."""
+    above = 0
+    with open_text(path) as text:
+        while block := text.read(_MEGA):
+            last_start = block.rfind("\n") + 1
+            if last_start < len(block):
+                block += text.readline(LONGEST_LINE + 1)
+            if len(block) - last_start > LONGEST_LINE:
+                raise _too_long(path, above + block.count("\n", 0, last_start) + 1)
+            yield above, block
+            above += block.count("\n")
+
+
+def numbered_lines(path: str | Path) -> Generator[tuple[int, str], None, None]:
     """Each line that is not blank, with its number and without its line end."""
     with open_text(path) as text:
         for number, line in enumerate(iter(partial(text.readline, LONGEST_LINE + 1), ""), 1):
             if len(line) > LONGEST_LINE:
-                cause = f"is over the limit of {LONGEST_LINE // _MEGA} MB for one line."
-                raise InputError(f"{cause} Is it the right file?", path, number)
+                raise _too_long(path, number)
             # DOS tools end a file with Ctrl-Z, and joined files hold a mark in the middle.
             content = line.rstrip("\n\x1a").lstrip("\ufeff")
             if content and not content.isspace():

@@ -13,6 +13,7 @@ from pathlib import Path
 from contamkit.arrays import LAST_POSITION
 from contamkit.errors import InputError
 from contamkit.files.htslib import quiet_htslib
+from contamkit.files.kinds import Kind, refuse_other_kinds
 from contamkit.files.text import first_bytes, first_line, numbered_lines
 
 CHROM, POS, ID, REF, ALT, QUAL, FILTER, INFO, FORMAT, SAMPLES = range(10)
@@ -64,6 +65,7 @@ def _bcf_lines(path: str | Path) -> Iterator[str]:
 
 
 def read_header(path: str | Path) -> VcfHeader:
+    refuse_other_kinds(path, "a VCF or a BCF", (Kind.VCF, Kind.BCF))
     lengths, formats = {}, {}
     for _, line in _lines(path):
         if contig := _CONTIG_LINE.match(line):

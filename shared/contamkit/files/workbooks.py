@@ -4,7 +4,9 @@ import re
 import threading
 import warnings
 import zipfile
+import zlib
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -23,8 +25,9 @@ def is_workbook(path: Path) -> bool:
     return first_bytes(path, 4) in (_ZIP_MAGIC, _XLS_MAGIC)
 
 
-def visible_worksheets(path: Path, most_bytes: int) -> dict[str, Iterator[Row]]:
-    """The rows of each, by its title."""
+@contextmanager
+def visible_worksheets(path: Path, most_bytes: int) -> Iterator[dict[str, Iterator[Row]]]:
+    """The rows of each, by its title. They are streamed, so read them within the block."""
     if first_bytes(path, 4) == _XLS_MAGIC:
         raise InputError("is an old or locked Excel workbook. Save it as .xlsx or CSV.", path)
     import openpyxl
@@ -35,16 +38,23 @@ def visible_worksheets(path: Path, most_bytes: int) -> dict[str, Iterator[Row]]:
             if sum(part.file_size for part in zipfile.ZipFile(file).infolist()) > most_bytes:
                 cause = f"unpacks to over the limit of {most_bytes // 10**6} MB."
                 raise InputError(f"{cause} Save the samples as CSV.", path)
-            workbook = openpyxl.load_workbook(file, data_only=True)
-        except (zipfile.BadZipFile, KeyError, OSError, SyntaxError, ValueError) as error:
+            workbook = openpyxl.load_workbook(file, read_only=True, data_only=True)
+            visible = [each for each in workbook.worksheets if each.sheet_state == "visible"]
+            for worksheet in visible:
+                # Some programs state too few rows.
+                worksheet.reset_dimensions()
+            yield {each.title: map(_row, count(1), each.iter_rows()) for each in visible}
+        except (
+            zipfile.BadZipFile,
+            zlib.error,
+            LookupError,
+            OSError,
+            SyntaxError,
+            ValueError,
+        ) as error:
             raise InputError(
                 "is not an .xlsx workbook, or is damaged. Save it as .xlsx or CSV.", path
             ) from error
-    return {
-        worksheet.title: map(_row, count(1), worksheet.iter_rows())
-        for worksheet in workbook.worksheets
-        if worksheet.sheet_state == "visible"
-    }
 
 
 def _row(number: int, cells: Sequence[Any]) -> Row:

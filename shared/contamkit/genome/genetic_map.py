@@ -9,7 +9,8 @@ import numpy as np
 
 from contamkit.arrays import Floats, Integers
 from contamkit.errors import InputError
-from contamkit.files.tables import Table, is_heading, read_table
+from contamkit.files.kinds import refuse_other_kinds
+from contamkit.files.tables import SITE_TABLE, Table, is_heading, read_table
 from contamkit.files.text import first_line
 from contamkit.genome.contigs import canonical
 from contamkit.genome.regions import rows_by_contig
@@ -50,7 +51,8 @@ class GeneticMap:
 def read_genetic_map(path: str | Path | None) -> GeneticMap:
     if path is None:
         return GeneticMap()
-    table = read_table(path, _LAYOUTS, 2)
+    refuse_other_kinds(path, "a genetic map")
+    table = read_table(path, _LAYOUTS, 2, limit=SITE_TABLE)
     columns, table = _columns(table)
     if not len(table):
         raise InputError("holds no position.", path)

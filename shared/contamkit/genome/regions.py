@@ -1,22 +1,28 @@
-"""Sets of genome intervals, from BED files."""
+"""Sets of genome intervals, from BED files and their like."""
 
 import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
-from contamkit.arrays import Integers, Mask
+from contamkit.arrays import LAST_POSITION, POSITION_BITS, Integers, Mask
 from contamkit.errors import InputError
-from contamkit.files.tables import Table, is_heading, is_number, read_table
-from contamkit.files.text import first_line
+from contamkit.files.tables import Table
 from contamkit.genome.builds import build_of
 from contamkit.genome.contigs import canonical, contig_order
+from contamkit.genome.region_files import region_rows
 from contamkit.genome.sites import Sites
 
 Spans = tuple[Integers, Integers]
 """Starts and ends: 0-based, with the end left out."""
+
+MOST_REGIONS = 10_000_000
+"""Once those that overlap or touch are joined."""
+MOST_CONTIGS = 500_000
+_ROWS_BETWEEN_MERGES = 1_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,29 +54,54 @@ def merge_spans(starts: Integers, ends: Integers) -> Spans:
 
 
 def read_regions(path: str | Path) -> Regions:
-    """A BED file, or ANGSD's mask of X, which has starts and ends only."""
-    first = first_line(path).split()
-    is_mask = len(first) == 2 and all(map(is_number, first))
-    if is_mask:
-        table = read_table(path, "start and end", 2)
-    else:
-        table = read_table(path, "contig, start and end", 3, ragged=True)
-        if all(map(is_heading, table.first_row()[1:])):
-            table = table.rows_from(1)
-    if not len(table):
-        raise InputError("holds no region.", path)
-    column = 0 if is_mask else 1
-    starts, ends = table.integers(column, "the start"), table.integers(column + 1, "the end")
-    backward = np.flatnonzero(ends < starts)
-    if len(backward):
-        raise table.error(backward[0], "the region ends before it starts.")
-    rows_of = {"X": np.arange(len(table))} if is_mask else rows_by_contig(table, 0)
-    return Regions(
-        {
-            name: merge_spans(starts[rows_of[name]], ends[rows_of[name]])
-            for name in sorted(rows_of, key=contig_order)
-        }
-    )
+    """The regions of --unique. Of a bedGraph, those that score 1."""
+    return _read(path, are_targets=False)
+
+
+def read_targets(path: str | Path) -> Regions:
+    """The regions of --targets. Of a bedGraph, those that score above 0."""
+    return _read(path, are_targets=True)
+
+
+def _read(path: str | Path, *, are_targets: bool) -> Regions:
+    """Rows are joined as they come, so that a track with a row for each base takes no more memory.
+
+    While they wait the contigs lie on one axis, with each one's number above the positions' bits.
+    """
+    numbers: dict[str, int] = {}
+    joined: dict[int, Spans] = {}
+    waiting: list[Spans] = []
+    for rows in region_rows(path, are_targets=are_targets):
+        names = rows.contigs
+        own = {name: numbers.setdefault(canonical(name), len(numbers)) for name in set(names)}
+        if len(numbers) > MOST_CONTIGS:
+            raise InputError(f"is over the limit of {MOST_CONTIGS:,} contigs.", path)
+        shift = np.array([own[name] for name in names])[rows.contig] << POSITION_BITS
+        kept = rows.ends >= 0
+        waiting.append(merge_spans((rows.starts + shift)[kept], (rows.ends + shift)[kept]))
+        if sum(len(starts) for starts, _ in waiting) > _ROWS_BETWEEN_MERGES:
+            _join(joined, waiting, path)
+    _join(joined, waiting, path)
+    named = {name: joined[number] for name, number in numbers.items() if number in joined}
+    return Regions({name: named[name] for name in sorted(named, key=contig_order)})
+
+
+def _join(joined: dict[int, Spans], waiting: list[Spans], path: str | Path) -> None:
+    """Move what is waiting into its contigs."""
+    if not waiting:
+        return
+    starts, ends = merge_spans(*map(np.concatenate, zip(*waiting, strict=True)))
+    waiting.clear()
+    bounds = np.flatnonzero(np.diff(starts >> POSITION_BITS, prepend=-1, append=-1))
+    for low, high in pairwise(bounds.tolist()):
+        number = int(starts[low]) >> POSITION_BITS
+        spans = starts[low:high] & LAST_POSITION, ends[low:high] & LAST_POSITION
+        if number in joined:
+            spans = merge_spans(*map(np.concatenate, zip(joined.pop(number), spans, strict=True)))
+        joined[number] = spans
+    if sum(len(starts) for starts, _ in joined.values()) > MOST_REGIONS:
+        cause = f"is over the limit of {MOST_REGIONS:,} separate regions."
+        raise InputError(f"{cause} Drop the shortest, or sort it.", path)
 
 
 def rows_by_contig(table: Table, column: int) -> dict[str, Integers]:

@@ -5,6 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from contamkit.errors import InputError
+from contamkit.files.kinds import Kind, refuse_other_kinds
+from contamkit.files.text import file_fault
 from contamkit.files.vcf import is_vcf
 from contamkit.genome.panel import Panel, ReferencePeople
 from contamkit.genome.sites import Sites
@@ -17,6 +19,7 @@ __all__ = ["DEFAULT_PANEL", "Panel", "ReferencePeople", "load_panel", "panel_fil
 
 DEFAULT_PANEL = "1000g-100k"
 EVERY_POPULATION = "all"
+_WANTED = "a panel: a VCF with frequencies, or a name from `contamkit panel list`"
 
 
 def _locate(source: str | Path, build: str | None) -> tuple[str, PanelFiles | Path]:
@@ -27,9 +30,15 @@ def _locate(source: str | Path, build: str | None) -> tuple[str, PanelFiles | Pa
     if prefix is not None:
         return Path(prefix).name, PanelFiles.at(prefix)
     if Path(text).is_file():
+        refuse_other_kinds(text, _WANTED, (Kind.VCF, Kind.BCF))
         return Path(text).name, Path(text)
     if catalogue.entries_named(text):
         return _locate(catalogue.fetch(catalogue.choose_entry(text, build)), build)
+    if any(Path(text + suffix).is_file() for suffix in (".bim", ".pgen", ".ped")):
+        remedy = "Convert them with `plink2 --export vcf bgz`"
+        raise InputError(f"is the prefix of PLINK's files. {remedy}, and give that VCF.", source)
+    if (fault := file_fault(text)) and not fault.startswith(("no such file. ", "is a folder")):
+        raise InputError(fault, source)
     raise InputError(
         "no such panel: it is not a file, the prefix of .UD, .mu and .bed files, or a name from"
         " `contamkit panel list`.",

@@ -1,27 +1,28 @@
-"""PC panels from genotypes: the singular value decomposition of Zhang et al. (2020)."""
+"""PC panels from genotypes: the choice of sites, and the files."""
 
+import re
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from contamkit.arrays import BASES, Floats, Integers
+from contamkit.arrays import BASES, Floats
 from contamkit.errors import InputError
 from contamkit.files import vcf
+from contamkit.files.encodings import require_legible
 from contamkit.files.outputs import Outputs
 from contamkit.files.vcf_genotypes import MISSING, allele_matrix
+from contamkit.genome.builds import CHROMOSOME_LENGTHS
 from contamkit.genome.contigs import canonical, is_autosome
 from contamkit.genome.panel import Panel, ReferencePeople
 from contamkit.genome.sites import Sites
-from contamkit.terminal import progress
+from contamkit.panels.decomposition import decompose, packed
+from contamkit.terminal import first_names, progress
 
 MOST_PEOPLE = 10_000
-"""The people-by-people matrix and its eigenvectors then take about 3 GB."""
 
-_CELLS_A_CHUNK = 1 << 22
-_MOST_IMPUTATION_ROUNDS = 12
-_SETTLED = 1e-3
+_T2T_ACCESSION = re.compile(r"(NC_0609(2[5-9]|3\d|4[0-8])|CP0682(5[5-9]|6\d|7[0-7]))\.\d")
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class SiteRules:
     max_sites: int | None = 100_000
     contigs: Collection[str] | None = None
     """None means all but X, Y and MT."""
+    contigs_flag: str = "--contigs"
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,16 +47,20 @@ class _Row:
     position: int
     ref: int
     alt: int
-    dosage: Integers
+    dosage: bytes
+    """Packed."""
 
 
 def build_panel(
     path: str | Path, pcs: int, rules: SiteRules, labels: Mapping[str, str]
 ) -> BuiltPanel:
     people = vcf.read_header(path).samples
-    if not pcs < len(people) <= MOST_PEOPLE:
-        cause = f"holds {len(people)} people, but {pcs} PCs need {pcs + 1} to {MOST_PEOPLE}."
-        raise InputError(cause, path)
+    if len(people) > MOST_PEOPLE:
+        cause = f"is over the limit of {MOST_PEOPLE:,} people."
+        raise InputError(f"{cause} Choose some with `bcftools view -S`.", path)
+    if len(people) <= pcs:
+        raise InputError(f"holds {len(people)} people, but {pcs} PCs need {pcs + 1}.", path)
+    require_legible(people, path)
     rows = _evenly_thinned(_usable_rows(path, len(people), rules), rules.max_sites)
     sites, order = Sites.from_names(
         [row.contig for row in rows], np.array([row.position for row in rows], np.int64)
@@ -63,7 +69,7 @@ def build_panel(
         cause = f"has only {len(sites)} passing biallelic SNPs that are common and called enough."
         raise InputError(cause, path)
     rows = [rows[index] for index in order]
-    means, loadings, coordinates = _decompose([row.dosage for row in rows], pcs)
+    means, loadings, coordinates = decompose([row.dosage for row in rows], len(people), pcs)
     ref, alt = np.array([(row.ref, row.alt) for row in rows], np.uint8).T
     reference = ReferencePeople(coordinates, tuple(map(labels.get, people)))
     panel = Panel(Path(path).name, sites, ref, alt, np.clip(means / 2, 0, 1), loadings, reference)
@@ -72,12 +78,16 @@ def build_panel(
 
 def _usable_rows(path: str | Path, people: int, rules: SiteRules) -> Iterator[_Row]:
     wanted = None if rules.contigs is None else {canonical(name) for name in rules.contigs}
+    passed_over: dict[str, None] = {}
+    has_wanted = False
     with progress(f"Reading {path}", None) as advance:
         for number, position, fields in vcf.records(path):
             advance(1)
             contig, snp = fields[vcf.CHROM], vcf.snp_alleles(fields)
             if not (is_autosome(contig) if wanted is None else canonical(contig) in wanted):
+                passed_over[contig] = None
                 continue
+            has_wanted = True
             if not snp or not snp[1] or "," in fields[vcf.ALT]:
                 continue
             if fields[vcf.FILTER] not in vcf.PASSING:
@@ -94,7 +104,23 @@ def _usable_rows(path: str | Path, people: int, rules: SiteRules) -> Iterator[_R
                 continue
             frequency = dosage[called].mean() / 2
             if min(frequency, 1 - frequency) >= max(rules.min_frequency, 1e-9):
-                yield _Row(contig, position, snp[0], snp[1][1], dosage.astype(np.int8))
+                yield _Row(contig, position, snp[0], snp[1][1], packed(dosage))
+    if passed_over and not has_wanted:
+        build = _build_by_accessions(vcf.read_header(path).contig_lengths, passed_over)
+        cause = (
+            f"{f'is on {build}, and ' if build else ''}has no site on the contigs that are used."
+        )
+        remedy = f"Its own are {first_names(list(passed_over), 5)}: give its autosomes to"
+        raise InputError(f"{cause} {remedy} {rules.contigs_flag}.", path)
+
+
+def _build_by_accessions(lengths: Mapping[str, int], contigs: Collection[str]) -> str | None:
+    """As `build_of`, for contigs that go by accessions."""
+    if any(map(_T2T_ACCESSION.fullmatch, contigs)):
+        return "T2T-CHM13"
+    sizes = set(lengths.values())
+    builds = CHROMOSOME_LENGTHS.items()
+    return next((build for build, own in builds if not sizes.isdisjoint(own.values())), None)
 
 
 def _evenly_thinned(rows: Iterator[_Row], most: int | None) -> list[_Row]:
@@ -109,50 +135,6 @@ def _evenly_thinned(rows: Iterator[_Row], most: int | None) -> list[_Row]:
     if most is None or len(kept) <= most:
         return kept
     return [kept[index * len(kept) // most] for index in range(most)]
-
-
-def _decompose(dosages: list[Integers], pcs: int) -> tuple[Floats, Floats, Floats]:
-    """Mean dosages, U times D, and V, of the mean-centred matrix of sites by people.
-
-    A missing genotype starts at its site's mean, and is then refilled from the PCs until they
-    settle. Left at the mean, it would pull people with many gaps towards the centre.
-    """
-    people = len(dosages[0])
-    step = max(_CELLS_A_CHUNK // people, 1)
-    parts = [slice(start, start + step) for start in range(0, len(dosages), step)]
-    means = np.array([row[row != MISSING].mean() for row in dosages])
-    loadings, coordinates = np.zeros((len(dosages), pcs)), np.zeros((people, pcs))
-
-    def centred(part: slice) -> Floats:
-        block = np.stack(dosages[part])
-        filled = block.astype(np.float32)
-        site, person = np.nonzero(block == MISSING)
-        expected = np.einsum("gk,gk->g", loadings[part][site], coordinates[person])
-        filled[site, person] = np.clip(means[part][site] + expected, 0, 2)
-        means[part] = filled.mean(axis=1, dtype=float)
-        filled -= means[part, None].astype(np.float32)
-        return filled
-
-    has_gaps = any(row.min() == MISSING for row in dosages)
-    gram = np.zeros((people, people))
-    for part in parts:
-        block = centred(part)
-        gram += block.T @ block
-    basis = np.linalg.eigh(gram)[1][:, ::-1][:, :pcs]
-    for _ in range(_MOST_IMPUTATION_ROUNDS if has_gaps else 1):
-        projected, pulled = np.zeros_like(loadings), np.zeros_like(basis)
-        for part in parts:
-            block = centred(part)
-            projected[part] = block @ basis.astype(np.float32)
-            pulled += block.T @ projected[part].astype(np.float32)
-        moved = np.abs(projected @ (basis.T @ basis) - loadings @ (coordinates.T @ basis)).mean()
-        loadings, coordinates = projected, basis
-        if moved < _SETTLED * np.abs(loadings).mean():
-            break
-        basis = np.linalg.svd(pulled, full_matrices=False)[0]
-    # A PC's sign is arbitrary: fix it, so that the same input gives the same files.
-    signs = np.sign(coordinates[np.abs(coordinates).argmax(axis=0), np.arange(pcs)])
-    return means, loadings * signs, coordinates * signs
 
 
 def write_panel(built: BuiltPanel, prefix: str | Path, outputs: Outputs) -> None:

@@ -6,10 +6,15 @@ from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 from pathlib import Path, PurePosixPath
+from typing import TYPE_CHECKING
 
 from contamkit.errors import InputError
+from contamkit.files.faults import describe_fault
 from contamkit.genome.builds import GRCH37, GRCH38
 from contamkit.terminal import note
+
+if TYPE_CHECKING:
+    import requests
 
 _UPSTREAM = "https://raw.githubusercontent.com"
 _VERIFYBAMID = "Griffan/VerifyBamID/1f6e1f35d0164f0b1d8fea322cbf0fdf4786b5f8"
@@ -69,11 +74,14 @@ def choose_entry(name: str, build: str | None) -> Entry:
     suited = [entry for entry in candidates if entry.build == build or len(candidates) == 1]
     if not suited:
         choices = " or ".join(entry.full_name for entry in candidates)
-        cause = f"are on {build}" if build else "do not show a human build"
-        raise InputError(
-            f"{name} is for GRCh37 and GRCh38, but the reads {cause}. Give --panel {choices},"
-            " or a panel of your own (see `contamkit panel build`)."
-        )
+        if build:
+            cause = f"are on {build}. Make a panel for it with `contamkit panel build`."
+        else:
+            cause = (
+                f"do not show a human build. Give --panel {choices}, or a panel of your own (see"
+                " `contamkit panel build`)."
+            )
+        raise InputError(f"{name} is for GRCh37 and GRCh38, but the reads {cause}")
     return suited[0]
 
 
@@ -110,6 +118,7 @@ def fetch(entry: Entry, mirror: str | None = None) -> str:
 
 def _download(url: str, local: Path, checksum: str, entry: Entry) -> None:
     import pooch
+    import requests
 
     note(f"downloading {url}")
     # pooch's logger is the importing program's too, so only this thread's records are dropped.
@@ -123,13 +132,16 @@ def _download(url: str, local: Path, checksum: str, entry: Entry) -> None:
         local.parent.mkdir(parents=True, exist_ok=True)
         downloader = pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS)
         pooch.retrieve(url, f"sha256:{checksum}", local.name, local.parent, downloader=downloader)
-    except OSError as error:
+    except requests.RequestException as error:
         raise InputError(
-            f"could not be saved in {local.parent} ({type(error).__name__}). Without internet,"
-            f" run `contamkit panel fetch {entry.full_name}` elsewhere and copy its folder to"
-            " CONTAMKIT_CACHE, or set CONTAMKIT_MIRROR.",
+            f"could not be downloaded: {_network_fault(error)}. Without internet, run `contamkit"
+            f" panel fetch {entry.full_name}` elsewhere and copy its folder to CONTAMKIT_CACHE, or"
+            " set CONTAMKIT_MIRROR.",
             url,
         ) from error
+    except OSError as error:
+        cause = f"the panel cannot be saved here: {describe_fault(error)}"
+        raise InputError(f"{cause} CONTAMKIT_CACHE moves the cache.", local.parent) from error
     except ValueError as error:
         cause = "does not have the published SHA-256, and was discarded. Check the mirror."
         raise InputError(cause, url) from error
@@ -137,3 +149,19 @@ def _download(url: str, local: Path, checksum: str, entry: Entry) -> None:
         pooch.get_logger().removeFilter(is_of_another_thread)
     # pooch's temporary file is private, but a cluster's cache is shared.
     local.chmod(0o644)
+
+
+def _network_fault(error: "requests.RequestException") -> str:
+    from requests import exceptions
+
+    if isinstance(error, exceptions.HTTPError) and error.response is not None:
+        return f"the server answered {error.response.status_code} {error.response.reason}"
+    causes = {
+        exceptions.SSLError: "the server's certificate is not trusted (see REQUESTS_CA_BUNDLE)",
+        exceptions.ProxyError: "the network's proxy cannot be reached, or refused",
+        exceptions.Timeout: "the network timed out",
+        exceptions.ConnectionError: "the network or the server cannot be reached",
+        ValueError: "it is not an http:// or https:// address",
+    }
+    found = (cause for kind, cause in causes.items() if isinstance(error, kind))
+    return next(found, "the network connection broke")

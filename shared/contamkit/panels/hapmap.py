@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from contamkit.arrays import COMPLEMENT, Bytes, encode_bases
-from contamkit.files.tables import Table, read_table
+from contamkit.files.tables import SITE_TABLE, Table, read_table
 from contamkit.files.text import numbered_lines
 from contamkit.genome.builds import GRCH37, build_in_name
 from contamkit.genome.panel import Panel, snp_rows
@@ -21,7 +21,7 @@ def is_hapmap_table(path: str | Path) -> bool:
 
 
 def read_hapmap_panel(path: str | Path) -> Panel:
-    table = read_table(path, _LAYOUT, 5)
+    table = read_table(path, _LAYOUT, 5, limit=SITE_TABLE)
     strand = _single_letters(table, 3)
     minus = strand == ord("-")
     if len(wrong := np.flatnonzero(~minus & (strand != ord("+")))):

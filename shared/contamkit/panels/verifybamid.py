@@ -1,6 +1,5 @@
 """verifyBamID's panels: PREFIX.bed, .mu and .UD, joined by row, with optional .V and labels."""
 
-import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,12 +7,12 @@ import numpy as np
 
 from contamkit.arrays import Bytes, Floats, Integers, encode_bases
 from contamkit.errors import InputError
-from contamkit.files.delimited import delimiter_in, split_line
-from contamkit.files.tables import Table, read_table
-from contamkit.files.text import numbered_lines
+from contamkit.files.kinds import refuse_other_kinds
+from contamkit.files.tables import SITE_TABLE, Table, read_table
 from contamkit.genome.builds import build_in_name
 from contamkit.genome.panel import Panel, ReferencePeople, snp_rows
 from contamkit.genome.sites import Sites
+from contamkit.panels.labels import read_labels
 
 SUFFIXES = (".UD", ".mu", ".bed", ".V", ".pop")
 # Single-precision arithmetic can leave a mean a little over 2.
@@ -63,7 +62,7 @@ def prefix_of(source: str) -> str | None:
 def read_pc_panel(files: PanelFiles, name: str) -> Panel:
     contigs, contig, position, ref, alt = _read_markers(files.markers)
     means = _read_means(files.means)
-    loadings = _matrix(read_table(files.loadings, "one number for each PC", 1), 0)
+    loadings = _matrix(read_table(files.loadings, "one number for each PC", 1, limit=SITE_TABLE), 0)
     if not len(position) == len(means) == len(loadings) or not len(means):
         raise InputError(
             f"the panel's files must have one row for each marker, but {files.markers.name} has"
@@ -88,13 +87,16 @@ def read_pc_panel(files: PanelFiles, name: str) -> Panel:
 
 def _read_markers(path: Path) -> tuple[list[str], Integers, Integers, Bytes, Bytes]:
     """Names of contigs, and each row's index in them, position, REF and ALT."""
-    table = read_table(path, "contig, start, position, REF and ALT", 5, ragged=True)
+    refuse_other_kinds(path, "a panel, such as `contamkit panel build` makes from a VCF")
+    table = read_table(
+        path, "contig, start, position, REF and ALT", 5, ragged=True, limit=SITE_TABLE
+    )
     position = table.integers(2, "the position", low=1)
     return *table.runs(0), position, _first_allele(table, 3), _first_allele(table, 4)
 
 
 def _read_means(path: Path) -> Floats:
-    table = read_table(path, "a label and the mean dosage", 2, ragged=True)
+    table = read_table(path, "a label and the mean dosage", 2, ragged=True, limit=SITE_TABLE)
     return table.numbers(1, "the mean dosage", 0, _MOST_DOSAGE)
 
 
@@ -107,32 +109,22 @@ def _first_allele(table: Table, column: int) -> Bytes:
 
 def _matrix(table: Table, first_column: int) -> Floats:
     columns = range(first_column, table.width)
-    return np.column_stack([table.numbers(column, "a PC value") for column in columns])
+    matrix = np.empty((len(table), len(columns)))
+    for place, column in enumerate(columns):
+        matrix[:, place] = table.numbers(column, "a PC value")
+    return matrix
 
 
 def _read_people(files: PanelFiles, components: int) -> ReferencePeople | None:
     if files.people is None:
         return None
-    people = read_table(files.people, "a name and its PC coordinates", 1 + components)
+    people = read_table(
+        files.people, "a name and its PC coordinates", 1 + components, limit=SITE_TABLE
+    )
     if not len(people):
         raise InputError("lists no one. Copy it again, or delete it.", files.people)
-    labels = read_labels(files.labels) if files.labels else {}
     names = people.words(0)
+    labels = read_labels(files.labels, names) if files.labels else {}
     if labels.keys().isdisjoint(names) and not set(names).isdisjoint(labels.values()):
         raise InputError("has the samples in its second column. Put them first.", files.labels)
     return ReferencePeople(_matrix(people, 1)[:, :components], tuple(map(labels.get, names)))
-
-
-def read_labels(path: str | Path) -> dict[str, str]:
-    """Each person's population: the first two columns, split on tabs, commas or spaces."""
-    labels = {}
-    for number, line in numbered_lines(path):
-        # A name may hold a bar.
-        fields = split_line(line, delimiter_in(line, "\t,;"))
-        if line.startswith("#") or not any(fields):
-            continue
-        if len(fields) < 2:
-            raise InputError("expected a sample and its population.", path, number)
-        if fields[1]:
-            labels[fields[0]] = unicodedata.normalize("NFC", fields[1])
-    return labels

@@ -1,8 +1,8 @@
 """Custom content for MultiQC: a column in its general statistics, and a table of verdicts."""
 
 import json
-from html import escape
 
+from contamkit.files.outputs import multiqc_name
 from contamkit_cohort.result import CohortDetails
 
 _COLOURS = {"pass": "#d7ecd9", "contaminated": "#f6cfcb", "borderline": "#fbe7b8"}
@@ -11,7 +11,7 @@ _COLOURS = {"pass": "#d7ecd9", "contaminated": "#f6cfcb", "borderline": "#fbe7b8
 def multiqc_files(cohort: CohortDetails) -> dict[str, str]:
     """Each file's name and text. MultiQC puts text into its page as it is, so all is escaped."""
     rows = {
-        escape(row.sample): {
+        multiqc_name(row.sample): {
             "verdict": row.verdict,
             **(
                 {name: 100 * value for name, value in row.contamination}
@@ -19,7 +19,7 @@ def multiqc_files(cohort: CohortDetails) -> dict[str, str]:
                 else {}
             ),
             "method": row.method or "",
-            "source": escape(row.source or ""),
+            "source": multiqc_name(row.source or ""),
             "flags": ", ".join(row.flags),
         }
         for row in cohort.samples

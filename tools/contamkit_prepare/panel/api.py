@@ -8,7 +8,7 @@ from contamkit.errors import InputError, UsageError
 from contamkit.files.outputs import Outputs, check_prefix
 from contamkit.files.vcf import read_header
 from contamkit.panels import building, catalogue
-from contamkit.panels.verifybamid import read_labels
+from contamkit.panels.labels import read_labels
 from contamkit.results import Provenance, input_names
 from contamkit_prepare.panel.result import PanelDetails, PanelResult
 
@@ -26,9 +26,11 @@ def build_panel(
 ) -> PanelResult:
     """Write PREFIX.bed, .mu, .UD, .V, .pop and .panel.json."""
     check_prefix(out)
-    populations = {} if labels is None else read_labels(labels)
-    if labels is not None and not populations.keys() & set(read_header(genotypes).samples):
-        raise InputError(f"names no one in {genotypes} in its first column.", labels)
+    people = read_header(genotypes).samples
+    populations = {} if labels is None else read_labels(labels, people)
+    if labels is not None and populations.keys().isdisjoint(people):
+        cause = f"names no one in {genotypes} in its first column, or in one headed `sample`."
+        raise InputError(cause, labels)
     rules = building.SiteRules(min_frequency, max_missing, max_sites, contigs)
     built = building.build_panel(genotypes, pcs, rules, populations)
     sizes = Counter(populations[name] for name in built.people if name in populations)

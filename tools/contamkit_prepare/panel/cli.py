@@ -57,10 +57,13 @@ def build(
     ] = None,
     pcs: Annotated[int, Option(min=1, help="Principal components to keep.")] = 4,
     min_frequency: Annotated[
-        float, Option(min=0, max=0.5, help="Least frequency of a site's rarer allele.")
+        float, options.fraction(low=0, high=0.5, help="Least frequency of a site's rarer allele.")
     ] = 0.005,
     max_missing: Annotated[
-        float, Option(min=0, max=1, help="Largest share of a site's genotypes that may be missing.")
+        float,
+        options.fraction(
+            low=0, high=1, help="Largest share of a site's genotypes that may be missing."
+        ),
     ] = 0.2,
     max_sites: Annotated[int, Option(min=2, help="Thin evenly to this many sites.")] = 100_000,
     contigs: Annotated[

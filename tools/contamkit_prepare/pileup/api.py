@@ -13,9 +13,10 @@ from contamkit.contract.warnings import warning
 from contamkit.errors import InputError, UsageError
 from contamkit.evidence import Evidence
 from contamkit.files.outputs import Outputs, check_prefix
-from contamkit.genome.regions import read_regions
+from contamkit.genome.regions import read_regions, read_targets
 from contamkit.genome.sites import Sites
 from contamkit.genome.x_sites import dosage_probes, sites_to_read
+from contamkit.lanes import MergedLanes
 from contamkit.panels import Panel, load_panel
 from contamkit.pileups.evidence_file import write_evidence
 from contamkit.python_api import listed
@@ -48,7 +49,7 @@ def pile_up(
     if targets is not None and unique is None:
         raise UsageError("--targets limits the counts in --unique regions, so give --unique too.")
     regions = None if unique is None else read_regions(unique)
-    target_regions = None if targets is None else read_regions(targets)
+    target_regions = None if targets is None else read_targets(targets)
     workers = thread_count(threads)
     sites, loaded = _sites(reads, panels, x_panels, all_sites, workers)
     evidence = reads.evidence(sites, min_mapq, min_baseq, workers, loaded)
@@ -58,7 +59,7 @@ def pile_up(
     provenance = Provenance(
         parameters={"all_sites": all_sites, "min_mapq": min_mapq, "min_baseq": min_baseq},
         inputs=input_names(
-            reads=reads.source,
+            reads=reads.lanes if isinstance(reads, MergedLanes) else reads.source,
             panel=list(panels) or None,
             x_panel=list(x_panels) or None,
             unique=unique,

@@ -1,5 +1,6 @@
 """The flags of `contamkit pileup`."""
 
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Annotated
 
@@ -7,16 +8,19 @@ from typer import Option
 
 from contamkit import terminal
 from contamkit.cli import new_app, options
+from contamkit.errors import UsageError
 
 app = new_app()
 
 
 @app.command()
 def pileup(
-    bam: Annotated[
-        str, Option("--bam", "--cram", metavar="FILE", help="BAM or CRAM, as a path or URL.")
-    ],
     out: options.Out,
+    bam: options.Bam = None,
+    lanes: Annotated[
+        list[str] | None,
+        Option(metavar="FILE...", help="In place of --bam: one sample's alignments, read as one."),
+    ] = None,
     panel: options.Panels = None,
     x_panel: Annotated[
         list[str] | None,
@@ -26,7 +30,8 @@ def pileup(
         Path | None, Option(help="Count reads in these unique regions, for `mappability screen`.")
     ] = None,
     targets: Annotated[
-        Path | None, Option(help="An exome's targets (BED): count reads only there.")
+        Path | None,
+        Option(help="An exome's targets (BED or interval list): count reads only there."),
     ] = None,
     all_sites: Annotated[
         bool, Option("--all-sites", help="Read all of a very large panel, as cleancall needs.")
@@ -45,22 +50,37 @@ def pileup(
     Writes PREFIX.evidence, which the tools take as --pileup and filter by their own floors.
     """
     from contamkit.cli.summaries import show_warnings
+    from contamkit.files.outputs import check_prefix
+    from contamkit.lanes import merged_lanes
     from contamkit.reads import Reads
+    from contamkit.threads import thread_count
     from contamkit_prepare.pileup import api
 
     terminal.set_quiet(quiet)
-    result = api.pile_up(
-        Reads(bam, sample=sample, fasta=fasta, index=index),
-        panel or (),
-        out=out,
-        x_panels=x_panel or (),
-        unique=unique,
-        targets=targets,
-        all_sites=all_sites,
-        min_mapq=min_mapq,
-        min_baseq=min_baseq,
-        threads=threads,
-    )
+    if (bam is None) == (lanes is None):
+        raise UsageError("give the reads once: either --bam or --lanes.")
+    if lanes and index is not None:
+        raise UsageError("--index is for --bam. Lanes need no index.")
+    check_prefix(out)
+    opened: AbstractContextManager[Reads]
+    if bam is not None:
+        opened = nullcontext(Reads(bam, sample=sample, fasta=fasta, index=index))
+    else:
+        folder, workers = Path(f"{out}.evidence").parent, thread_count(threads)
+        opened = merged_lanes(lanes or (), folder, sample=sample, fasta=fasta, threads=workers)
+    with opened as reads:
+        result = api.pile_up(
+            reads,
+            panel or (),
+            out=out,
+            x_panels=x_panel or (),
+            unique=unique,
+            targets=targets,
+            all_sites=all_sites,
+            min_mapq=min_mapq,
+            min_baseq=min_baseq,
+            threads=threads,
+        )
     details = result.details
     terminal.show_table(
         ["sample", "sites", "covered", "bases"],

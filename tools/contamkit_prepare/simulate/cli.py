@@ -108,7 +108,8 @@ def mix(
     bam: Annotated[str, Option("--bam", "--cram", metavar="FILE", help="The host's alignment.")],
     contaminant: Annotated[str, Option(metavar="FILE", help="The contaminant's alignment.")],
     fraction: Annotated[
-        float, Option("--fraction", "--alpha", help="The contaminant's share, from 0 to 1.")
+        float,
+        options.fraction("--fraction", "--alpha", help="The contaminant's share, from 0 to 1."),
     ],
     out: Annotated[
         str, Option("--out", metavar="PREFIX", help="Write PREFIX.bam and PREFIX.truth.tsv.")

@@ -7,6 +7,8 @@ from typing import Any, cast
 
 from contamkit.errors import InputError, UsageError
 from contamkit.files.delimited import find_header, split_line
+from contamkit.files.encodings import require_legible
+from contamkit.files.kinds import refuse_other_kinds
 from contamkit.files.text import numbered_lines
 from contamkit_prepare.simulate.design import (
     Contaminant,
@@ -188,6 +190,7 @@ def _tumour(row: Mapping[str, str]) -> Tumour | None:
 
 def read_design(path: str | Path) -> list[Sample]:
     """The samples of a design table, whose cells are parted by tabs, commas or semicolons."""
+    refuse_other_kinds(path, "a design table, with the column `sample`")
     lines = numbered_lines(path)
     found = find_header(lines, lambda cells: "sample" in _names(cells), "\t,;")
     if found is None:
@@ -198,6 +201,7 @@ def read_design(path: str | Path) -> list[Sample]:
         header = _header(top.cells)
         for number, line in lines:  # noqa: B007 - the error names it
             if not line.startswith("#") and any(cells := split_line(line, delimiter)):
+                require_legible(cells, path)
                 samples.append(sample_from_row(_row(header, cells)))
     except UsageError as error:
         raise InputError(str(error), path, number) from None

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from contamkit import __version__
-from contamkit.cli import new_app, run_app
+from contamkit.cli import new_app, options, run_app
 from contamkit.errors import UsageError
 from contamkit.threads import thread_count
 from contamkit_verifybamid2.dropin.settings import BAQ, MERGE_MATES, FitSettings, PileupSettings
@@ -40,7 +40,9 @@ def verify_bam_id(
     fixed_pcs: Annotated[
         str | None, Option("--FixPC", help="The intended person's PCs, with colons.")
     ] = None,
-    fixed_alpha: Annotated[float, Option("--FixAlpha", max=1, help="Hold alpha here.")] = -1,
+    fixed_alpha: Annotated[
+        float, options.fraction("--FixAlpha", high=1, help="Hold alpha here.")
+    ] = -1,
     known_frequencies: Annotated[
         Path | None, Option("--KnownAF", help="The .bed columns, then a fixed ALT frequency.")
     ] = None,
@@ -78,7 +80,7 @@ def verify_bam_id(
     from contamkit_verifybamid2.dropin import run
 
     if panel_vcf is not None:
-        run.build_beside(panel_vcf, panel_pcs, panel_contigs.split(","), any_sample_count)
+        run.build_beside(panel_vcf, panel_pcs, _contigs(panel_contigs), any_sample_count)
         return
     source = bam or pileup
     if source is None:
@@ -117,6 +119,11 @@ def verify_bam_id(
     print(f"FREEMIX(Alpha):{fit.at.alpha:.6g}")
 
 
+def _contigs(text: str) -> list[str]:
+    """`1-22`, as the help shows the default, is a range."""
+    return (_HUMAN_AUTOSOMES if text == "1-22" else text).split(",")
+
+
 def _panel_files(
     prefix: str | None, loadings: Path | None, means: Path | None, markers: Path | None
 ) -> "PanelFiles":
@@ -144,7 +151,4 @@ def _coordinates(text: str | None, pcs: int) -> tuple[float, ...] | None:
 
 
 def main(argv: list[str] | None = None) -> int:
-    arguments = sys.argv[1:] if argv is None else argv
-    if "--help" in arguments or "-h" in arguments:
-        print(_BANNER, flush=True)
-    return run_app(app, arguments, "verifybamid2")
+    return run_app(app, argv, "verifybamid2", _BANNER)

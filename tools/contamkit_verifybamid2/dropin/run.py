@@ -11,7 +11,7 @@ from contamkit.arrays import Floats
 from contamkit.errors import InputError, UsageError
 from contamkit.evidence import REVERSE, Evidence
 from contamkit.files.outputs import Outputs, check_prefix
-from contamkit.files.tables import Table, read_table
+from contamkit.files.tables import SITE_TABLE, Table, read_table
 from contamkit.files.vcf import read_header
 from contamkit.genome.contigs import canonical
 from contamkit.genome.sites import Sites
@@ -35,12 +35,14 @@ _LEAST_PANEL_PEOPLE = 1000
 
 def build_beside(vcf: Path, pcs: int, contigs: list[str], any_sample_count: bool) -> None:
     """--RefVCF."""
-    check_prefix(vcf)
     people = len(read_header(vcf).samples)
+    check_prefix(vcf)
     if people < _LEAST_PANEL_PEOPLE and not any_sample_count:
         cause = f"holds {people} people, fewer than {_LEAST_PANEL_PEOPLE}."
         raise InputError(f"{cause} Give --SkipMinSampleCountCheck to go on.", vcf)
-    rules = building.SiteRules(min_frequency=0, max_sites=None, contigs=contigs)
+    rules = building.SiteRules(
+        min_frequency=0, max_sites=None, contigs=contigs, contigs_flag="--IncludeChr"
+    )
     built = building.build_panel(vcf, min(pcs or people, people - 1), rules, {})
     if len(built.panel) < _LEAST_PANEL_MARKERS:
         cause = f"has {len(built.panel)} usable markers, fewer than {_LEAST_PANEL_MARKERS}."
@@ -64,7 +66,7 @@ def estimate_like_original(
     assert panel.loadings is not None
     if settings.pcs > panel.loadings.shape[1]:
         raise UsageError(f"--NumPC is over the {panel.loadings.shape[1]} PCs of {files.loadings}.")
-    markers = read_table(files.markers, "five columns", 5, ragged=True)
+    markers = read_table(files.markers, "five columns", 5, ragged=True, limit=SITE_TABLE)
     if reads.alignment is None:
         sample, evidence = "DefaultSampleName", match(reads, panel, 0, 0).evidence
         columns = _columns_of(evidence, panel) if write_pileup else {}
@@ -163,6 +165,12 @@ def _pileup_text(columns: dict[tuple[str, int], Column], markers: Table) -> str:
 
 def _known_frequencies(path: Path, sites: Sites) -> Floats:
     """A marker that the file lacks gets 0, as in the original."""
-    table = read_table(path, "the five columns of the .bed, then the ALT frequency", 6, ragged=True)
+    table = read_table(
+        path,
+        "the five columns of the .bed, then the ALT frequency",
+        6,
+        ragged=True,
+        limit=SITE_TABLE,
+    )
     listed, rows = Sites.from_rows(*table.runs(0), table.integers(2, "the position", low=1))
     return np.append(table.numbers(5, "the frequency", 0, 1)[rows], 0)[listed.find(sites)]
