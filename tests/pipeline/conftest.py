@@ -49,6 +49,11 @@ class Nextflow:
             timeout=3000,
         )
 
+    def with_home(self, home):
+        """The environment of another home folder, in which the engine is still found."""
+        cache = os.environ.get("XDG_CACHE_HOME") or str(Path.home() / ".cache")
+        return {"HOME": str(home), "XDG_CACHE_HOME": cache}
+
     def run(self, folder, *arguments, script=ROOT / "main.nf", status=0, **options):
         done = self(folder, "run", script, "--outdir", "out", *arguments, **options)
         assert done.returncode == status, done.stdout

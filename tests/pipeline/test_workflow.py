@@ -1,5 +1,6 @@
 """The pipeline without containers, against `contamkit run`."""
 
+import json
 import re
 import shutil
 from collections import Counter
@@ -9,6 +10,7 @@ import pytest
 
 from contamkit_prepare.simulate import GenomeSize, Sample, simulate_cohort
 from tests.cohort.cohorts import HOSTILE_NAMES, files_of, run_command, summary_of, write_sheet
+from tests.support.lanes import split_into_lanes
 
 
 @pytest.fixture(scope="module")
@@ -127,6 +129,7 @@ def test_a_killed_task_is_retried_with_more_memory_then_named(nextflow, simulate
     ("arguments", "status", "message"),
     [
         (["--input", "s.csv", "--threshold", "3"], 1, "Give a fraction"),
+        (["--input", "s.csv", "--input", "t.csv"], 1, "--input is given more than once"),
         (["--input", "gone.csv", "--xpanel", "x"], 1, "(?s)--xpanel is not a.*no such file"),
         (["--input", "s.csv", "--fail_on", "dirty"], 1, "Choose from: contaminated"),
         (["--help"], 0, "--read_in_place +Read alignments"),
@@ -194,3 +197,37 @@ def test_a_setting_without_effect_stops_the_run_at_the_plan(
     run = nextflow.run(tmp_path, *arguments, *options, status=1)
     assert cause in run.log
     assert [task["step"] for task in run.tasks] == ["plan"]
+
+
+@pytest.mark.parametrize("parser", ["v1", "v2"])
+def test_lanes_home_percentages_and_ext_args(nextflow, simulated, tmp_path, parser):
+    folder, _, mixed = simulated
+    split_into_lanes(mixed, tmp_path / "home")
+    rows = [
+        {"sample": "lanes", "lane": 1, "bam": "~/L1/reads.bam", "tumor": 1, "sxe": ""},
+        {"sample": "merged", "bam": "~/merged.bam", "tumor": 1},
+        {"sample": "lanes", "lane": 2, "bam": "home/L2/reads.bam"},
+    ]
+    sheet = write_sheet(tmp_path / "s.csv", rows)
+    config = (
+        "process { withName: CONTAMKIT_VERIFYBAMID2 { ext.args = '--min-baseq 9 --threads 1' } }"
+    )
+    (tmp_path / "nextflow.config").write_text(config)
+    run = nextflow.run(
+        tmp_path,
+        *("--input", sheet, "--panel", folder / "panel", "--min_baseq", 25),
+        *("--threshold", "7%", "--trim_fraction", "2%"),
+        parser=parser,
+        environment=nextflow.with_home(tmp_path / "home"),
+    )
+    assert "column `sxe` is ignored" in run.log
+
+    def result(name, step):
+        return json.loads((run.outdir / f"samples/{name}/{name}.{step}.json").read_text())
+
+    for step in ("verifybamid2", "contest"):
+        assert result("lanes", step)["contamination"] == result("merged", step)["contamination"]
+    assert result("lanes", "pileup")["details"]["read_groups"] == ["L1", "L2"]
+    assert result("lanes", "verifybamid2")["provenance"]["parameters"]["min_baseq"] == 9
+    assert result("lanes", "contest")["provenance"]["parameters"]["trim_fraction"] == 0.02
+    assert json.loads((run.outdir / "cohort.json").read_text())["details"]["threshold"] == 0.07

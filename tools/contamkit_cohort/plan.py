@@ -1,13 +1,14 @@
 """plan.json: a checked samplesheet, and each step's arguments. Runners only carry it out."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
 from pydantic import JsonValue
 
 from contamkit.contract.method import Origin
-from contamkit.contract.records import Document, Record
+from contamkit.contract.records import Document
 from contamkit.contract.sample import PairedSample
 from contamkit.samplesheet import Problem
 
@@ -17,7 +18,9 @@ COHORT = "cohort"
 """The folder, and the start of the names, of the files that serve the whole cohort."""
 
 
-class PlannedFile(Record):
+# These two are no Records, which would take most of a gigabyte in the largest cohort.
+@dataclass(frozen=True, slots=True)
+class PlannedFile:
     """An input, in terms that mean the same wherever a runner puts it."""
 
     flag: str
@@ -28,14 +31,15 @@ class PlannedFile(Record):
     for `results`, their step, or nothing for all."""
 
 
-class PlannedCommand(Record):
+@dataclass(frozen=True, slots=True)
+class PlannedCommand:
     step: str
     words: tuple[str, ...]
     """What follows `contamkit`, up to the arguments."""
     arguments: tuple[str, ...] = ()
     """All but its files, and --out, --threads and --quiet."""
     files: tuple[PlannedFile, ...] = ()
-    provides: dict[str, str] = {}  # noqa: RUF012 - pydantic copies defaults
+    provides: dict[str, str] = field(default_factory=dict)
     """The run's files that it makes, each with what follows --out."""
 
 

@@ -1,9 +1,8 @@
 """Makes the plan, from the samplesheet, the settings and what each method says of itself."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from functools import lru_cache
 from pathlib import Path
 
 from contamkit.contract.method import (
@@ -11,7 +10,6 @@ from contamkit.contract.method import (
     CohortStep,
     File,
     Method,
-    Origin,
     Run,
     SampleStep,
     of_run,
@@ -81,22 +79,21 @@ def _chosen_methods(named: list[str]) -> dict[str, Method]:
     return {name: each for name, each in methods().items() if name in named or each.runs in unnamed}
 
 
-def _with_normals(samples: list[Sample]) -> list[PairedSample]:
+def _with_normals(samples: list[Sample]) -> Iterator[PairedSample]:
+    """Empties `samples` as it goes, so that a large cohort is held only once."""
     normals: dict[str | None, str] = {
         sample.patient: sample.id
         for sample in reversed(samples)
         if sample.patient and not sample.tumour
     }
-    return [
-        PairedSample(
-            **dict(sample),
-            normal=normals.get(sample.patient) if sample.tumour and not sample.genotypes else None,
-        )
-        for sample in samples
-    ]
+    samples.reverse()
+    while samples:
+        sample = samples.pop()
+        normal = normals.get(sample.patient) if sample.tumour and not sample.genotypes else None
+        yield PairedSample(**vars(sample), normal=normal)
 
 
-def _plan(samples: list[PairedSample], chosen: Iterable[Method], run: Run) -> Plan:
+def _plan(samples: Iterable[PairedSample], chosen: Iterable[Method], run: Run) -> Plan:
     steps = [step for method in chosen for step in steps_of(method)]
     for_samples = [step for step in steps if isinstance(step, SampleStep)]
     wanted = [step for step in steps if isinstance(step, CohortStep) and step.is_wanted(run)]
@@ -130,14 +127,8 @@ def _planned_sample(sample: PairedSample, steps: list[SampleStep], run: Run) -> 
         if step.suits(sample, run)
     )
     return PlannedSample(
-        **dict(sample), steps=tuple(each.step for each in commands), commands=commands
+        **vars(sample), steps=tuple(each.step for each in commands), commands=commands
     )
-
-
-@lru_cache(maxsize=64)
-def _planned_file(flag: str, origin: Origin, name: str) -> PlannedFile:
-    """Most are the same for every sample."""
-    return PlannedFile(flag=flag, origin=origin, name=name)
 
 
 def _command(step: SampleStep | CohortStep, arguments: Arguments, run: Run) -> PlannedCommand:
@@ -151,7 +142,7 @@ def _command(step: SampleStep | CohortStep, arguments: Arguments, run: Run) -> P
     for flag, value in given.items():
         if isinstance(value, File | tuple):
             files += [
-                _planned_file(flag, file.origin, file.name)
+                PlannedFile(flag, file.origin, file.name)
                 for file in (value if isinstance(value, tuple) else [value])
                 if file.name is not None and (file.origin != "run" or run.has(file.name))
             ]

@@ -129,7 +129,7 @@ def read_genome(fasta: str | Path, step: int) -> Genome:
 def _require_short_contigs(fasta: str | Path) -> None:
     """A quick pass first, since packing such a contig would take gigabytes."""
     length, is_in_name = 0, False
-    with open_bytes(fasta) as stream:
+    with open_bytes(fasta, whole=True) as stream:
         if isinstance(stream, io.BufferedReader) and Path(fasta).stat().st_size <= _LONGEST_CONTIG:
             return
         while block := stream.read(1 << 20):

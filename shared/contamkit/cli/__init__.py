@@ -1,8 +1,10 @@
 """The `contamkit` command, and the one place where errors become messages and exit statuses."""
 
 import atexit
+import errno
 import gc
 import os
+import re
 import signal
 import sys
 from collections.abc import Callable, Sequence
@@ -118,6 +120,10 @@ def _explain(error: Exception, name: str) -> tuple[str, int]:
     if isinstance(error, ContamkitError):
         return str(error), error.exit_status
     if isinstance(error, typer.TyperException):
+        # typer tries each path first. A denied file is no bad usage.
+        if denied := re.search(r"path ['\"](.*)['\"] is not readable", error.format_message()):
+            fault = describe_fault(OSError(errno.EACCES, ""))
+            return f"{denied[1]}: cannot be read: {fault}", 1
         return f"{error.format_message()} See `{name} --help`.", error.exit_code
     if is_lack_of_memory(error):
         return OUT_OF_MEMORY, 1

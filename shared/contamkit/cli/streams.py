@@ -14,6 +14,7 @@ class _Guarded:
     def __init__(self, stream: Any, name: str | None) -> None:
         """Without a `name` no fault is raised: there would be nowhere to tell of it."""
         self._stream, self._name = stream, name
+        self._fault: OSError | None = None
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._stream, name)
@@ -37,7 +38,10 @@ class _Guarded:
             with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
                 os.dup2(nowhere.fileno(), self._stream.fileno())
             if self._name and not isinstance(error, BrokenPipeError):
-                raise OSError(error.errno, error.strerror, self._name) from error
+                self._fault = OSError(error.errno, error.strerror, self._name)
+        # Every time, since typer probes a stream and ignores what it raises.
+        if self._fault:
+            raise self._fault
 
 
 @contextmanager

@@ -6,11 +6,12 @@ and Windows-1251. But none of them, read as Windows-1252, is spelt like a Wester
 
 import codecs
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from contamkit.errors import InputError
 from contamkit.files.text import encoding_of, first_bytes
+from contamkit.terminal import note
 
 _BYTES_EXAMINED = 50_000_000
 _VOWELS = "àáâãäåæèéêëìíîïòóôõöøœùúûüýÿ"
@@ -31,18 +32,35 @@ _QUOTED = re.compile("[“„«‘]([^“„«‘”»’]*)[”“»’]")
 
 
 def require_legible(names: Iterable[str], path: str | Path) -> None:
+    """Refuse names that are garbled, and warn of one, such as Ä1, that would be Д1 in Russian."""
+    names = [name for name in names if not name.isascii()]
     if fault := encoding_fault(names, path):
         raise InputError(fault, path)
+    if unsure := _first_misspelt(
+        names, path, lambda word: word.lower() not in _WORDS_WITHOUT_ASCII
+    ):
+        note(f"warning: {path} is read as Windows-1252. If {unsure!r} is wrong, save it as UTF-8.")
 
 
 def encoding_fault(names: Iterable[str], path: str | Path) -> str | None:
     """Why these names, read from a text file, cannot be trusted. Its other text may be anything."""
+    garbled = _first_misspelt(names, path, _is_western)
+    return garbled and (
+        "is in an encoding that cannot be told for sure, such as GBK, Shift-JIS or Windows-1251, so"
+        f" a name reads {garbled[:40]!r}. Save it as UTF-8."
+    )
+
+
+def _first_misspelt(
+    names: Iterable[str], path: str | Path, is_plausible: Callable[[str], bool]
+) -> str | None:
+    """Of the names that the file does not hold in Unicode."""
     odd = {
         word: name
         for name in names
         if not name.isascii()
         for word in _WORD.findall(_QUOTED.sub(r" \1 ", name))
-        if not word.isascii() and not _is_western(word)
+        if not word.isascii() and not is_plausible(word)
     }
     if not odd:
         return None
@@ -52,11 +70,7 @@ def encoding_fault(names: Iterable[str], path: str | Path) -> str | None:
     # A file that was joined from two may be partly UTF-8.
     text = content.decode("utf-8-sig", "surrogateescape")
     in_utf8 = set(_WORD.findall(_QUOTED.sub(r" \1 ", text)))
-    garbled = next((name for word, name in odd.items() if word not in in_utf8), None)
-    return garbled and (
-        "is in an encoding that cannot be told for sure, such as GBK, Shift-JIS or Windows-1251, so"
-        f" a name reads {garbled[:40]!r}. Save it as UTF-8."
-    )
+    return next((name for word, name in odd.items() if word not in in_utf8), None)
 
 
 def _is_utf8(start: bytes) -> bool:

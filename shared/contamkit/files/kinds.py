@@ -74,9 +74,9 @@ _PEDIGREE = rf"\S+ \S+ \S+ \S+ [012] ({_NUMBER}|NA)"
 # The fields of every row, and the name's ending where other formats could have such rows too.
 _ROWS = (
     (r"\S+ \d+ \S+ \d+ \d+ (\*|(\d+[MIDNSHP=X])+) \S+ \d+ -?\d+ .+", "", Kind.SAM),
-    (rf"\S+ [^\d\s]\S* {_NUMBER} \d+ {_ALLELE} {_ALLELE}", "", Kind.PLINK_BIM),
     (rf"\S+ \S+ {_NUMBER} \d+ \S+ \S+", ".bim", Kind.PLINK_BIM),
     (rf"\S+ [^\d\s]\S* \S+ \S+ [012] {_NUMBER}", "", Kind.PLINK_FAM),
+    (rf"\S+ [^\d\s]\S* {_NUMBER} \d+ {_ALLELE} {_ALLELE}", "", Kind.PLINK_BIM),
     (_PEDIGREE, ".fam", Kind.PLINK_FAM),
     (rf"{_PEDIGREE}( \S+)*", ".ped", Kind.PLINK_PED),
     (rf"\S+ [^\d\s]\S* \S+ \S+ [012] {_NUMBER}( [ACGT012]){{2,}}", "", Kind.PLINK_PED),

@@ -23,6 +23,7 @@ LARGEST_TEXT = 1000 * _MEGA
 """Unpacked. VCFs, pileups and FASTA files may be of any size."""
 LONGEST_LINE = 20 * _MEGA
 
+_BLOCK = _MEGA
 _STANDARD_INPUT = ("-", "/dev/stdin", "/dev/fd/0", "/proc/self/fd/0")
 _LEGACY_BYTES = "contamkit-windows-1252"
 _MARKED_ENCODINGS = (
@@ -75,15 +76,24 @@ def require_file(path: str | Path) -> Path:
 
 
 @contextmanager
-def open_bytes(path: str | Path) -> Iterator[BinaryIO]:
-    """A file's content, unpacked if it is gzip, bzip2 or xz. A cut-off file is an error."""
+def open_bytes(path: str | Path, *, whole: bool = False) -> Iterator[BinaryIO]:
+    """A file's content, unpacked if it is gzip, bzip2 or xz. A cut-off file is an error.
+
+    `whole` is for reading all of it: ISA-L is several times faster than zlib, but reads far ahead.
+    """
     with require_file(path).open("rb") as raw:
         magic = raw.read(16)
         if magic[:4] == BGZF_END[:4] and magic[12:14] == b"BC":
             _require_bgzf_end(raw, path)
         raw.seek(0)
         stream: io.BufferedIOBase = raw
-        if magic[:2] == b"\x1f\x8b":
+        damage: tuple[type[Exception], ...] = EOFError, zlib.error, gzip.BadGzipFile, lzma.LZMAError
+        if magic[:2] == b"\x1f\x8b" and whole:
+            from isal import igzip, isal_zlib
+
+            stream = igzip.IGzipFile(fileobj=raw)  # type: ignore[no-untyped-call]
+            damage = (*damage, cast(type[Exception], isal_zlib.error))
+        elif magic[:2] == b"\x1f\x8b":
             stream = gzip.GzipFile(fileobj=raw)
         elif magic[:3] == b"BZh" and magic[4:10] == b"1AY&SY":
             stream = bz2.BZ2File(raw)
@@ -91,7 +101,7 @@ def open_bytes(path: str | Path) -> Iterator[BinaryIO]:
             stream = lzma.LZMAFile(raw)  # noqa: SIM115
         try:
             yield cast(BinaryIO, stream)
-        except (EOFError, zlib.error, gzip.BadGzipFile, lzma.LZMAError) as error:
+        except damage as error:
             raise InputError(f"is truncated or damaged ({error}). Copy it again.", path) from error
         except OSError as error:
             # bzip2 has no error of its own.
@@ -125,7 +135,7 @@ def encoding_of(start: bytes) -> str:
 
 
 @contextmanager
-def open_text(path: str | Path) -> Iterator[io.TextIOWrapper]:
+def open_text(path: str | Path, *, whole: bool = False) -> Iterator[io.TextIOWrapper]:
     """A text file, with every kind of line end read as \\n.
 
     Bytes that are not UTF-8 are read as Windows-1252.
@@ -134,7 +144,7 @@ def open_text(path: str | Path) -> Iterator[io.TextIOWrapper]:
     encoding = encoding_of(start)
     if encoding == "utf-8-sig" and b"\0" in start:
         raise InputError("is not a text file. Save it as plain text.", path)
-    with open_bytes(path) as stream:
+    with open_bytes(path, whole=whole) as stream:
         errors = _LEGACY_BYTES if encoding == "utf-8-sig" else "strict"
         try:
             yield io.TextIOWrapper(stream, encoding, errors)
@@ -145,7 +155,7 @@ def open_text(path: str | Path) -> Iterator[io.TextIOWrapper]:
 def require_size(path: str | Path, most: int, remedy: str = "Is it the right file?") -> None:
     """Refuse a file that unpacks to over `most` bytes, before any of it is kept or parsed."""
     size = require_file(path).stat().st_size
-    with open_bytes(path) as stream:
+    with open_bytes(path, whole=True) as stream:
         if size <= most and not isinstance(stream, io.BufferedReader):
             size = 0
             while size <= most and (block := stream.read(_MEGA)):
@@ -169,8 +179,8 @@ def _too_long(path: str | Path, number: int) -> InputError:
 def text_blocks(path: str | Path) -> Iterator[tuple[int, str]]:
     """About a megabyte of whole lines at a time, with the number of lines above it."""
     above = 0
-    with open_text(path) as text:
-        while block := text.read(_MEGA):
+    with open_text(path, whole=True) as text:
+        while block := text.read(_BLOCK):
             last_start = block.rfind("\n") + 1
             if last_start < len(block):
                 block += text.readline(LONGEST_LINE + 1)

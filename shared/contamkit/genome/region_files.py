@@ -12,7 +12,7 @@ from contamkit.arrays import Integers
 from contamkit.errors import InputError
 from contamkit.files.kinds import refuse_other_kinds, top_lines
 from contamkit.files.tables import is_heading, is_number, table_blocks
-from contamkit.files.text import first_line
+from contamkit.files.text import LARGEST_TEXT, first_line, require_size
 
 _ROWS_EXAMINED = 20_000
 _NO_SCORE = (".", "NA", "nan", "NaN")

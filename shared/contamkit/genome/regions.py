@@ -19,7 +19,7 @@ from contamkit.genome.sites import Sites
 Spans = tuple[Integers, Integers]
 """Starts and ends: 0-based, with the end left out."""
 
-MOST_REGIONS = 10_000_000
+MOST_REGIONS = 15_000_000
 """Once those that overlap or touch are joined."""
 MOST_CONTIGS = 500_000
 _ROWS_BETWEEN_MERGES = 1_000_000
@@ -46,6 +46,8 @@ class Regions:
 
 def merge_spans(starts: Integers, ends: Integers) -> Spans:
     """Intervals in any order, with those that overlap or touch joined."""
+    if np.all(starts[1:] > ends[:-1]) and np.all(ends >= starts):
+        return starts, ends
     order = np.argsort(starts, kind="stable")
     starts, reach = starts[order], np.maximum.accumulate(ends[order])
     opens = np.ones(len(starts), bool)
@@ -97,11 +99,18 @@ def _join(joined: dict[int, Spans], waiting: list[Spans], path: str | Path) -> N
         number = int(starts[low]) >> POSITION_BITS
         spans = starts[low:high] & LAST_POSITION, ends[low:high] & LAST_POSITION
         if number in joined:
-            spans = merge_spans(*map(np.concatenate, zip(joined.pop(number), spans, strict=True)))
+            spans = _union(joined.pop(number), spans)
         joined[number] = spans
     if sum(len(starts) for starts, _ in joined.values()) > MOST_REGIONS:
         cause = f"is over the limit of {MOST_REGIONS:,} separate regions."
         raise InputError(f"{cause} Drop the shortest, or sort it.", path)
+
+
+def _union(old: Spans, new: Spans) -> Spans:
+    """In a sorted file, all but the last of the old ones end before the new ones start."""
+    apart = int(np.searchsorted(old[1], new[0][0]))
+    rest = merge_spans(np.append(old[0][apart:], new[0]), np.append(old[1][apart:], new[1]))
+    return np.append(old[0][:apart], rest[0]), np.append(old[1][:apart], rest[1])
 
 
 def rows_by_contig(table: Table, column: int) -> dict[str, Integers]:

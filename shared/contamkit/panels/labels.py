@@ -9,7 +9,7 @@ from contamkit.errors import InputError
 from contamkit.files.delimited import Row, delimiter_in, heading_key, split_line
 from contamkit.files.encodings import require_legible
 from contamkit.files.kinds import Kind, refuse_other_kinds
-from contamkit.files.text import numbered_lines, require_size
+from contamkit.files.text import numbered_lines, require_size, text_blocks
 from contamkit.terminal import first_names
 
 LARGEST_LABELS = 50_000_000
@@ -36,13 +36,13 @@ def read_labels(path: str | Path, people: Collection[str] = ()) -> dict[str, str
     """
     refuse_other_kinds(path, "a table of samples and populations", [Kind.PLINK_PSAM])
     require_size(path, LARGEST_LABELS)
+    if any(above + text.count("\n") > MOST_LABELS for above, text in text_blocks(path)):
+        raise InputError(f"is over the limit of {MOST_LABELS:,} rows. Keep the panel's.", path)
     rows = _rows(path)
     top = list(islice(rows, _ROWS_EXAMINED))
     header, name_at, label_at = _layout(top, set(people), path)
     labels = {}
-    for count, row in enumerate(chain(top, rows)):
-        if count > MOST_LABELS:
-            raise InputError(f"is over the limit of {MOST_LABELS:,} rows. Keep the panel's.", path)
+    for row in chain(top, rows):
         if _is_comment(row) or (
             header and (row.number <= header.number or row.cells == header.cells)
         ):

@@ -8,7 +8,8 @@ import numpy as np
 
 from contamkit.arrays import Integers
 from contamkit.files import vcf
-from contamkit.files.text import open_bytes
+from contamkit.files.kinds import Kind, kind_of
+from contamkit.files.text import LONGEST_LINE, open_bytes
 from contamkit.genome.contigs import is_autosome
 from contamkit.genome.sites import Sites
 from contamkit.panels.verifybamid import prefix_of
@@ -24,14 +25,19 @@ _LARGEST_DRAW = 1_000_000
 
 
 def is_large_vcf(source: str | Path) -> bool:
-    if prefix_of(str(source)) is not None or not Path(source).is_file() or not vcf.is_vcf(source):
+    if prefix_of(str(source)) is not None or not Path(source).is_file():
+        return False
+    if kind_of(source) not in (None, Kind.VCF, Kind.BCF) or not vcf.is_vcf(source):
         return False
     # Counting line ends is far quicker than parsing, and settles it for most text files.
     line_ends, is_text = 0, True
-    with open_bytes(source) as stream:
+    with open_bytes(source, whole=True) as stream:
         while line_ends <= MOST_RECORDS and (content := stream.read(1 << 20)):
             line_ends += content.count(b"\n") or content.count(b"\r")
             is_text &= not content.startswith(b"BCF")
+            if is_text and stream.tell() > (line_ends + 1) * LONGEST_LINE:
+                # Its reader will refuse that line.
+                return False
     if is_text and line_ends <= MOST_RECORDS:
         return False
     return next(islice(vcf.records(source), MOST_RECORDS, None), None) is not None

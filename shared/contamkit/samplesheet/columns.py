@@ -88,6 +88,8 @@ def _is_like(heading: str, column: str) -> bool:
     # A sheet that has its reads has no use for a hint of `cram` in `bam_md5` or `program`.
     if column in (*READS_COLUMNS, *INDEX_COLUMNS):
         return key in names or _OFTEN_MEANT.get(heading) == column
+    if key == "contamination":
+        return False
     words = re.findall(r"[^\W\d_]+", heading)
     short = [name for name in names if name in _SYNONYMS[column].split() or name == column][:3]
     return (
