@@ -53,7 +53,7 @@ def build(
     out: options.Out,
     labels: Annotated[
         Path | None,
-        Option("--labels", "--populations", help="A table: each sample, then its population."),
+        Option("--labels", "--populations", help="A table of samples and their populations."),
     ] = None,
     pcs: Annotated[int, Option(min=1, help="Principal components to keep.")] = 4,
     min_frequency: Annotated[
