@@ -42,6 +42,7 @@ def column(outcome, field):
     ("heading", "cell", "field", "value"),
     [
         ("gender", "F", "sex", "female"),
+        ("Gender", "Ｍ", "sex", "male"),
         ("tumor", "yes", "tumour", True),
         ("Tumour", "1", "tumour", True),
         ("is_tumor", "FALSE", "tumour", False),

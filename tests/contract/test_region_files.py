@@ -20,6 +20,8 @@ FORMS = {
     "r.bedgraph": SCORES,
     "unmarked": SCORES,
     "track": f"track type=bedGraph\nchrom start end score\n{SCORES}chr1 40 50 NA\n",
+    "r.csv": "chrom,start,end\nchr1,10,20\nchr1,30,40\n",
+    "scores.csv": SCORES.replace(" ", ";").replace(".", ","),
     "picard": f"{SAM_HEADER}chr1 11 20 + a\nchr1 31 40 - b\n",
     "bare.interval_list": "chr1 11 20 + .\nchr1 31 40 + .\n",
     "gatk.list": "chr1:11-19\nchr1:20\nchr1:31-40\n",
@@ -64,6 +66,7 @@ def test_a_partial_score_is_a_target_but_not_unique(run):
     [
         ("percent", "chr1 0 10 0\nchr1 10 20 100\n", "has scores from 0 to 100"),
         ("copies.bedgraph", "chr1 0 10 1\nchr1 10 20 2\n", "line 2: a score of mappability"),
+        ("spoilt", f"{SCORES}chr1 40 50 #DIV/0!\n", "line 6: a score of mappability"),
         ("zeros", "chr1 0 10 0\nchr1 10 20 0.5\n", "without any score of 1"),
         ("picard", f"{SAM_HEADER}chr1 0 20 + a\n", "line 3: the start must be a number from 1"),
         ("r.dict", SAM_HEADER, "holds no region"),

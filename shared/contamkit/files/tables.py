@@ -88,7 +88,9 @@ class Table:
             values = np.array([float(text) if is_number(text) else np.nan for text in texts])
         wrong = np.flatnonzero(~(np.isfinite(values) & (values >= low) & (values <= high)))
         if len(wrong):
-            span = f" from {low:g} to {high:g}" if np.isfinite(low) else ""
+            span = f" from {low:g}" if np.isfinite(low) else ""
+            if span and (high < LAST_POSITION or values[wrong[0]] > high):
+                span += f" to {high:g}"
             text = self._words(wrong[:1], column)[0][:40]
             hint = " Use a decimal point, and no thousands separator." if "," in text else ""
             raise self.error(wrong[0], f"{name} must be a number{span}, not {text!r}.{hint}")

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -21,6 +21,9 @@ _GATK_INTERVAL = re.compile(r"^ *(\S+):(\d+)(?:-(\d+))? *$", re.MULTILINE)
 _MISSING_SCORE = re.compile(
     rf"(?<=[\t ])(?:{'|'.join(map(re.escape, _NO_SCORE))})(?=[\t ]*$)", re.M
 )
+_HEADING = re.compile(r"[#@]|(track|browser)\s")
+_BEDGRAPH_TRACK = re.compile(r"track\s.*type=bedgraph", re.IGNORECASE)
+_CSV_ROW = re.compile(r"[^\s,;]+([,;]) *\d+ *\1 *\d+")
 _IF_NO_SCORES = "If its fourth column is no score, drop that with `cut -f 1-3`."
 
 
@@ -40,6 +43,8 @@ class _Format:
     layout: str
     columns: int = 3
     first_position: int = 0
+    delimiter: str | None = field(default=None, compare=False)
+    """What a spreadsheet saved in place of tabs."""
 
 
 _BED = _Format("contig, start and end")
@@ -54,7 +59,7 @@ def region_rows(path: str | Path, *, are_targets: bool) -> Iterator[RegionRows]:
     refuse_other_kinds(path, "regions: a BED, a bedGraph or an interval list")
     require_size(path, LARGEST_TEXT)
     form = _format_of(path, are_targets)
-    column = 0 if form is _MASK else 1
+    column = 0 if form == _MASK else 1
     blocks = table_blocks(
         path, form.layout, form.columns, ragged=True, rewrite=lambda text: _as_columns(text, form)
     )
@@ -68,12 +73,12 @@ def region_rows(path: str | Path, *, are_targets: bool) -> Iterator[RegionRows]:
         ends = table.integers(column + 1, "the end")
         if len(backward := np.flatnonzero(ends < starts)):
             raise table.error(backward[0], "the region ends before it starts.")
-        if form is _BEDGRAPH and are_targets:
+        if form == _BEDGRAPH and are_targets:
             ends[table.numbers(3, "the score") <= 0] = -1
-        elif form is _BEDGRAPH:
+        elif form == _BEDGRAPH:
             ends[table.numbers(3, "a score of mappability", 0, 1) < 1] = -1
         has_rows, has_kept = True, has_kept or bool(ends.max() >= 0)
-        contigs, contig = (["X"], np.zeros_like(starts)) if form is _MASK else table.runs(0)
+        contigs, contig = (["X"], np.zeros_like(starts)) if form == _MASK else table.runs(0)
         yield RegionRows(contigs, contig, starts, ends)
     if not has_rows:
         raise InputError("holds no region.", path)
@@ -85,20 +90,32 @@ def region_rows(path: str | Path, *, are_targets: bool) -> Iterator[RegionRows]:
 def _as_columns(text: str, form: _Format) -> str:
     if "@" in text:
         text = _SAM_HEADER.sub("", text)
-    if form is _GATK_LIST:
+    if form.delimiter:
+        text = text.replace(form.delimiter, "\t")
+    if form == _GATK_LIST:
         return _GATK_INTERVAL.sub(lambda at: f"{at[1]}\t{at[2]}\t{at[3] or at[2]}", text)
-    if form is _BEDGRAPH and any(f"{gap}{word}" in text for word in _NO_SCORE for gap in "\t "):
+    if form == _BEDGRAPH and any(f"{gap}{word}" in text for word in _NO_SCORE for gap in "\t "):
         return _MISSING_SCORE.sub("0", text)
     return text
 
 
 def _format_of(path: str | Path, are_targets: bool) -> _Format:
     lines = [line.replace('"', "").strip() for line in top_lines(path, _ROWS_EXAMINED)]
-    name = Path(path).name.lower()
-    body = [line for line in lines if line and not re.match(r"[#@]|(track|browser)\s", line)]
-    rows = [line.split("\t") if "\t" in line else line.split() for line in body]
-    if rows and len(rows[0]) == 1 and _GATK_INTERVAL.match(body[0]):
+    body = [line for line in lines if line and not _HEADING.match(line)]
+    if body and _GATK_INTERVAL.match(body[0]):
         return _GATK_LIST
+    as_csv = _CSV_ROW.match(body[-1]) if body else None
+    if as_csv:
+        body = [line.replace(as_csv[1], "\t") for line in body]
+    rows = [line.split("\t") if "\t" in line else line.split() for line in body]
+    form = _format_of_rows(rows, lines, path, are_targets)
+    return replace(form, delimiter=as_csv[1]) if as_csv else form
+
+
+def _format_of_rows(
+    rows: list[list[str]], lines: list[str], path: str | Path, are_targets: bool
+) -> _Format:
+    name = Path(path).name.lower()
     if rows and len(rows[0]) == 2 and all(map(is_number, rows[0])):
         return _MASK
     is_stranded = all(len(row) == 5 and row[3].strip() in ("+", "-") for row in rows)
@@ -107,14 +124,13 @@ def _format_of(path: str | Path, are_targets: bool) -> _Format:
     if rows and all(map(is_heading, rows[0][1:3])):
         rows = rows[1:]
     is_declared = re.search(r"\.(bedgraph|bg|bdg)(\.\w+)?$", name) or any(
-        re.match(r"track\s.*type=bedgraph", line, re.IGNORECASE) for line in lines
+        _BEDGRAPH_TRACK.match(line) for line in lines
     )
-    if not rows or any(len(row) != 4 for row in rows):
+    cells = [row[3].strip().replace(",", ".", 1) for row in rows if len(row) == 4]
+    values = [float(cell) for cell in cells if cell not in _NO_SCORE and is_number(cell)]
+    # By most rows, so that a spoilt score is an error and does not turn the zeros into regions.
+    if not values or (not is_declared and 2 * len(values) <= len(rows) - cells.count(".")):
         return _BED
-    cells = [row[3].strip() for row in rows if row[3].strip() not in _NO_SCORE]
-    if not cells or not all(is_number(cell.replace(",", ".", 1)) for cell in cells):
-        return _BED
-    values = [float(cell.replace(",", ".")) for cell in cells]
     if is_declared or 0 <= min(values) <= max(values) <= 1:
         return _BEDGRAPH
     if are_targets or _are_names(values):
@@ -128,7 +144,6 @@ def _format_of(path: str | Path, are_targets: bool) -> _Format:
 
 def _are_names(values: list[float]) -> bool:
     """Whole numbers, such as genes' IDs, which hold a 0 only where they count the rows."""
-    counts_rows = all(
-        after in (before + 1, 0) and after != before for before, after in pairwise(values)
-    )
+    steps = pairwise(values)
+    counts_rows = all(after in (before + 1, 0) and after != before for before, after in steps)
     return all(map(float.is_integer, values)) and (min(values) > 0 or counts_rows)

@@ -49,7 +49,7 @@ def read_labels(path: str | Path, people: Collection[str] = ()) -> dict[str, str
             continue
         if len(row.cells) <= max(name_at, label_at):
             raise InputError("expected a sample and its population.", path, row.number)
-        if row.cells[label_at]:
+        if row.cells[name_at] and row.cells[label_at]:
             labels[row.cells[name_at]] = unicodedata.normalize("NFC", row.cells[label_at])
     require_legible(chain(labels, set(labels.values())), path)
     return labels

@@ -126,7 +126,8 @@ class RowReader:
     def _parse(self, column: str, parse: Callable[[str], Value], expected: str) -> Value | None:
         cell = self._text(column)
         try:
-            return None if cell is None else parse(cell)
+            # An East Asian keyboard types full-width letters and digits.
+            return None if cell is None else parse(unicodedata.normalize("NFKC", cell))
         except (KeyError, ValueError):
             self._fault(column, f"is {cell!r}. Write {expected}, or leave it empty.")
             return None
