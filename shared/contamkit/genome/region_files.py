@@ -91,7 +91,8 @@ def _as_columns(text: str, form: _Format) -> str:
     if "@" in text:
         text = _SAM_HEADER.sub("", text)
     if form.delimiter:
-        text = text.replace(form.delimiter, "\t")
+        # Where semicolons part the cells, a comma is the decimal point.
+        text = text.replace(form.delimiter, "\t").replace(",", ".")
     if form == _GATK_LIST:
         return _GATK_INTERVAL.sub(lambda at: f"{at[1]}\t{at[2]}\t{at[3] or at[2]}", text)
     if form == _BEDGRAPH and any(f"{gap}{word}" in text for word in _NO_SCORE for gap in "\t "):
