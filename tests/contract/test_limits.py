@@ -87,7 +87,7 @@ class TestRegions:
 
     @exhaustive
     def test_separate_regions(self, pileup, tmp_path):
-        starts, bed = 30 * np.arange(MOST_REGIONS // 20), tmp_path / "u.bed"
+        starts, bed = 10**8 + 30 * np.arange(MOST_REGIONS // 20), tmp_path / "u.bed"
         rows = numbered_rows(len(starts), b"?\t", starts, b"\t", starts + 20, b"\n")
         with bed.open("wb") as file:
             file.writelines(rows.replace(b"?", b"%d" % contig) for contig in range(1, 21))
