@@ -276,6 +276,6 @@ def test_a_failed_download_leaves_poochs_logger(server, tmp_path, monkeypatch):
     # It adds warning filters of its own when it is first imported.
     import_module("requests")
     before = process_state()
-    with pytest.raises(InputError, match="could not be saved"):
+    with pytest.raises(InputError, match="the server answered 404"):
         catalogue.fetch(catalogue_entry, url)
     assert (len(requests()), logged, process_state()) == (1, [], before)
