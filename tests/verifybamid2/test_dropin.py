@@ -87,7 +87,7 @@ def test_the_pileups_equal_the_originals(rerun, tmp_path):
 
 def test_cram_equals_bam(rerun):
     bam, cram = (
-        rerun("mixture", "--BamFile", f"../../reads/1000g-chr20/NA06984.{kind}")[0]
+        rerun("mixture", "--override", "--BamFile", f"../../reads/1000g-chr20/NA06984.{kind}")[0]
         for kind in ("bam", "cram")
     )
     assert bam == cram

@@ -16,6 +16,7 @@ from pydantic import ValidationError
 
 from contamkit.contract.records import Record
 from contamkit.errors import InputError
+from contamkit.files.faults import NO_ROOM
 from contamkit_cohort.tasks import Task, content_digest
 
 STATE_FOLDER = ".contamkit"
@@ -51,6 +52,10 @@ class Receipts:
             self._scratch.mkdir(exist_ok=True)
             try:
                 yield
+            except OSError as error:
+                if error.errno in NO_ROOM and not error.filename:
+                    error.filename = str(self._outdir)
+                raise
             finally:
                 shutil.rmtree(self._scratch, ignore_errors=True)
 

@@ -19,7 +19,13 @@ from contamkit.cli.arguments import prepared
 from contamkit.cli.streams import guarded_streams
 from contamkit.entry_points import installed
 from contamkit.errors import ContamkitError, UsageError
-from contamkit.files.faults import NO_ROOM, OUT_OF_MEMORY, describe_fault, is_lack_of_memory
+from contamkit.files.faults import (
+    NO_ROOM,
+    OUT_OF_MEMORY,
+    describe_fault,
+    is_full,
+    is_lack_of_memory,
+)
 
 INTERRUPTED = 130
 
@@ -137,8 +143,9 @@ def _place_of(error: OSError) -> str:
 
     if isinstance(error.filename, str | bytes | os.PathLike):
         return f"{os.fsdecode(error.filename)}: "
-    # Outputs name their own faults, so any other write was to a temporary file.
-    return f"{gettempdir()}, the temporary folder (TMPDIR): " if error.errno in NO_ROOM else ""
+    if error.errno in NO_ROOM and is_full(gettempdir()):
+        return f"{gettempdir()}, the temporary folder (TMPDIR): "
+    return ""
 
 
 def _summary(app: typer.Typer) -> str:
