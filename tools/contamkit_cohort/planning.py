@@ -1,15 +1,23 @@
 """Makes the plan, from the samplesheet, the settings and what each method says of itself."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from contamkit.contract.method import Arguments, CohortStep, File, Method, Run, SampleStep, of_run
+from contamkit.contract.method import (
+    Arguments,
+    CohortStep,
+    File,
+    Method,
+    Run,
+    SampleStep,
+    of_run,
+)
 from contamkit.contract.sample import PairedSample, Sample
 from contamkit.contract.settings import Value, flag_for
 from contamkit.errors import UsageError
-from contamkit.samplesheet import SheetError, read_samplesheet, unreadable_files
+from contamkit.samplesheet import SheetError, read_samplesheet, show_warning, unreadable_files
 from contamkit_cohort.methods import SOURCES, method_settings, methods, steps_of, tools_with
 from contamkit_cohort.plan import Plan, PlannedCommand, PlannedFile, PlannedSample
 from contamkit_cohort.settings import Settings
@@ -35,12 +43,15 @@ def make_plan(sheet: str | Path, settings: Settings, *, defer_checks: bool = Fal
     """
     sheet, named, options = Path(sheet), settings.named_tools(), settings.given_options()
     chosen = _chosen_methods(named)
-    samples, problems = read_samplesheet(sheet)
+    warnings: list[str] = []
+    samples, problems = read_samplesheet(sheet, warnings.append)
+    for message in warnings:
+        show_warning(message)
     if not defer_checks:
         problems += unreadable_files(samples, sheet)
         if problems:
             raise SheetError(sheet, problems)
-    if not (settings.panel or settings.x_panel) and any(sample.bam for sample in samples):
+    if not (settings.panel or settings.x_panel) and any(sample.has_alignment for sample in samples):
         raise UsageError("alignments need --panel: the sites at which to read them.")
     checked_panel(settings.x_panel)
     run = Run(
@@ -58,7 +69,9 @@ def make_plan(sheet: str | Path, settings: Settings, *, defer_checks: bool = Fal
         _check_effects(plan, chosen, run)
     check_files(run.values, only_if_present=defer_checks)
     given = {name: value for name, value in options.items() if not isinstance(value, Path)}
-    return plan.model_copy(update={"settings": given, "problems": tuple(problems)})
+    return plan.model_copy(
+        update={"settings": given, "problems": tuple(problems), "warnings": tuple(warnings)}
+    )
 
 
 def _chosen_methods(named: list[str]) -> dict[str, Method]:
@@ -66,22 +79,21 @@ def _chosen_methods(named: list[str]) -> dict[str, Method]:
     return {name: each for name, each in methods().items() if name in named or each.runs in unnamed}
 
 
-def _with_normals(samples: list[Sample]) -> list[PairedSample]:
+def _with_normals(samples: list[Sample]) -> Iterator[PairedSample]:
+    """Empties `samples` as it goes, so that a large cohort is held only once."""
     normals: dict[str | None, str] = {
         sample.patient: sample.id
         for sample in reversed(samples)
         if sample.patient and not sample.tumour
     }
-    return [
-        PairedSample(
-            **dict(sample),
-            normal=normals.get(sample.patient) if sample.tumour and not sample.genotypes else None,
-        )
-        for sample in samples
-    ]
+    samples.reverse()
+    while samples:
+        sample = samples.pop()
+        normal = normals.get(sample.patient) if sample.tumour and not sample.genotypes else None
+        yield PairedSample(**vars(sample), normal=normal)
 
 
-def _plan(samples: list[PairedSample], chosen: Iterable[Method], run: Run) -> Plan:
+def _plan(samples: Iterable[PairedSample], chosen: Iterable[Method], run: Run) -> Plan:
     steps = [step for method in chosen for step in steps_of(method)]
     for_samples = [step for step in steps if isinstance(step, SampleStep)]
     wanted = [step for step in steps if isinstance(step, CohortStep) and step.is_wanted(run)]
@@ -115,12 +127,12 @@ def _planned_sample(sample: PairedSample, steps: list[SampleStep], run: Run) -> 
         if step.suits(sample, run)
     )
     return PlannedSample(
-        **dict(sample), steps=tuple(each.step for each in commands), commands=commands
+        **vars(sample), steps=tuple(each.step for each in commands), commands=commands
     )
 
 
 def _command(step: SampleStep | CohortStep, arguments: Arguments, run: Run) -> PlannedCommand:
-    given: dict[str, File | Value | None] = dict(arguments)
+    given: dict[str, File | tuple[File, ...] | Value | None] = dict(arguments)
     for setting in step.settings:
         if setting.kind is Path:
             given[setting.tool_flag] = of_run(setting.name)
@@ -128,9 +140,12 @@ def _command(step: SampleStep | CohortStep, arguments: Arguments, run: Run) -> P
             given[setting.tool_flag] = run.values[setting.name]
     words, files = [], []
     for flag, value in given.items():
-        if isinstance(value, File):
-            if value.name is not None and (value.origin != "run" or run.has(value.name)):
-                files.append(PlannedFile(flag=flag, origin=value.origin, name=value.name))
+        if isinstance(value, File | tuple):
+            files += [
+                PlannedFile(flag, file.origin, file.name)
+                for file in (value if isinstance(value, tuple) else [value])
+                if file.name is not None and (file.origin != "run" or run.has(file.name))
+            ]
         elif value is not None and value is not False:
             words.append(flag if value is True else f"{flag}={value}")
     return PlannedCommand(
