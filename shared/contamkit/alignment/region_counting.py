@@ -11,7 +11,7 @@ import numpy as np
 
 from contamkit.alignment.file import AlignmentFile
 from contamkit.alignment.gather import count_reads
-from contamkit.arrays import Integers, offsets_of
+from contamkit.arrays import Integers, offsets_of, ranges
 from contamkit.evidence.region_counts import RegionCounts, WindowCounts
 from contamkit.genome.builds import build_of, human_letters, pseudoautosomal
 from contamkit.genome.contigs import canonical, contig_order, is_autosome, lettered
@@ -94,18 +94,22 @@ class _WindowPlan:
 
 def _plan_windows(spans: Mapping[str, Spans]) -> _WindowPlan:
     names = list(spans)
-    starts, ends = (np.concatenate(part) for part in zip(_NO_SPANS, *spans.values(), strict=True))
-    contig = np.repeat(np.arange(len(names)), np.array([len(s) for s, _ in spans.values()], int))
-    laid = offsets_of(ends - starts)
+    laid = offsets_of(
+        np.concatenate([_NO_SPANS[0], *(end - start for start, end in spans.values())])
+    )
     total = int(laid[-1])
     size = min(max(-(-total // _WINDOWS_WANTED), _SHORTEST_WINDOW), _LONGEST_WINDOW)
     stride = max(-(-total // (size * _MOST_WINDOWS)), 1)
-    cuts = np.union1d(laid, np.arange(0, total, size))
-    counted = cuts[:-1] // size % stride == 0
-    first, last = cuts[:-1][counted], cuts[1:][counted]
+    # Only the counted windows are cut, since there may be millions of regions.
+    opens = np.arange(0, total, size * stride)
+    closes = np.minimum(opens + size, total)
+    low, high = np.searchsorted(laid, opens, "right"), np.searchsorted(laid, closes)
+    inner = laid[ranges(low, high - low)]
+    first, last = np.union1d(opens, inner), np.union1d(closes, inner)
     region = np.searchsorted(laid, first, "right") - 1
+    starts = np.concatenate([_NO_SPANS[0], *(start for start, _ in spans.values())])
     shift = starts[region] - laid[region]
-    bounds = np.searchsorted(contig[region], np.arange(len(names) + 1))
+    bounds = np.searchsorted(region, np.cumsum([0, *(len(start) for start, _ in spans.values())]))
     starts, ends = first + shift, last + shift
     pieces = {
         name: (starts[low:high], ends[low:high])
