@@ -4,35 +4,21 @@ They are merged whole, since the survey for duplicates samples reads away from t
 see the copies of a molecule that lie in two lanes.
 """
 
-import errno
-import json
-import os
-import subprocess
-import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
-from contamkit.errors import ContamkitError, InputError, UsageError
-from contamkit.files.faults import NO_ROOM, OUT_OF_MEMORY, describe_fault, is_full
+from contamkit.errors import InputError, ResourceError, UsageError
+from contamkit.files.samtools import SamtoolsError, run_samtools
 from contamkit.reads import Reads
 from contamkit.terminal import first_names, progress
 
 if TYPE_CHECKING:
     from contamkit.alignment import AlignmentFile
     from contamkit.genome.reference import Reference
-
-# In a process of its own, since pysam's samtools ignores Ctrl-C and takes over standard error.
-_SAMTOOLS = """
-import json, sys, pysam
-command, *arguments = json.load(sys.stdin)
-try:
-    getattr(pysam, command)(*arguments, catch_stdout=False)
-except pysam.SamtoolsError as error:
-    sys.exit(str(error.value))
-"""
 
 
 class MergedLanes(Reads):
@@ -93,43 +79,23 @@ def _merge(lanes: Sequence["AlignmentFile"], scratch: Path, threads: int) -> Pat
     # The seed fixes the suffix that sets apart two lanes' read groups of one ID.
     options = ["--no-PG", "-s", "1", "-l", "1", "-O", "bam", "-@", str(threads - 1), *reference]
     paths = [each.source if each.is_remote else str(Path(each.source).absolute()) for each in lanes]
-    if log := _samtools(scratch, "merge", *options, "-o", str(merged), *paths):
-        raise _cause_of(log, lanes, paths, scratch)
-    # Lanes that are not sorted leave it without an index, and its reader then sorts it.
-    if _samtools(scratch, "index", "-c", "-@", str(threads - 1), str(merged)):
+    run = partial(run_samtools, folder=scratch, label="the merged lanes", beside_outputs=True)
+    try:
+        run([[["merge", *options, "-o", str(merged), *paths]]])
+    except SamtoolsError as error:
+        raise _faulty_lane(error.log, lanes, paths) from error
+    try:
+        run([[["index", "-c", "-@", str(threads - 1), str(merged)]]])
+    except SamtoolsError:
+        # Lanes that are not sorted leave it without an index, and its reader then sorts it.
         Path(f"{merged}.csi").unlink(missing_ok=True)
     return merged
 
 
-def _samtools(folder: Path, *arguments: str) -> str | None:
-    """None, or on failure what it printed. htslib saves a remote file's index in `folder`."""
-    done = subprocess.run(
-        [sys.executable, "-P", "-c", _SAMTOOLS],
-        input=json.dumps(arguments),
-        cwd=folder,
-        capture_output=True,
-        encoding="utf-8",
-        errors="replace",
-    )
-    if done.returncode < 0:
-        raise ContamkitError(
-            f"merging the lanes was ended by signal {-done.returncode}, perhaps for lack of memory."
-        )
-    return (done.stderr or "no message") if done.returncode else None
-
-
-def _cause_of(
-    log: str, lanes: Sequence["AlignmentFile"], paths: Sequence[str], scratch: Path
-) -> ContamkitError:
-    code = next((code for code in NO_ROOM if os.strerror(code) in log), None)
-    if code or is_full(scratch):
-        fault = describe_fault(OSError(code or errno.ENOSPC, ""))
-        return ContamkitError(f"{scratch.parent}: the merged lanes do not fit here: {fault}")
-    if "MemoryError" in log or os.strerror(errno.ENOMEM) in log:
-        return ContamkitError(OUT_OF_MEMORY)
+def _faulty_lane(log: str, lanes: Sequence["AlignmentFile"], paths: Sequence[str]) -> InputError:
     named = [lane for lane, path in zip(lanes, paths, strict=True) if f'"{path}"' in log]
     if len(named) == 1 and named[0].is_remote:
-        return InputError("could not be read to its end. Check the network.", named[0].label)
+        return ResourceError("could not be read to its end. Check the network.", named[0].label)
     if len(named) == 1:
         return named[0].damaged("a read cannot be decoded")
     labels = first_names([lane.label for lane in lanes])

@@ -88,7 +88,7 @@ def test_a_faulty_lane_is_named(contamkit, folder, tmp_path):
 def test_lanes_that_do_not_fit_are_not_called_damaged(folder, tmp_path):
     arguments = "--lanes", "L1/reads.bam", "L2/reads.bam", "--panel", "panel", "--threads", 1
     done = run_limited("pileup", *arguments, "--out", tmp_path / "x", file_size=100_000)
-    assert "the merged lanes do not fit here" in error_of(done)
+    assert f"{tmp_path}: has no room for the work on the merged lanes" in error_of(done)
 
 
 @pytest.mark.parametrize(

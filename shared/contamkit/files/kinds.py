@@ -41,6 +41,7 @@ class Kind(Enum):
     BIGWIG = "a bigWig", "`bigWigToBedGraph` turns it into text."
     BIGBED = "a bigBed", "`bigBedToBed` turns it into text."
     WIGGLE = "a wiggle track", "`wigToBigWig` and `bigWigToBedGraph` turn it into a bedGraph."
+    SRA = "an SRA archive", "Unpack it with `fasterq-dump`, and align its reads."
     ZIP = "a zip archive, such as a workbook or an evidence file", ""
     ZSTD = "compressed with zstd", "Unpack it with `zstd -d`."
     HTML = "a web page", "Its download may have failed."
@@ -61,13 +62,14 @@ _MAGIC = {
     b"l\x1b": Kind.PLINK_PGEN,
     b"\x26\xfc\x8f\x88": Kind.BIGWIG,
     b"\xeb\xf2\x89\x87": Kind.BIGBED,
+    b"NCBI.sra": Kind.SRA,
     b"PK\3\4": Kind.ZIP,
     b"\x28\xb5\x2f\xfd": Kind.ZSTD,
 }
 _FIRST_LINES = {
     r"##fileformat=VCF|#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO": Kind.VCF,
     r"#CHROM\tPOS\tID\tREF\tALT": Kind.PLINK_PVAR,
-    r"(?i)\s*<(!doctype html|html)": Kind.HTML,
+    r"(?i)\s*<(!doctype html|html|\?xml)": Kind.HTML,
 }
 _NUMBER, _ALLELE = r"-?[\d.]+(e-?\d+)?", r"([ACGTDIN0-4]+|[.*-]|<\S+>)"
 _PEDIGREE = rf"\S+ \S+ \S+ \S+ [012] ({_NUMBER}|NA)"
@@ -94,11 +96,23 @@ def refuse_other_kinds(path: str | Path, wanted: str, accepted: Collection[Kind]
 
 def kind_of(path: str | Path) -> Kind | None:
     start = first_bytes(path, 512)
-    if kind := next((kind for magic, kind in _MAGIC.items() if start.startswith(magic)), None):
+    if kind := _kind_by_magic(start):
         return kind
     if b"\0" in start and encoding_of(start) == "utf-8-sig":
         return None
     return _kind_of_text(top_lines(path, _LINES_EXAMINED), Path(path).name.removesuffix(".gz"))
+
+
+def kind_of_start(start: bytes, name: str) -> Kind | None:
+    """As `kind_of`, from the first bytes alone, which may end within a line."""
+    if (kind := _kind_by_magic(start)) or (b"\0" in start and encoding_of(start) == "utf-8-sig"):
+        return kind
+    lines = list(filter(str.strip, start.decode(encoding_of(start), "replace").splitlines()))
+    return _kind_of_text((lines[:-1] or lines)[:_LINES_EXAMINED], name.removesuffix(".gz"))
+
+
+def _kind_by_magic(start: bytes) -> Kind | None:
+    return next((kind for magic, kind in _MAGIC.items() if start.startswith(magic)), None)
 
 
 def top_lines(path: str | Path, count: int) -> list[str]:

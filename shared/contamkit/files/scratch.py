@@ -1,6 +1,5 @@
 """Temporary folders, and the error for one that is full."""
 
-import errno
 import os
 import shutil
 import tempfile
@@ -11,8 +10,8 @@ from os import PathLike
 from pathlib import Path
 
 from contamkit.errors import ResourceError
+from contamkit.files.faults import NO_ROOM
 
-NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _REMEDY = "Free some space, or set TMPDIR to a folder with room."
 
 

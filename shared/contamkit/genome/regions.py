@@ -12,7 +12,7 @@ from contamkit.arrays import LAST_POSITION, POSITION_BITS, Integers, Mask
 from contamkit.errors import InputError
 from contamkit.files.tables import Table
 from contamkit.genome.builds import build_of
-from contamkit.genome.contigs import canonical, contig_order
+from contamkit.genome.contigs import canonical, contig_order, counterparts
 from contamkit.genome.region_files import region_rows
 from contamkit.genome.sites import Sites
 
@@ -35,9 +35,9 @@ class Regions:
         return self.spans.get(canonical(contig), (nothing, nothing))
 
     def contains(self, sites: Sites) -> Mask:
-        inside = np.zeros(len(sites), bool)
+        inside, names = np.zeros(len(sites), bool), counterparts(sites.contigs, self.spans)
         for contig, part in sites.by_contig():
-            starts, ends = self.on(contig)
+            starts, ends = self.on(names.get(contig, contig))
             position = sites.position[part] - 1
             opened = np.searchsorted(starts, position, "right")
             inside[part] = opened > np.searchsorted(ends, position, "right")

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Literal
 
 from contamkit.errors import InputError
+from contamkit.files import kinds
 from contamkit.files.text import encoding_of, first_bytes, is_url
 from contamkit.files.vcf import is_vcf
 from contamkit.pileups.count_tables import is_gatk_table
@@ -20,31 +21,33 @@ _VCF = f"is a VCF, which holds no reads. {_GIVE_READS}"
 _INDEX = "is an index, which holds no reads. Give the BAM or CRAM itself."
 _PLINK = f"is a PLINK file, which holds genotypes and no reads. {_GIVE_READS}"
 _ALIGN = "Align it to a reference first, as with `bwa mem`, and give the BAM."
-_BY_MAGIC = {
-    b"BAI\1": _INDEX,
-    b"CSI\1": _INDEX,
-    b"TBI\1": _INDEX,
-    b"BCF\2": _VCF,
-    b"NCBI.sra": f"is an SRA archive. Unpack it with `fasterq-dump`. {_ALIGN}",
+_FASTQ = f"is a FASTQ, whose reads are not aligned. {_ALIGN}"
+_FASTA = f"is a FASTA, which holds no aligned reads. A reference goes in --fasta. {_GIVE_READS}"
+_HEADLESS = (
+    "is a SAM without a header. Write it again with `samtools view -h`, or add one with"
+    " `samtools view -b -T REFERENCE.fa`."
+)
+_AS_READS = {
+    **dict.fromkeys((kinds.Kind.BAI, kinds.Kind.CRAI, kinds.Kind.CSI, kinds.Kind.TBI), _INDEX),
+    **dict.fromkeys((kinds.Kind.VCF, kinds.Kind.BCF), _VCF),
+    **{kind: _PLINK for kind in kinds.Kind if kind.name.startswith("PLINK")},
+    kinds.Kind.FASTQ: _FASTQ,
+    kinds.Kind.FASTA: _FASTA,
+    kinds.Kind.SAM: _HEADLESS,
+    kinds.Kind.HTML: "is a web page. Check whether the link needs a login.",
 }
-_PLINK_MAGIC = b"\x6c\x1b"
+# Signs that would prove nothing of another input, but that no file of reads has.
 _BY_SUFFIX = {
     **dict.fromkeys((".bim", ".fam", ".ped", ".map", ".tped", ".tfam", ".pvar", ".psam"), _PLINK),
     **dict.fromkeys((".crai", ".gzi"), _INDEX),
 }
 _BY_TEXT = {
     r"@(HD|SQ|RG|PG|CO)\s": "is a SAM that an editor has changed. Use the aligner's own file.",
-    r"@": f"is a FASTQ, whose reads are not aligned. {_ALIGN}",
-    r">": f"is a FASTA, which holds no aligned reads. A reference goes in --fasta. {_GIVE_READS}",
-    r"##fileformat=VCF|#CHROM": _VCF,
-    r"\S+\t\d+\t\S+\t\d+\t\d+\t(\*|(\d+[MIDNSHP=X])+\d*)(\t|$)": (
-        "is a SAM without a header. Write it again with `samtools view -h`, or add one with"
-        " `samtools view -b -T REFERENCE.fa`."
-    ),
+    r"@": _FASTQ,
+    r">": _FASTA,
+    r"\S+\t\d+\t\S+\t\d+\t\d+\t(\d+[MIDNSHP=X])+": _HEADLESS,
     r"-?\d+(\t\d+){5}\r?\n": _INDEX,
     r"\S+(\t\d+){4}\r?\n": f"is a FASTA's index, which holds no reads. {_GIVE_READS}",
-    r"\S+\s+\S+\s+[\d.]+\s+\d+(\s+[ACGTDI0]+){2}\r?\n": _PLINK,
-    r"(?i)<(!doctype html|html|\?xml)": "is a web page. Check whether the link needs a login.",
 }
 
 
@@ -98,15 +101,12 @@ def _refuse_other_packing(source: str, start: bytes) -> None:
 
 
 def _mistake(name: str, start: bytes) -> str | None:
-    for magic, mistake in _BY_MAGIC.items():
-        if start.startswith(magic):
-            return mistake
-    # ANGSD's counts start with a position, which may be any two bytes.
-    if start.startswith(_PLINK_MAGIC) and ".icnts" not in name:
-        return _PLINK
     text = start.decode(encoding_of(start), "replace").lstrip()
-    if _PILEUP_LINE.match(text):
+    # ANGSD's counts start with a position, which may be any bytes.
+    if _PILEUP_LINE.match(text) or ".icnts" in name:
         return None
+    if kind := kinds.kind_of_start(start, name):
+        return _AS_READS.get(kind) or kind.refusal("a BAM, a CRAM or a pileup")
     if (suffix := Path(name.removesuffix(".gz")).suffix) in _BY_SUFFIX:
         return _BY_SUFFIX[suffix]
     if "\0" in text:

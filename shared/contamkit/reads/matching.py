@@ -13,8 +13,8 @@ from contamkit.contract.warnings import ResultWarning, warning
 from contamkit.errors import InputError, UsageError
 from contamkit.evidence import Evidence
 from contamkit.genome.builds import GRCH37, GRCH38, build_of, with_letters
-from contamkit.genome.contigs import canonical, counterparts
-from contamkit.genome.regions import Regions, read_regions
+from contamkit.genome.contigs import canonical
+from contamkit.genome.regions import read_regions
 from contamkit.panels import DEFAULT_PANEL, Panel, load_panel
 from contamkit.panels.large import LEAST_FREQUENCY, covered_sample, is_large_vcf
 from contamkit.reads import Reads
@@ -82,10 +82,7 @@ def in_unique(panel: Panel, unique: str | Path | None) -> Panel:
     """The panel's sites inside a --unique BED file."""
     if unique is None:
         return panel
-    spans = read_regions(unique).spans
-    names = counterparts(panel.sites.contigs, spans)
-    regions = Regions({canonical(name): spans[other] for name, other in names.items()})
-    return panel[regions.contains(panel.sites)]
+    return panel[read_regions(unique).contains(panel.sites)]
 
 
 def match(

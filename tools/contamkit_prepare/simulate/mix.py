@@ -113,7 +113,7 @@ def mix_alignments(
                 ["sort", *sorting, "-O", "bam", "-o", str(staged), unsorted],
                 ["index", f"--{kind}", "-o", str(index), str(staged)],
             ]
-            run_samtools([script], Path(scratch), str(bam))
+            run_samtools([script], Path(scratch), str(bam), beside_outputs=True)
         mixture = Mixture(
             name,
             foreign_kept.reads / max(foreign_kept.reads + own_kept.reads, 1),
