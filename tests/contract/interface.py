@@ -23,7 +23,7 @@ LIBRARY_NAMES = {
     "contamkit.pileups.evidence_file": ["read_evidence"],
     "contamkit.panels": ["Panel", "load_panel"],
     "contamkit.results": ["AnyResult", "Contamination"],
-    "contamkit.errors": ["ContamkitError", "InputError", "UsageError"],
+    "contamkit.errors": ["ContamkitError", "InputError", "ResourceError", "UsageError"],
 }
 
 

@@ -81,8 +81,8 @@ def run_samtools(
             else:
                 if child.returncode:
                     log = messages.decode(errors="replace")
-                    if number := _lack_of_room(child.returncode, log, folder):
-                        raise full(number)
+                    if fault := _lack_of_room(child.returncode, log, folder):
+                        raise full(fault)
                     raise _failure(child.returncode, log, label)
 
 
