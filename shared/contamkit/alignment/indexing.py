@@ -54,6 +54,8 @@ class Indexer:
     def first(self, given: str | None) -> Indexed:
         failure = None
         for index in self._candidates(given):
+            # One that is denied is not stale.
+            require_file(index)
             try:
                 return self._checked(self.source, index, "found")
             except ResourceError:
@@ -92,7 +94,7 @@ class Indexer:
             download(given, copy := self.scratch.path / "given index")
             return [str(copy)]
         if given is not None:
-            return [str(require_file(given))]
+            return [given]
         if is_url(self.source):
             return remote_indexes(self.source, is_cram, self.scratch.path)
         return local_indexes(self.source, is_cram)
