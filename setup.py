@@ -24,6 +24,7 @@ setup(
             for root in ROOTS
             for source in sorted(root.rglob("*.pyx"))
         ],
+        include_path=[str(root) for root in ROOTS],
         language_level=3,
     ),
 )

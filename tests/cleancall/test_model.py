@@ -8,8 +8,8 @@ from contamkit.evidence import Evidence, plain_observations
 from contamkit.genome.builds import GRCH37
 from contamkit.genome.sites import Sites
 from contamkit.stats.mixture import QualityCounts
+from contamkit.stats.paper_estimate import estimate_alpha
 from contamkit_cleancall import _columns, model
-from contamkit_cleancall.alphas import estimate_alpha
 from contamkit_cleancall.mixing import NOBODY, OUTSIDER, Mixing, without_rings, zones
 from tests.cleancall import twins
 from tests.support.mixtures import draw_mixture, random_panel

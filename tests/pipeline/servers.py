@@ -1,6 +1,7 @@
 """Servers on loopback, which end with the `with` block."""
 
 import http.server
+import os
 import re
 import socket
 import subprocess
@@ -42,6 +43,19 @@ def daemon(command, log, **options):
             process.wait()
 
 
+def span_of(asked, file):
+    """The bytes that a Range header, or None, asks for."""
+    size = file.stat().st_size
+    start, last = re.fullmatch(r"bytes=(\d+)-(\d*)", asked or "bytes=0-").groups()
+    return min(int(start), size), min(int(last or size) + 1, size)
+
+
+def bytes_sent(downloads, file):
+    """As a share of the file. A request with no end counts in full."""
+    spans = [span_of(asked, file) for name, asked in downloads if name == file.name]
+    return sum(stop - start for start, stop in spans) / file.stat().st_size
+
+
 @contextmanager
 def web_server(folder, tls=None, drop_at=None):
     """Serves a folder, with ranges. Yields its URL and the (name, range) of each download.
@@ -59,22 +73,18 @@ def web_server(folder, tls=None, drop_at=None):
             if content := self.send_header_for(file):
                 downloads.append((file.name, self.headers["Range"]))
                 if drop_at and file.suffix == ".bam" and len(content) > 100:
-                    size = file.stat().st_size
-                    content = content[: max(int(size * drop_at) - (size - len(content)), 0)]
+                    content = content[: max(int(file.stat().st_size * drop_at) - self.start, 0)]
                 self.wfile.write(content)
 
         def send_header_for(self, file):
             if not file.is_file():
                 return self.send_error(404)
-            content = file.read_bytes()
-            asked = re.fullmatch(r"bytes=(\d+)-(\d*)", self.headers["Range"] or "")
-            self.send_response(206 if asked else 200)
-            if asked:
-                size, start = len(content), int(asked[1])
-                content = content[start : int(asked[2] or size) + 1]
-                self.send_header(
-                    "Content-Range", f"bytes {start}-{start + len(content) - 1}/{size}"
-                )
+            size, (self.start, stop) = file.stat().st_size, span_of(self.headers["Range"], file)
+            with file.open("rb") as opened:
+                content = os.pread(opened.fileno(), stop - self.start, self.start)
+            self.send_response(206 if self.headers["Range"] else 200)
+            if self.headers["Range"]:
+                self.send_header("Content-Range", f"bytes {self.start}-{stop - 1}/{size}")
             self.send_header("Content-Length", str(len(content)))
             self.send_header("Last-Modified", self.date_time_string(file.stat().st_mtime))
             self.end_headers()

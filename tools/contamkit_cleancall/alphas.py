@@ -13,28 +13,18 @@ from contamkit.errors import InputError, UsageError
 from contamkit.genome.contigs import is_autosome
 from contamkit.panels import Panel
 from contamkit.results import AnyResult
-from contamkit.stats.mixture import (
-    QualityCounts,
-    alt_shares,
-    hardy_weinberg,
-    pair_prior,
-    total_log_likelihood,
-)
+from contamkit.stats.mixture import QualityCounts
+from contamkit.stats.paper_estimate import MOST_ALPHA, estimate_alpha
 from contamkit.terminal import progress
 from contamkit_cleancall.result import AlphaOrigin
 from contamkit_cleancall.sample_reads import SampleReads
 from contamkit_cleancall.samples import SampleSet, files_in
 from contamkit_cleancall.variants import Variants
 
-MOST_ALPHA = 0.5
 LEAST_SAMPLES_FOR_FREQUENCIES = 5
 
-_GRID = np.linspace(0, MOST_ALPHA, 11)
-_TOLERANCE = 1e-5
 _LEAST_FREQUENCY = 0.01
 _MOST_SITES_READ, _MOST_SITES_USED = 100_000, 20_000
-# The fall in log-likelihood that bounds a 95% interval.
-_TELLING_DROP = 1.92
 
 
 @dataclass(frozen=True)
@@ -46,28 +36,6 @@ class Alpha:
         """Scaling never makes the contaminant the majority."""
         limit = max(self.fraction, MOST_ALPHA)
         return replace(self, fraction=round(min(self.fraction * scale, limit), 6))
-
-
-def estimate_alpha(counts: QualityCounts, frequency: Floats) -> float | None:
-    """The maximum of the paper's L(α), by a grid and then Brent's method.
-
-    None if the reads rule out no fraction.
-    """
-    from scipy.optimize import minimize_scalar
-
-    genotypes = hardy_weinberg(frequency)
-    prior = pair_prior(genotypes, genotypes)
-
-    def cost(alpha: float) -> float:
-        return -total_log_likelihood(counts.log_likelihoods(alt_shares(alpha)), prior)
-
-    costs = np.array([cost(alpha) for alpha in _GRID.tolist()])
-    if np.ptp(costs) < _TELLING_DROP:
-        return None
-    best = int(costs.argmin())
-    bounds = _GRID[max(best - 1, 0)], _GRID[min(best + 1, len(_GRID) - 1)]
-    found = minimize_scalar(cost, bounds=bounds, method="bounded", options={"xatol": _TOLERANCE})
-    return float(found.x if found.fun < costs[best] else _GRID[best])
 
 
 def read_alpha_results(paths: Sequence[str | Path]) -> dict[str, float | None]:

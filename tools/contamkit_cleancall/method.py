@@ -15,6 +15,7 @@ METHOD = Method(
     order=50,
     runs="if_named",
     needs_every_site=True,
+    needs_reference=lambda _run: "cleancall",
     check=_check,
     cohort_steps=(
         CohortStep(

@@ -151,6 +151,7 @@ def open_samples(
             continue
         try:
             reads = stand_ins.get(sample.sample) or opened(sample)
+            reads.require_reference("cleancall, as one wrong REF would make wrong genotypes")
             # An evidence file's header is read on first use, and this is where its fault counts.
             if reads.contig_lengths and reference is not None:
                 check_contigs(reads, reference.source.name, reference.contig_lengths)

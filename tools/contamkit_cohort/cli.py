@@ -99,6 +99,7 @@ def plan(
             " problems into the plan rather than stopping.",
         ),
     ] = False,
+    threshold: Threshold = DEFAULT_THRESHOLD,
     **given: Value | None,
 ) -> None:
     """Check a samplesheet and print, as JSON, what would run for each sample."""
@@ -109,7 +110,9 @@ def plan(
 
     settings = Settings(panel, x_panel, fasta, unique, targets, tools, options=given)
     terminal.set_quiet(False)
-    for text in make_plan(sheet, settings, defer_checks=defer_checks).json_pieces():
+    for text in make_plan(
+        sheet, settings, defer_checks=defer_checks, threshold=threshold
+    ).json_pieces():
         sys.stdout.buffer.write(text.encode())
 
 

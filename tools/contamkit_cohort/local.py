@@ -23,7 +23,7 @@ from contamkit_cohort.processes import Processes, error_log, reason_in
 from contamkit_cohort.receipts import Receipts
 from contamkit_cohort.report.files import MULTIQC_FOLDER, write_report
 from contamkit_cohort.result import CohortResult
-from contamkit_cohort.settings import DEFAULT_THRESHOLD, Settings, check_threshold
+from contamkit_cohort.settings import DEFAULT_THRESHOLD, Settings
 from contamkit_cohort.tasks import Task, TaskMaker
 
 Outcome = Literal["done", "reused", "failed", "skipped"]
@@ -38,9 +38,8 @@ def run_cohort(
     threads: int | None = None,
 ) -> CohortResult:
     """Run every step that the folder does not already hold, and write the report."""
-    check_threshold(threshold)
     sheet, outdir = Path(sheet), Path(outdir)
-    plan = make_plan(sheet, settings)
+    plan = make_plan(sheet, settings, threshold=threshold)
     receipts = Receipts(outdir)
     with receipts.locked():
         for leftover in (*outdir.glob(".partial-*"), *outdir.glob(f"{MULTIQC_FOLDER}/.partial-*")):

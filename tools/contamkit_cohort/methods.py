@@ -52,4 +52,6 @@ def tools_with(setting: Setting) -> list[str]:
 
 def setting_help(setting: Setting) -> str:
     tools = tools_with(setting)
+    if methods()[tools[0]].runs == "always":
+        return setting.help
     return f"{tools[0] if len(tools) == 1 else 'Every method'}: {setting.help}"

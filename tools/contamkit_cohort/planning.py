@@ -20,7 +20,8 @@ from contamkit.errors import UsageError
 from contamkit.samplesheet import SheetError, read_samplesheet, show_warning, unreadable_files
 from contamkit_cohort.methods import SOURCES, method_settings, methods, steps_of, tools_with
 from contamkit_cohort.plan import Plan, PlannedCommand, PlannedFile, PlannedSample
-from contamkit_cohort.settings import Settings
+from contamkit_cohort.reference_need import check_reference
+from contamkit_cohort.settings import DEFAULT_THRESHOLD, Settings, check_threshold
 from contamkit_cohort.shared_files import check_files, checked_panel
 
 _SOURCE_SEARCH = CohortStep(
@@ -34,13 +35,20 @@ _SOURCE_SEARCH = CohortStep(
 )
 
 
-def make_plan(sheet: str | Path, settings: Settings, *, defer_checks: bool = False) -> Plan:
+def make_plan(
+    sheet: str | Path,
+    settings: Settings,
+    *,
+    defer_checks: bool = False,
+    threshold: float = DEFAULT_THRESHOLD,
+) -> Plan:
     """Check a sheet and the settings, and decide what runs for each sample.
 
     A workflow task cannot see the files that the sheet names. With `defer_checks` they are not
     looked for, and the sheet's other problems go into the plan, so that the workflow can list
     both kinds together.
     """
+    check_threshold(threshold)
     sheet, named, options = Path(sheet), settings.named_tools(), settings.given_options()
     chosen = _chosen_methods(named)
     warnings: list[str] = []
@@ -60,9 +68,11 @@ def make_plan(sheet: str | Path, settings: Settings, *, defer_checks: bool = Fal
         checked_panel(settings.panel),
         needs_every_site=any(method.needs_every_site for method in chosen.values()),
         is_deferred=defer_checks,
+        threshold=threshold,
     )
     for method in chosen.values():
         method.check(run)
+    check_reference(samples, sheet, chosen.values(), run)
     plan = _plan(_with_normals(samples), chosen.values(), run)
     # A faulty sheet may have lost the very rows that a setting is for.
     if not problems:
@@ -86,11 +96,12 @@ def _with_normals(samples: list[Sample]) -> Iterator[PairedSample]:
         for sample in reversed(samples)
         if sample.patient and not sample.tumour
     }
+    matched = {normals.get(each.patient) for each in samples if each.tumour and not each.genotypes}
     samples.reverse()
     while samples:
         sample = samples.pop()
         normal = normals.get(sample.patient) if sample.tumour and not sample.genotypes else None
-        yield PairedSample(**vars(sample), normal=normal)
+        yield PairedSample(**vars(sample), normal=normal, is_matched_normal=sample.id in matched)
 
 
 def _plan(samples: Iterable[PairedSample], chosen: Iterable[Method], run: Run) -> Plan:

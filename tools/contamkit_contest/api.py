@@ -8,14 +8,15 @@ from contamkit.errors import UsageError
 from contamkit.files.outputs import Outputs, check_prefix, table_cell
 from contamkit.panels import EVERY_POPULATION, Panel
 from contamkit.reads import Reads
-from contamkit.reads.matching import check_contigs, in_unique, match
+from contamkit.reads.matching import Matched, check_contigs, in_unique, match
+from contamkit.reads.precision import reading_in_rounds, until_precise
 from contamkit.results import Provenance, input_names
 from contamkit.stats.error_model import fit_errors
 from contamkit.stats.known_genotypes import WeighedGenotypes
 from contamkit.threads import thread_count
 from contamkit_contest.assessment import assess
 from contamkit_contest.corrections import corrected_estimate
-from contamkit_contest.estimate import KnownGenotypes
+from contamkit_contest.estimate import HomozygoteEstimate, KnownGenotypes
 from contamkit_contest.homozygotes import SiteCounts, call_normal
 from contamkit_contest.inputs import GenotypesFile, autosomal_panel
 from contamkit_contest.legacy_files import contest_table, gatk_table
@@ -25,6 +26,9 @@ from contamkit_contest.settings import MIN_BASEQ, MIN_MAPQ, TRIM_FRACTION
 _NORMAL_WORTH_A_WARNING = 0.02
 # Beyond this the normal's homozygous sites are those that its two people share.
 _NORMAL_UNUSABLE = 0.25
+
+_Normal = tuple[KnownGenotypes | None, float | None, list[ResultWarning]]
+"""Its genotypes if they can be trusted, its own contamination, and warnings."""
 
 
 def contest(
@@ -41,6 +45,7 @@ def contest(
     methylation: bool = False,
     min_mapq: int = MIN_MAPQ,
     min_baseq: int = MIN_BASEQ,
+    precision: float | None = None,
     threads: int | None = None,
 ) -> ContestResult:
     """Estimate one sample's contamination. The arguments are the command's flags.
@@ -59,14 +64,21 @@ def contest(
         _check_normal(reads, normal, panel)
     workers = thread_count(threads)
     called = None if genotypes is None else GenotypesFile(genotypes, genotypes_sample, reads)
-    sites = in_unique(autosomal_panel(reads, panel, population, called, workers), unique)
-    known, normal_fraction, warnings = None, None, list[ResultWarning]()
-    calls = None if called is None else called.at_panel(sites)
-    if normal is not None:
-        known, normal_fraction, warnings = _from_normal(normal, sites, min_mapq, min_baseq, workers)
-    matched = match(reads, sites, min_mapq, min_baseq, workers, methylation)
-    given = known if calls is None else calls
-    found = corrected_estimate(matched, given, population is not None, trim_fraction)
+    readers = [reads] if normal is None else [reads, normal]
+    with reading_in_rounds(precision, *readers):
+        sites = in_unique(autosomal_panel(reads, panel, population, called, workers), unique)
+        calls = None if called is None else called.at_panel(sites)
+
+        def attempt() -> tuple[HomozygoteEstimate, Matched, _Normal]:
+            of_normal = _from_normal(normal, sites, min_mapq, min_baseq, workers)
+            matched = match(reads, sites, min_mapq, min_baseq, workers, methylation)
+            given = of_normal[0] if calls is None else calls
+            found = corrected_estimate(matched, given, population is not None, trim_fraction)
+            return found, matched, of_normal
+
+        found, matched, (_, normal_fraction, warnings) = until_precise(
+            precision, sites, readers, attempt, lambda each: each[0].contamination
+        )
     if (written := table_cell(reads.sample)) != reads.sample:
         warnings.append(warning(WarningCode.ESCAPED_NAME, written))
     result = ContestResult(
@@ -75,7 +87,9 @@ def contest(
         contamination=found.contamination,
         sites_used=found.sites_used,
         warnings=(*found.warnings, *matched.warnings, *warnings),
-        details=found.details.model_copy(update={"normal_contamination": normal_fraction}),
+        details=found.details.model_copy(
+            update={"normal_contamination": normal_fraction, "reading": matched.evidence.reading}
+        ),
         provenance=Provenance(
             parameters={
                 "population": population,
@@ -83,6 +97,7 @@ def contest(
                 "methylation": methylation,
                 "min_mapq": min_mapq,
                 "min_baseq": min_baseq,
+                "precision": precision,
             },
             inputs=input_names(
                 reads=reads.source,
@@ -112,9 +127,10 @@ def _check_normal(reads: Reads, normal: Reads, panel: str | Path | Panel | None)
 
 
 def _from_normal(
-    normal: Reads, panel: Panel, min_mapq: int, min_baseq: int, threads: int
-) -> tuple[KnownGenotypes | None, float | None, list[ResultWarning]]:
-    """Its genotypes if they can be trusted, its own contamination, and warnings."""
+    normal: Reads | None, panel: Panel, min_mapq: int, min_baseq: int, threads: int
+) -> _Normal:
+    if normal is None:
+        return None, None, []
     matched = match(normal, panel, min_mapq, min_baseq, threads)
     errors = fit_errors(matched.evidence, panel, matched.conversions)
     counts = SiteCounts.of(errors.without_damage(matched.evidence, panel), panel, errors.rate)

@@ -35,6 +35,7 @@ def contest(
     sample: options.Sample = None,
     min_mapq: options.MinMapq = settings.MIN_MAPQ,
     min_baseq: options.MinBaseq = settings.MIN_BASEQ,
+    precision: options.Precision = None,
     threads: options.Threads = None,
     seed: options.UnusedSeed = 0,
     quiet: options.Quiet = False,
@@ -64,6 +65,7 @@ def contest(
         methylation=methylation,
         min_mapq=min_mapq,
         min_baseq=min_baseq,
+        precision=precision,
         threads=threads,
     )
     show_result(result)

@@ -3,6 +3,7 @@
 from typing import Literal
 
 from contamkit.contract.error_profile import ErrorProfile
+from contamkit.contract.reading import Reading
 from contamkit.contract.records import Contamination, Record
 from contamkit.results import GroupEstimate, Result
 
@@ -74,6 +75,8 @@ class ContestDetails(Record):
     imbalanced_share: float | None = None
     """Of the covered sites. Sought only when `genotype_source` is `reads`."""
     imbalanced_regions: tuple[ImbalancedRegion, ...] = ()
+    reading: Reading | None = None
+    """How much of the alignment was read, with --precision."""
 
 
 class ContestResult(Result[ContestDetails]):

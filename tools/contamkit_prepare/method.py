@@ -1,10 +1,34 @@
 """pileup in a cohort: each alignment is read once, for every method."""
 
-from contamkit.contract.method import Method, SampleStep, in_sheet, of_run
+from typing import TYPE_CHECKING
+
+from contamkit.contract.method import Method, Run, SampleStep, in_sheet, of_run
+from contamkit.contract.settings import PRECISION
+from contamkit.errors import UsageError
+
+if TYPE_CHECKING:
+    from contamkit.contract.sample import PairedSample
+
+
+def _check(run: Run) -> None:
+    if run.has(PRECISION.name) and run.needs_every_site:
+        raise UsageError("--precision leaves sites unread, and one of --tools needs them all.")
+    if run.has(PRECISION.name) and not run.has("panel"):
+        raise UsageError("--precision needs --panel, to judge the interval by.")
+
+
+def _threshold(sample: "PairedSample", run: Run) -> str | None:
+    """A normal is read in full, or its tumour could not be."""
+    if not run.has(PRECISION.name):
+        return None
+    return "0" if sample.is_matched_normal else str(run.threshold)
+
 
 METHOD = Method(
     order=0,
     runs="always",
+    needs_reference=lambda run: "--x-panel" if run.has("x_panel") else None,
+    check=_check,
     sample_steps=(
         SampleStep(
             command="pileup",
@@ -19,7 +43,9 @@ METHOD = Method(
                 "--unique": of_run("unique"),
                 "--targets": of_run("targets"),
                 "--all-sites": run.needs_every_site,
+                "--threshold": _threshold(sample, run),
             },
+            settings=(PRECISION,),
         ),
     ),
 )

@@ -10,7 +10,8 @@ from contamkit.files.outputs import Outputs, check_prefix, format_table
 from contamkit.genome.contigs import is_autosome
 from contamkit.panels import Panel
 from contamkit.reads import Reads
-from contamkit.reads.matching import in_unique, match, readable_panel
+from contamkit.reads.matching import Matched, in_unique, match, readable_panel
+from contamkit.reads.precision import reading_in_rounds, until_precise
 from contamkit.results import Provenance, input_names
 from contamkit.stats.error_model import fit_errors
 from contamkit.stats.known_genotypes import weigh_genotypes
@@ -42,6 +43,7 @@ def verifybamid2(
     sites_table: bool = False,
     min_mapq: int = MIN_MAPQ,
     min_baseq: int = MIN_BASEQ,
+    precision: float | None = None,
     threads: int | None = None,
 ) -> VerifyBamID2Result:
     """Estimate one sample's contamination and ancestry. The arguments are the command's flags.
@@ -54,22 +56,31 @@ def verifybamid2(
         raise UsageError(f"--model must be one of {', '.join(get_args(Model))}, not {model!r}.")
     if genotypes is None and genotypes_sample is not None:
         raise UsageError("--genotypes-sample names a column of --genotypes, so give that too.")
-    sites = in_unique(readable_panel(reads, panel, thread_count(threads)), unique)
-    # The model is diploid, which a male's X and Y are not.
-    sites = sites[sites.sites.where_contig(is_autosome)]
-    components = _components(sites, pcs)
-    calls = None if genotypes is None else read_calls(reads, sites, genotypes, genotypes_sample)
-    matched = match(reads, sites, min_mapq, min_baseq, thread_count(threads), methylation)
-    errors = fit_errors(matched.evidence, sites, matched.conversions)
-    known = None if calls is None else weigh_genotypes(calls, sites, matched.evidence, errors)
-    found = estimate(matched.evidence, sites, chosen, components, known, errors)
+    workers = thread_count(threads)
+    with reading_in_rounds(precision, reads):
+        sites = in_unique(readable_panel(reads, panel, workers), unique)
+        # The model is diploid, which a male's X and Y are not.
+        sites = sites[sites.sites.where_contig(is_autosome)]
+        components = _components(sites, pcs)
+        calls = None if genotypes is None else read_calls(reads, sites, genotypes, genotypes_sample)
+
+        def attempt() -> tuple[MixtureEstimate, Matched]:
+            matched = match(reads, sites, min_mapq, min_baseq, workers, methylation)
+            evidence = matched.evidence
+            errors = fit_errors(evidence, sites, matched.conversions)
+            known = None if calls is None else weigh_genotypes(calls, sites, evidence, errors)
+            return estimate(evidence, sites, chosen, components, known, errors), matched
+
+        found, matched = until_precise(
+            precision, sites, [reads], attempt, lambda each: each[0].contamination
+        )
     result = VerifyBamID2Result(
         sample=reads.sample,
         status="ok" if found.contamination else "insufficient_data",
         contamination=found.contamination,
         sites_used=len(found.panel),
         warnings=(*found.warnings, *matched.warnings),
-        details=found.details,
+        details=found.details.model_copy(update={"reading": matched.evidence.reading}),
         provenance=Provenance(
             parameters={
                 "model": chosen,
@@ -77,6 +88,7 @@ def verifybamid2(
                 "methylation": methylation,
                 "min_mapq": min_mapq,
                 "min_baseq": min_baseq,
+                "precision": precision,
             },
             inputs=input_names(
                 reads=reads.source, panel=sites.name, genotypes=genotypes, unique=unique

@@ -32,6 +32,7 @@ def verifybamid2(
     sample: options.Sample = None,
     min_mapq: options.MinMapq = MIN_MAPQ,
     min_baseq: options.MinBaseq = MIN_BASEQ,
+    precision: options.Precision = None,
     threads: options.Threads = None,
     seed: options.UnusedSeed = 0,
     quiet: options.Quiet = False,
@@ -58,6 +59,7 @@ def verifybamid2(
         sites_table=sites_table,
         min_mapq=min_mapq,
         min_baseq=min_baseq,
+        precision=precision,
         threads=threads,
     )
     show_result(result)

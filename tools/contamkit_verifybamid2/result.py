@@ -3,6 +3,7 @@
 from typing import Literal
 
 from contamkit.contract.error_profile import ErrorProfile
+from contamkit.contract.reading import Reading
 from contamkit.contract.records import Contamination, Record
 from contamkit.results import GroupEstimate, Result
 from contamkit_verifybamid2.settings import FittedModel
@@ -96,6 +97,8 @@ class VerifyBamID2Details(Record):
     libraries: tuple[GroupEstimate, ...] = ()
     allele_fraction_histogram: tuple[int, ...] = ()
     """The sites in each of 20 equal bins of the ALT fraction."""
+    reading: Reading | None = None
+    """How much of the alignment was read, with --precision."""
 
 
 class VerifyBamID2Result(Result[VerifyBamID2Details]):

@@ -73,6 +73,7 @@ def xcontam(
     With `out`, also write PREFIX.xcontam.json and the tables of contaminationX and eager.
     """
     _check_settings(reads, out, method, trim, min_depth, max_depth)
+    reads.require_reference("xcontam, as it reads the bases around each SNP")
     sources: list[str | Path | Panel] = listed(panels)
     linkage = _linkage(reads, method, haplotypes, genetic_map, contig)
     if not sources and linkage is not None:

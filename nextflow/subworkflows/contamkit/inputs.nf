@@ -91,7 +91,7 @@ def locateJob(given) {
 // Of a file it need only know that there is one.
 def planArguments(job) {
     def files = job.setting_files + [fasta: job.reference[1], targets: job.targets]
-    def kinds = methodSettings() + [tools: 'value', fasta: 'file', targets: 'file']
+    def kinds = methodSettings() + [tools: 'value', fasta: 'file', targets: 'file'] + (job.precision ? [threshold: 'value'] : [:])
     return kinds.findResults { name, kind ->
         def flag = '--' + name.replace('_', '-')
         def value = kind == 'file' ? (files[name] ? files[name].name : null) : job[name]?.toString()

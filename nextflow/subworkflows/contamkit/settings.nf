@@ -2,6 +2,7 @@
 
 def methodSettings() {
     return [
+        precision: 'value',
         model: 'value',
         pcs: 'value',
         min_mapq: 'value',

@@ -1,5 +1,5 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
-"""One forward sweep over a local BAM, which inflates only the blocks that it needs.
+"""One forward sweep over a BAM, which inflates only the blocks that it needs.
 
 The layouts of BGZF blocks and BAM records are those of the SAM specification, section 4.
 """
@@ -64,6 +64,8 @@ cdef inline bint parse(const uint8_t* record, int64_t size, Read* read) noexcept
 cdef class BamSweep:
     cdef Collector collector
     cdef int file
+    cdef object fetch
+    cdef readonly object failure
     cdef int32_t contig
     cdef void* inflater
     cdef Inflate inflate
@@ -76,8 +78,13 @@ cdef class BamSweep:
     cdef uint8_t* joined
     cdef readonly int64_t blocks_inflated
 
-    def __init__(self, Collector collector, int file, int contig, libdeflate):
-        self.collector, self.file, self.contig = collector, file, contig
+    def __init__(self, Collector collector, source, int contig, libdeflate):
+        """`source` is a file descriptor, or a function of an offset and a size that gives bytes.
+
+        What that raises is kept as `failure`.
+        """
+        self.collector, self.contig = collector, contig
+        self.file, self.fetch = (-1, source) if callable(source) else (source, None)
         self.inflate = <Inflate> <size_t> libdeflate.inflate
         self.free_inflater = <FreeInflater> <size_t> libdeflate.free_inflater
         self.inflater = (<NewInflater> <size_t> libdeflate.new_inflater)()
@@ -195,7 +202,7 @@ cdef class BamSweep:
 
     cdef bint reaches_from_afar(self, int64_t block_at, int64_t limit) noexcept nogil:
         """Whether even the next block starts before `limit`: the index then names a long read."""
-        if pread(self.file, self.packed, BLOCK_HEADER, block_at) != BLOCK_HEADER:
+        if self.read_packed(BLOCK_HEADER, block_at) != BLOCK_HEADER:
             return False
         return self.seems_to_start_before(block_at + block_size(self.packed), limit)
 
@@ -205,7 +212,7 @@ cdef class BamSweep:
         while stride:
             ahead = block_at
             for _step in range(stride):
-                if pread(self.file, self.packed, BLOCK_HEADER, ahead) != BLOCK_HEADER:
+                if self.read_packed(BLOCK_HEADER, ahead) != BLOCK_HEADER:
                     break
                 size = block_size(self.packed)
                 if size == 0:
@@ -223,7 +230,7 @@ cdef class BamSweep:
         """Inflate only the first bytes. libdeflate stops with an error when the output is full."""
         cdef uint8_t start[PEEK_OUTPUT]
         cdef size_t written = 0
-        cdef int64_t got = pread(self.file, self.packed, PEEK_INPUT, block_at)
+        cdef int64_t got = self.read_packed(PEEK_INPUT, block_at)
         if got <= BLOCK_HEADER or block_size(self.packed) == 0:
             return False
         memset(start, 0xFF, 12)
@@ -245,15 +252,31 @@ cdef class BamSweep:
             at += 4 + size
         return at == self.size and at > 0
 
+    cdef int64_t read_packed(self, int64_t size, int64_t offset) noexcept nogil:
+        if self.file >= 0:
+            return pread(self.file, self.packed, size, offset)
+        with gil:
+            return self.fetch_packed(size, offset)
+
+    cdef int64_t fetch_packed(self, int64_t size, int64_t offset) noexcept:
+        cdef bytes content
+        try:
+            content = self.fetch(offset, size)[:size]
+        except BaseException as error:
+            self.failure = error
+            return -1
+        memcpy(self.packed, <const char*> content, len(content))
+        return len(content)
+
     cdef Status load(self, int64_t block_at) noexcept nogil:
         cdef size_t written = 0
-        cdef int64_t size, got = pread(self.file, self.packed, BLOCK_HEADER, block_at)
+        cdef int64_t size, got = self.read_packed(BLOCK_HEADER, block_at)
         self.block_at, self.size, self.cursor = block_at, 0, 0
         self.at_end = got == 0
         if self.at_end:
             return OK
         size = block_size(self.packed) if got == BLOCK_HEADER else 0
-        if size == 0 or pread(self.file, self.packed, size, block_at) != size:
+        if size == 0 or self.read_packed(size, block_at) != size:
             return DAMAGED_BLOCK
         if self.inflate(
             self.inflater, self.packed + BLOCK_HEADER, size - BLOCK_HEADER - BLOCK_FOOTER,

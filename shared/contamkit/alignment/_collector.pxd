@@ -56,7 +56,8 @@ cdef class Collector:
     cdef const char* names
     cdef const int64_t[::1] name_offsets
     cdef Crc32 crc32
-    cdef bint traced, sampling
+    cdef uint32_t excluded_flags
+    cdef bint traced, sampling, keeps_whole
     cdef int64_t still_to_sample
     cdef char* hits
     cdef size_t hit_size, hit_count, hit_capacity
@@ -67,5 +68,7 @@ cdef class Collector:
     cdef void describe(
         self, Read* read, const uint8_t* cigar, uint32_t operations, Hit* hit
     ) noexcept nogil
+    cdef Status keep(self, Read* read, const uint8_t* cigar, uint32_t operations) noexcept nogil
+    cdef char* reserve(self, size_t count) noexcept nogil
     cdef Status append(self, Hit* hit) noexcept nogil
     cdef int group_of(self, const uint8_t* tags, const uint8_t* end) noexcept nogil

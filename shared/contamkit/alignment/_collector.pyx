@@ -4,6 +4,7 @@
 from libc.stdlib cimport free, realloc
 from libc.string cimport memset, strcmp
 
+from contamkit.alignment._htslib cimport Record, whole_read_size
 from contamkit.alignment._record cimport (
     CONSUMES_READ, CONSUMES_REFERENCE, SKIP, SOFT_CLIP, bases_of, find_tag, qualities_of,
 )
@@ -14,7 +15,7 @@ import numpy as np
 from contamkit import evidence
 from contamkit.alignment import batch as batches
 
-cdef uint32_t EXCLUDED_FLAGS = batches.EXCLUDED_FLAGS, SUPPLEMENTARY = batches.SUPPLEMENTARY
+cdef uint32_t SUPPLEMENTARY = batches.SUPPLEMENTARY
 cdef uint8_t ASSUMED_QUALITY = batches.ASSUMED_QUALITY, HIGHEST_QUALITY = evidence.HIGHEST_QUALITY
 cdef int64_t FAR_FROM_END = evidence.FAR_FROM_END
 cdef int64_t MOST_BASES_A_SAMPLED_READ = batches.MOST_BASES_A_SAMPLED_READ
@@ -48,18 +49,26 @@ cdef class Collector:
         self.crc32 = <Crc32> crc32_address
         self.sampling, self.still_to_sample = batch.sample_size > 0, batch.sample_size
         self.traced = batch.traced or self.sampling
-        self.hit_size = (batches.TRACED_HIT if self.traced else batches.HIT).itemsize
+        self.excluded_flags, self.keeps_whole = batch.excluded_flags, batch.whole_reads
+        self.hit_size = self.kind().itemsize
 
     def __dealloc__(self):
         free(self.hits)
 
+    def kind(self):
+        if self.keeps_whole:
+            return np.dtype(np.uint8)
+        return batches.TRACED_HIT if self.traced else batches.HIT
+
+    def is_done(self):
+        return self.current == self.intervals
+
     def result(self):
         if self.count_from_mapq >= 0:
             return np.asarray(self.counts)
-        kind = batches.TRACED_HIT if self.traced else batches.HIT
         if self.hit_count == 0:
-            return np.zeros(0, kind)
-        return np.frombuffer(self.hits[: self.hit_count * self.hit_size], kind)
+            return np.zeros(0, self.kind())
+        return np.frombuffer(self.hits[: self.hit_count * self.hit_size], self.kind())
 
     cdef Status visit(self, Read* read) noexcept nogil:
         """The caller has checked that the name, CIGAR, bases and qualities lie before `end`."""
@@ -72,7 +81,7 @@ cdef class Collector:
         self.last_position = read.position
         while self.current < self.intervals and self.ends[self.current] <= read.position:
             self.current += 1
-        if read.flag & EXCLUDED_FLAGS or self.current == self.intervals:
+        if read.flag & self.excluded_flags or self.current == self.intervals:
             return OK
         if self.count_from_mapq >= 0:
             if read.position >= self.starts[self.current] and not read.flag & SUPPLEMENTARY:
@@ -96,6 +105,8 @@ cdef class Collector:
         self.saw_splice |= kinds >> SKIP & 1
         if read.length == 0 or self.starts[self.current] >= read.position + span:
             return OK
+        if self.keeps_whole:
+            return self.keep(read, cigar, operations)
         return self.collect(read, cigar, operations)
 
     cdef Status collect(self, Read* read, const uint8_t* cigar, uint32_t operations) noexcept nogil:
@@ -162,15 +173,44 @@ cdef class Collector:
             trace_ends(read, cigar, operations, tags, hit)
             trace_barcodes(tags, read.end, self.crc32, hit)
 
-    cdef Status append(self, Hit* hit) noexcept nogil:
+    cdef Status keep(self, Read* read, const uint8_t* cigar, uint32_t operations) noexcept nogil:
+        """As htslib holds a read, on contig 0."""
+        cdef size_t name_size = (read.name_size + 3) // 4 * 4, cigar_size = 4 * <size_t> operations
+        cdef size_t size = name_size + cigar_size + (read.end - bases_of(read))
+        cdef char* start = self.reserve(whole_read_size(size))
+        if start == NULL:
+            return OUT_OF_MEMORY
+        cdef Record* record = <Record*> start
+        cdef char* data = start + sizeof(Record)
+        memset(start, 0, whole_read_size(size))
+        record.position, record.flag, record.mapq = read.position, read.flag, read.mapq
+        record.name_size, record.name_padding = name_size, name_size - read.name_size
+        record.operations, record.length, record.data_size = operations, read.length, size
+        record.mate_position, record.insert_size = read.mate_position, read.insert_size
+        if not read.mate_on_contig:
+            record.mate_contig = -1 if read.mate_position < 0 else 1
+        memcpy(data, read.name, read.name_size - 1)
+        memcpy(data + name_size, cigar, cigar_size)
+        memcpy(data + name_size + cigar_size, bases_of(read), read.end - bases_of(read))
+        return OK
+
+    cdef char* reserve(self, size_t count) noexcept nogil:
+        """Room for so many more hits, or NULL."""
+        cdef size_t capacity = 2 * (self.hit_count + count) + 4096
         cdef char* grown
-        if self.hit_count == self.hit_capacity:
-            grown = <char*> realloc(self.hits, (2 * self.hit_count + 4096) * self.hit_size)
+        if self.hit_count + count > self.hit_capacity:
+            grown = <char*> realloc(self.hits, capacity * self.hit_size)
             if grown == NULL:
-                return OUT_OF_MEMORY
-            self.hits, self.hit_capacity = grown, 2 * self.hit_count + 4096
-        memcpy(self.hits + self.hit_count * self.hit_size, hit, self.hit_size)
-        self.hit_count += 1
+                return NULL
+            self.hits, self.hit_capacity = grown, capacity
+        self.hit_count += count
+        return self.hits + (self.hit_count - count) * self.hit_size
+
+    cdef Status append(self, Hit* hit) noexcept nogil:
+        cdef char* room = self.reserve(1)
+        if room == NULL:
+            return OUT_OF_MEMORY
+        memcpy(room, hit, self.hit_size)
         return OK
 
     cdef int group_of(self, const uint8_t* tags, const uint8_t* end) noexcept nogil:

@@ -2,6 +2,6 @@ from contamkit.alignment._collector import Collector
 from contamkit.arrays import Integers
 
 def sweep(
-    collector: Collector, next_record: int, file: int, iterator: int, buffer: int
+    collector: Collector, contig: int, next_record: int, file: int, place: int, buffer: int
 ) -> tuple[int, int]: ...
 def positions(read_record: int, file: int, buffer: int, count: int) -> Integers: ...

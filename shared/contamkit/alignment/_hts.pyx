@@ -2,35 +2,21 @@
 """Feeds a collector from an htslib iterator, without the GIL or a Python object for a read."""
 
 from libc.errno cimport errno
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.stdint cimport int64_t
 
 from contamkit.alignment._collector cimport DAMAGED_RECORD, OK, Collector, Read, Status
+from contamkit.alignment._htslib cimport Record
 
 import numpy as np
-
-# htslib's bam1_t, as it has been since version 1.10. Only its first fields are read.
-cdef struct Record:
-    int64_t position
-    int32_t contig
-    uint16_t bin
-    uint8_t mapq
-    uint8_t name_padding
-    uint16_t flag
-    uint16_t name_size
-    uint32_t operations
-    int32_t length
-    int32_t mate_contig
-    int64_t mate_position
-    int64_t insert_size
-    uint64_t id
-    uint8_t* data
-    int data_size
 
 ctypedef int (*NextRecord)(void*, void*, Record*) noexcept nogil
 
 
-def sweep(Collector collector, size_t next_record, size_t file, size_t iterator, size_t buffer):
-    """A Status and an errno. The arguments are addresses: `hts_itr_multi_next` and its own."""
+def sweep(
+    Collector collector, int contig, size_t next_record, size_t file, size_t place, size_t buffer
+):
+    """A Status and an errno. The last arguments are addresses: of `hts_itr_multi_next` and its
+    own, with an iterator for `place`; or of `sam_read1` and its own, with the header."""
     global errno
     cdef Record* record = <Record*> buffer
     cdef Status status = OK
@@ -39,10 +25,12 @@ def sweep(Collector collector, size_t next_record, size_t file, size_t iterator,
     with nogil:
         while status == OK and collector.current < collector.intervals:
             errno = 0
-            outcome = (<NextRecord> next_record)(<void*> file, <void*> iterator, record)
+            outcome = (<NextRecord> next_record)(<void*> file, <void*> place, record)
             if outcome < 0:
                 status, fault = OK if outcome == -1 else DAMAGED_RECORD, errno
                 break
+            if record.contig != contig:
+                continue
             read.position, read.flag, read.mapq = record.position, record.flag, record.mapq
             read.name_size = record.name_size - record.name_padding
             read.operations, read.length = record.operations, record.length

@@ -5,6 +5,7 @@ import struct
 import numpy as np
 
 from contamkit.alignment.bam_index import BamIndex
+from contamkit.alignment.batch import UNMAPPED
 from contamkit.alignment.header import parse_bam_header
 from contamkit.alignment.raw import RawFile, evenly_spaced
 from contamkit.alignment.unfit import unfit_index
@@ -14,7 +15,6 @@ _LOCAL_PROBES, _REMOTE_PROBES = 16, 3
 _MOST_RECORDS_A_GAP = 1000
 _RECORD_START = struct.Struct("<Iii6xH")  # size, contig, position, flag
 _LARGEST_RECORD = 1 << 29
-_UNMAPPED = 0x4
 _END_OF_FILE = 2**63 - 1
 
 
@@ -47,7 +47,7 @@ def _check_gap(cursor: BgzfCursor, stop: int, unplaced_reads: int | None) -> Non
             return
         contig, _, flag = _record(cursor)
         # Some writers do not count the unplaced reads, and state 0.
-        if (contig >= 0 and not flag & _UNMAPPED) or (contig < 0 < (unplaced_reads or 0) <= count):
+        if (contig >= 0 and not flag & UNMAPPED) or (contig < 0 < (unplaced_reads or 0) <= count):
             raise ValueError("it leaves reads out")
 
 

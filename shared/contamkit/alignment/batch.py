@@ -10,7 +10,7 @@ from contamkit.evidence import OBSERVATION
 
 # Unmapped, secondary, failed and duplicate reads.
 EXCLUDED_FLAGS = 0x704
-SUPPLEMENTARY = 0x800
+UNMAPPED, SUPPLEMENTARY = 0x4, 0x800
 ASSUMED_QUALITY = 20
 """For reads that are stored without qualities."""
 
@@ -63,3 +63,7 @@ class Batch:
     """Above 0, give a TRACED_HIT without a name, site or base for each of the first so many
     primary reads that start in the intervals. Damage ends such a sample, and is an error only to
     those who want the reads there."""
+    whole_reads: bool = False
+    """In place of HITs, give the bytes of the reads over the sites, as `_htslib.pxd` lays them
+    out. Only the compiled readers can."""
+    excluded_flags: int = EXCLUDED_FLAGS

@@ -3,12 +3,17 @@
 import zlib
 from dataclasses import dataclass
 
-from contamkit.alignment.raw import RawFile
+import numpy as np
+
+from contamkit.alignment import _cram_blocks
+from contamkit.alignment.raw import ByteSource
+from contamkit.arrays import Integers
 
 UNPLACED, SEVERAL_CONTIGS = -1, -2
 _FILE_DEFINITION = 26
 _RAW = 0
-_PIECE = 4096
+_PIECE, _PADDING = 4096, 20
+_CODES_IN_ORDER = 5 * b"\x1b"
 _PRESERVED_BYTES = {b"RN": 1, b"AP": 1, b"RR": 1, b"SM": 5}
 
 
@@ -22,6 +27,7 @@ class Container:
     start: int
     span: int
     records: int
+    blocks: int
     slices: tuple[int, ...]
     """Offsets from `body`."""
 
@@ -29,7 +35,7 @@ class Container:
 class _Fields:
     """Reads on from an offset of a file, or from the start of some bytes."""
 
-    def __init__(self, raw: RawFile | None, offset: int = 0, content: bytes = b"") -> None:
+    def __init__(self, raw: ByteSource | None, offset: int = 0, content: bytes = b"") -> None:
         self._raw, self._offset, self._content, self.used = raw, offset, content, 0
 
     def take(self, size: int) -> bytes:
@@ -63,8 +69,8 @@ class _Fields:
 class Containers:
     """Each method raises ValueError where the bytes are not what it expects."""
 
-    def __init__(self, raw: RawFile) -> None:
-        self._raw, self._has_checksums = raw, raw.read_at(4, 1) >= b"\3"
+    def __init__(self, raw: ByteSource, version: int | None = None) -> None:
+        self._raw, self._has_checksums = raw, (version or int.from_bytes(raw.read_at(4, 1))) >= 3
 
     def first_offset(self) -> int:
         """That of the container after the header's."""
@@ -76,14 +82,14 @@ class Containers:
         contig, start, span, records = (fields.itf8() for _ in range(4))
         fields.skip_ltf8()
         fields.skip_ltf8()
-        _blocks, count = fields.itf8(), fields.itf8()
+        blocks, count = fields.itf8(), fields.itf8()
         if count > _PIECE:
             raise ValueError("no container starts where it says")
         slices = tuple(fields.itf8() for _ in range(count))
         if self._has_checksums and fields.checksum() != int.from_bytes(fields.take(4), "little"):
             raise ValueError("no container starts where it says")
         body = offset + fields.used
-        return Container(offset, body, body + length, contig, start, span, records, slices)
+        return Container(offset, body, body + length, contig, start, span, records, blocks, slices)
 
     def with_reads(self, offset: int, stop: int | None = None) -> Container | None:
         """The first that holds placed reads, from `offset` up to `stop` or the file's end."""
@@ -97,6 +103,21 @@ class Containers:
     def is_written_as_sorted(self, container: Container) -> bool:
         """A writer that meets reads out of order stores positions whole, and not as steps."""
         return container.contig >= 0 and self._preserved(container).get(b"AP") != b"\0"
+
+    def is_sound(self, container: Container, crc32_address: int) -> bool:
+        """Whether its blocks have the checksums that they state. CRAM 2 states none."""
+        if not self._has_checksums:
+            return True
+        size = container.next_offset - container.body
+        padded = self._raw.read_at(container.body, size + _PADDING)
+        return _cram_blocks.are_sound(padded, size, container.blocks, crc32_address)
+
+    def substitution_codes(self, container: Container) -> Integers:
+        """Shape (5, 5): how it writes each base of ACGTN, in the place of each; -1 for itself."""
+        packed = np.frombuffer(self._preserved(container).get(b"SM", _CODES_IN_ORDER), np.uint8)
+        codes = np.full((5, 5), -1)
+        codes[~np.eye(5, dtype=bool)] = (packed[:, None] >> np.array([6, 4, 2, 0]) & 3).ravel()
+        return codes
 
     def needs_reference(self, container: Container) -> bool:
         if self._preserved(container).get(b"RR") == b"\0" or not container.slices:

@@ -6,22 +6,24 @@ read past its region. So a few containers are checked at the start, and the rest
 
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
 from contamkit.alignment import native
 from contamkit.alignment.cram_containers import SEVERAL_CONTIGS, UNPLACED, Container, Containers
-from contamkit.alignment.cram_index import CramIndex
+from contamkit.alignment.cram_excerpts import CramFrame
+from contamkit.alignment.cram_index import LARGEST_CONTAINER_HEADER, CramIndex
 from contamkit.alignment.cram_positions import positions_in
 from contamkit.alignment.raw import RawFile, evenly_spaced
 from contamkit.alignment.unfit import disorder, unfit_index
 from contamkit.arrays import POSITION_BITS, Integers
+from contamkit.files.scratch import Scratch
 from contamkit.files.text import is_url
 
 _LOCAL_PROBES, _REMOTE_PROBES = 16, 3
 _FIRST_DECODED = 2
-_LARGEST_CONTAINER_HEADER = 200
 # Neighbouring slices overlap by a read. More means long reads, or two files joined.
 _LONGEST_PLAIN_OVERLAP = 600
 
@@ -37,9 +39,8 @@ class CramFit:
     def check_sample(self) -> None:
         index, count = self.index, len(self.index.offsets)
         probes = _REMOTE_PROBES if is_url(self._path) else _LOCAL_PROBES
-        ends = np.zeros(count, np.int64)
-        np.maximum.at(ends, index.container, index.offsets[index.container] + index.slice_end)
-        holes = np.flatnonzero(index.offsets[1:] - ends[:-1] > _LARGEST_CONTAINER_HEADER)
+        ends = index.offsets + index.body_sizes
+        holes = np.flatnonzero(index.offsets[1:] - ends[:-1] > LARGEST_CONTAINER_HEADER)
         first = range(min(_FIRST_DECODED, count))
         chosen = {*first, *evenly_spaced(np.arange(count), probes), *evenly_spaced(holes, probes)}
         self._check(chosen, from_start=True)
@@ -65,13 +66,42 @@ class CramFit:
             found = [containers.at(int(index.offsets[number])) for number in numbers]
         return any(container.contig == SEVERAL_CONTIGS for container in found)
 
+    @cached_property
+    def substitution_codes(self) -> list[Integers]:
+        """Of containers from all over the file. Some writers choose them anew for each."""
+        placed = np.unique(self.index.container[self.index.contig >= 0])
+        probes = _REMOTE_PROBES if is_url(self._path) else _LOCAL_PROBES
+        with self._containers() as containers:
+            return [
+                containers.substitution_codes(containers.at(int(self.index.offsets[number])))
+                for number in evenly_spaced(placed, probes)
+            ]
+
+    @cached_property
+    def frame(self) -> CramFrame:
+        with self._opened() as raw:
+            return CramFrame.of(raw)
+
     @contextmanager
-    def _containers(self) -> Iterator[Containers]:
+    def _opened(self) -> Iterator[RawFile]:
         try:
             with closing(RawFile(self._path)) as raw:
-                yield Containers(raw)
+                yield raw
         except ValueError as error:
             raise unfit_index(str(error), self._label) from error
+
+    @contextmanager
+    def _containers(self) -> Iterator[Containers]:
+        with self._opened() as raw:
+            yield Containers(raw)
+
+    def _positions_in(self, containers: list[Container]) -> list[Integers]:
+        if not is_url(self._path):
+            return positions_in(self._path, self._fasta, containers)
+        scratch = Scratch()
+        with self._opened() as raw, scratch.subfolder(self._label) as folder:
+            copies = self.frame.write(raw, containers, folder / "excerpt")
+            return positions_in(str(folder / "excerpt"), self._fasta, copies)
 
     def _check(self, numbers: set[int], from_start: bool = False) -> None:
         offsets = self.index.offsets
@@ -93,7 +123,7 @@ class CramFit:
                 ):
                     doubtful[number] = container
         if doubtful and native.htslib() is not None:
-            found = positions_in(self._path, self._fasta, list(doubtful.values()))
+            found = self._positions_in(list(doubtful.values()))
             self._check_reads(zip(doubtful, found, strict=False))
         self._checked |= numbers
 

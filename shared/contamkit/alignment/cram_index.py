@@ -10,6 +10,7 @@ from contamkit.arrays import Integers
 from contamkit.files.text import first_bytes, open_bytes
 
 _COLUMNS = 6
+LARGEST_CONTAINER_HEADER = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +38,20 @@ class CramIndex:
         contigs, firsts = np.unique(self.contig[order], return_index=True)
         groups = zip(contigs.tolist(), np.split(order, firsts)[1:], strict=True)
         return {contig: rows for contig, rows in groups if contig >= 0}
+
+    @cached_property
+    def body_sizes(self) -> Integers:
+        """Of each container."""
+        sizes = np.zeros(len(self.offsets), np.int64)
+        np.maximum.at(sizes, self.container, self.slice_end)
+        return sizes
+
+    def extents(self, containers: Integers) -> tuple[Integers, Integers]:
+        """Where each starts, and about where it ends. The index omits its header's size."""
+        starts = self.offsets[containers]
+        stops = starts + self.body_sizes[containers] + LARGEST_CONTAINER_HEADER
+        following = self.offsets[np.minimum(containers + 1, len(self.offsets) - 1)]
+        return starts, np.where(following > starts, np.minimum(stops, following), stops)
 
     def containers_over(self, contig: int, starts: Integers, ends: Integers) -> Integers:
         """Those with reads in any of these sorted intervals."""

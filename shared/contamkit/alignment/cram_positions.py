@@ -7,11 +7,9 @@ from contextlib import ExitStack
 
 from contamkit.alignment import _hts, native
 from contamkit.alignment.cram_containers import Container
-from contamkit.alignment.raw import label_of
 from contamkit.arrays import Integers
 from contamkit.files.htslib import quiet_htslib
-from contamkit.files.htslib_faults import machine_fault, url_fault
-from contamkit.files.text import is_url
+from contamkit.files.htslib_faults import machine_fault
 
 _CONTIG_AND_POSITION = "required_fields=12"
 
@@ -44,6 +42,4 @@ def positions_in(path: str, fasta: str, containers: Sequence[Container]) -> list
 
 def _failure(path: str) -> Exception:
     number = ctypes.get_errno()
-    if is_url(path):
-        return url_fault(number, label_of(path))
     return machine_fault(number, path) or OSError(number, os.strerror(number), path)

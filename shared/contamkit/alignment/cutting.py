@@ -10,6 +10,8 @@ from contamkit.alignment.batch import Batch
 from contamkit.arrays import Integers
 
 _INTERVALS_A_BATCH = 128
+# Whole reads are thirty times as large as hits.
+_INTERVALS_A_BATCH_OF_READS = 16
 _MOST_INTERVALS_A_BAM_BATCH = 8192
 # Intervals nearer than this share their reads.
 _SHARED_READS_GAP = 500
@@ -18,6 +20,7 @@ _SHARED_READS_GAP = 500
 def cut(whole: Batch, slice_ends: Integers | None = None) -> Iterator[Batch]:
     """`slice_ends` are a CRAM's. A slice is decoded whole, so its intervals stay together."""
     total, start = len(whole.starts), 0
+    least = _INTERVALS_A_BATCH_OF_READS if whole.whole_reads else _INTERVALS_A_BATCH
     if slice_ends is None:
         most = _MOST_INTERVALS_A_BAM_BATCH
         may_end = whole.starts[1:] - whole.ends[:-1] > _SHARED_READS_GAP
@@ -26,7 +29,7 @@ def cut(whole: Batch, slice_ends: Integers | None = None) -> Iterator[Batch]:
         most, may_end = total, np.diff(np.searchsorted(slice_ends, whole.starts, "right")) > 0
     places = np.append(np.flatnonzero(may_end) + 1, total)
     while start < total:
-        place = places[np.searchsorted(places, min(start + _INTERVALS_A_BATCH, total))]
+        place = places[np.searchsorted(places, min(start + least, total))]
         stop = min(int(place), start + most)
         yield replace(whole, starts=whole.starts[start:stop], ends=whole.ends[start:stop])
         start = stop

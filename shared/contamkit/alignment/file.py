@@ -4,7 +4,8 @@ import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, TypeVar
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
@@ -33,7 +34,6 @@ Outcome = TypeVar("Outcome")
 
 _MOST_READ_GROUPS = 65_000
 _ALIGN_FIRST = "Align the reads to a reference first."
-_GIVE_FASTA = "is a CRAM file, which needs its reference. Give --fasta."
 
 
 class AlignmentFile:
@@ -51,8 +51,8 @@ class AlignmentFile:
         if not header.contig_lengths:
             cause = "is unaligned, or has lost its @SQ lines: its header names no contig."
             raise InputError(f"{cause} {_ALIGN_FIRST}", self.label)
-        if self.is_cram and reference is None and self._needs_reference:
-            raise InputError(_GIVE_FASTA, self.label)
+        self.lacks_reference = reference is None and self._needs_reference
+        """Then only bases whose reference base is known can be read."""
         if self.is_cram and rewriting.has_unlistable_contig(header):
             header = self._rename_contigs(header)
         groups = header.read_group_tags()
@@ -133,6 +133,18 @@ class AlignmentFile:
             return cram_reference.empty_fasta(self.contig_lengths, self._scratch, self.label)
         return str(self.reference.path_for_cram(self.contig_lengths))
 
+    def cram_options(self, stand_in: Path | None) -> list[str]:
+        """htslib's, to decode it with."""
+        if stand_in is None:
+            return [f"reference={self.cram_reference}"]
+        return [f"reference={stand_in}", "ignore_md5=1"]
+
+    def require_reference(self, work: str) -> None:
+        """For work that no stand-in will do for. `work` completes "its reference for"."""
+        if self.lacks_reference:
+            cause = f"is a CRAM file, which needs its reference for {work}. Give --fasta."
+            raise InputError(cause, self.label)
+
     def require_reference_for(self, contigs: Iterable[str]) -> None:
         """Refuse a FASTA that is not this alignment's, with a cause that htslib would not give."""
         if self.reference is None:
@@ -195,6 +207,7 @@ class AlignmentFile:
         try:
             found = make()
         except SamtoolsError as error:
+            self.require_reference("sorting, as it cannot be indexed as it is")
             raise self.damaged(f"it can be neither indexed nor sorted ({error})", 0) from error
         # A sorted file without a mapped read is a failed sample, which the tools report.
         if found.has_unplaced_reads and not (found.contigs_with_reads or self._claims_order):
@@ -214,14 +227,17 @@ class AlignmentFile:
                         self._adopt(partial(self._indexer.after, tried.origin, error))
 
     @contextmanager
-    def open(self) -> Iterator["pysam.AlignmentFile"]:
+    def open(self, stand_in: Path | None = None) -> Iterator["pysam.AlignmentFile"]:
         """The indexed file in pysam."""
         import pysam
 
-        (path, index), fasta = self.indexed, self.cram_reference
+        (path, index), fasta = self.indexed, str(stand_in or "") or self.cram_reference
+        options: list[Any] = [b"ignore_md5=1"] if stand_in else []
         with quiet_htslib():
             try:
-                opened = pysam.AlignmentFile(path, index_filename=index, reference_filename=fasta)
+                opened = pysam.AlignmentFile(
+                    path, index_filename=index, reference_filename=fasta, format_options=options
+                )
             except (OSError, ValueError) as error:
                 number = getattr(error, "errno", None)
                 raise self.damaged("it cannot be opened with its index", number) from error

@@ -1,25 +1,27 @@
 """Has the right reader read the wanted sites, in batches, and joins the results."""
 
-from collections.abc import Callable, Iterable
-from contextlib import ExitStack, closing
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from contamkit.alignment.batch import Batch
+from contamkit.alignment.batch import UNMAPPED, Batch
 from contamkit.alignment.compiled import CannotSkipError
 from contamkit.alignment.cutting import cut
 from contamkit.alignment.families import Survey, representatives
 from contamkit.alignment.file import AlignmentFile
 from contamkit.alignment.mates import without_overlaps
 from contamkit.alignment.readers import Readers
+from contamkit.alignment.stand_in import KnownBases, write_stand_in
 from contamkit.alignment.survey import surveyed
-from contamkit.arrays import Integers
+from contamkit.arrays import Bytes, Integers
 from contamkit.evidence import Evidence, Pile, join_piles, pick
+from contamkit.files.scratch import Scratch
 from contamkit.genome.contigs import canonical, counterparts
 from contamkit.genome.regions import Regions
 from contamkit.genome.sites import Sites
@@ -35,25 +37,80 @@ _LEAST_BYTES_TO_SKIP = 16 << 20
 
 
 def gather_evidence(
-    alignment: AlignmentFile, sites: Sites, sample: str, threads: int = 1
+    alignment: AlignmentFile, sites: Sites, sample: str, threads: int = 1, ref: Bytes | None = None
 ) -> Evidence:
     """The bases at `sites`, of any quality, from reads that are not unmapped, secondary, failed
-    or flagged as duplicates. Overlapping mates count once, and so do the reads of a molecule."""
-    return alignment.recovering(partial(_gather, alignment, sites, sample, threads))
+    or flagged as duplicates. Overlapping mates count once, and so do the reads of a molecule.
+
+    A CRAM that lacks its reference is decoded with `ref`, the reference's base at each site.
+    """
+    if ref is None:
+        alignment.require_reference("these positions")
+    with _stand_in(alignment, sites, ref) as stand_in:
+        return alignment.recovering(partial(_gather, alignment, sites, sample, threads, stand_in))
 
 
-def _gather(alignment: AlignmentFile, sites: Sites, sample: str, threads: int) -> Evidence:
-    batches: list[Batch] = []
-    reachable = np.zeros(len(sites), bool)
+def gather_whole_reads(
+    alignment: AlignmentFile,
+    sites: Sites,
+    excluded_flags: int,
+    finish: Callable[[Batch, Bytes], Part],
+    threads: int = 1,
+) -> list[Part]:
+    """What `finish` makes, on the threads, of the mapped reads over each batch of sites."""
+    alignment.require_reference("whole reads")
+
+    def read() -> list[Part]:
+        batches = [
+            piece
+            for whole, _ in _by_contig(alignment, sites)
+            for piece in cut(
+                replace(whole, whole_reads=True, excluded_flags=excluded_flags | UNMAPPED),
+                alignment.slice_ends(whole.contig_id),
+            )
+        ]
+        alignment.require_reference_for(list({batch.contig: None for batch in batches}))
+        readers = Readers(alignment, {batch.contig_id for batch in batches})
+        return _read(readers, batches, threads, finish, list)
+
+    return alignment.recovering(read)
+
+
+def _by_contig(alignment: AlignmentFile, sites: Sites) -> Iterator[tuple[Batch, Integers]]:
+    """The sites that lie on each of its contigs, and their rows."""
     names = counterparts(sites.contigs, alignment.contig_lengths)
     contig_ids = {name: number for number, name in enumerate(alignment.contig_lengths)}
     for contig, part in sites.by_contig():
         if (name := names.get(contig)) is not None:
-            position, number = sites.position[part], contig_ids[name]
-            reachable[part] = (position > 0) & (position <= alignment.contig_lengths[name])
-            ends = position[reachable[part]]
-            batches += cut(Batch(name, number, ends - 1, ends), alignment.slice_ends(number))
-    readers, survey = _prepare(alignment, batches)
+            position = sites.position[part]
+            rows = np.flatnonzero((position > 0) & (position <= alignment.contig_lengths[name]))
+            ends = position[rows]
+            yield Batch(name, contig_ids[name], ends - 1, ends), rows + part.start
+
+
+@contextmanager
+def _stand_in(alignment: AlignmentFile, sites: Sites, ref: Bytes | None) -> Iterator[Path | None]:
+    if not alignment.lacks_reference:
+        yield None
+        return
+    known, scratch = dict[str, KnownBases](), Scratch()
+    for batch, rows in _by_contig(alignment, sites) if ref is not None else ():
+        if batch.contig in known:
+            alignment.require_reference(f"a panel with two names for {batch.contig}")
+        known[batch.contig] = batch.starts, cast(Bytes, ref)[rows]
+    with scratch.subfolder(alignment.label) as folder:
+        yield write_stand_in(folder, alignment.contig_lengths, known)
+
+
+def _gather(
+    alignment: AlignmentFile, sites: Sites, sample: str, threads: int, stand_in: Path | None
+) -> Evidence:
+    batches: list[Batch] = []
+    reachable = np.zeros(len(sites), bool)
+    for whole, rows in _by_contig(alignment, sites):
+        reachable[rows] = True
+        batches += cut(whole, alignment.slice_ends(whole.contig_id))
+    readers, survey = _prepare(alignment, batches, stand_in)
     if survey.rules:
         batches = [replace(batch, traced=True) for batch in batches]
     pile = partial(_pile, alignment, survey)
@@ -68,6 +125,7 @@ def _gather(alignment: AlignmentFile, sites: Sites, sample: str, threads: int) -
         contig_lengths=alignment.contig_lengths,
         depth_cap=depth_cap,
         duplication=survey.duplication,
+        lacked_reference=alignment.lacks_reference,
     )
 
 
@@ -76,18 +134,21 @@ def count_reads(
 ) -> dict[str, Integers]:
     """For each contig that both know, by canonical name: the primary reads, not failed or
     flagged as duplicates, that start in each region."""
-    return alignment.recovering(partial(_count, alignment, regions, min_mapq, threads))
+    with _stand_in(alignment, Sites.union([]), None) as stand_in:
+        return alignment.recovering(
+            partial(_count, alignment, regions, min_mapq, threads, stand_in)
+        )
 
 
 def _count(
-    alignment: AlignmentFile, regions: Regions, min_mapq: int, threads: int
+    alignment: AlignmentFile, regions: Regions, min_mapq: int, threads: int, stand_in: Path | None
 ) -> dict[str, Integers]:
     batches: list[Batch] = []
     for number, name in enumerate(alignment.contig_lengths):
         whole = Batch(name, number, *regions.on(name), min_mapq)
         batches += cut(whole, alignment.slice_ends(number))
     counts: dict[str, list[Integers]] = {}
-    readers, _ = _prepare(alignment, batches)
+    readers, _ = _prepare(alignment, batches, stand_in)
     for name, part in _read(readers, batches, threads, _named_counts, list):
         counts.setdefault(name, []).append(part)
     return {name: np.concatenate(parts) for name, parts in counts.items()}
@@ -97,12 +158,16 @@ def _named_counts(batch: Batch, counts: Integers) -> tuple[str, Integers]:
     return canonical(batch.contig), counts
 
 
-def _prepare(alignment: AlignmentFile, batches: list[Batch]) -> tuple[Readers, Survey]:
+def _prepare(
+    alignment: AlignmentFile, batches: list[Batch], stand_in: Path | None
+) -> tuple[Readers, Survey]:
     """The first reading of an alignment surveys it."""
     alignment.require_reference_for(list({batch.contig: None for batch in batches}))
     if alignment.survey is not None:
-        return Readers(alignment, {batch.contig_id for batch in batches}), alignment.survey
-    readers = Readers(alignment, set(range(len(alignment.contig_lengths))))
+        return Readers(
+            alignment, {batch.contig_id for batch in batches}, stand_in
+        ), alignment.survey
+    readers = Readers(alignment, set(range(len(alignment.contig_lengths))), stand_in)
     alignment.survey = surveyed(readers)
     return readers, alignment.survey
 

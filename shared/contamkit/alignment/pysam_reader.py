@@ -4,6 +4,7 @@ import zlib
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -40,15 +41,15 @@ _BASE_CODES = {"A": 0, "C": 1, "G": 2, "T": 3, "=": SAME_AS_REFERENCE}
 
 
 class PysamReader:
-    def __init__(self, alignment: AlignmentFile) -> None:
-        self._alignment = alignment
+    def __init__(self, alignment: AlignmentFile, stand_in: Path | None = None) -> None:
+        self._alignment, self._stand_in = alignment, stand_in
         self._group_numbers = {
             group.name: number for number, group in enumerate(alignment.read_groups[:-1])
         }
 
     def read(self, batch: Batch) -> NDArray[Any]:
         try:
-            with self._alignment.open() as opened:
+            with self._alignment.open(self._stand_in) as opened:
                 if batch.sample_size:
                     return self._sample(opened, batch)
                 if batch.count_from_mapq is None:

@@ -6,7 +6,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
@@ -18,7 +18,17 @@ from contamkit.files.scratch import writing_scratch
 from contamkit.files.text import first_bytes, is_url
 from contamkit.terminal import progress
 
-_START, _PIECE = 4096, 1 << 20
+if TYPE_CHECKING:
+    from contamkit.alignment.http_ranges import HttpRanges
+
+_START, _PIECE, _READ_AHEAD = 4096, 1 << 23, 1 << 13
+
+
+class ByteSource(Protocol):
+    @property
+    def size(self) -> int: ...
+
+    def read_at(self, offset: int, size: int) -> bytes: ...
 
 
 class NoRangesError(InputError):
@@ -35,15 +45,22 @@ class RawFile:
 
     def __init__(self, source: str) -> None:
         self.is_remote, self._label = is_url(source), label_of(source)
+        self._ranges: HttpRanges | None = None
+        self._ahead = 0, b""
         self._file: Any
-        if self.is_remote:
+        if source.startswith(("http://", "https://")):
+            from contamkit.alignment import http_ranges
+
+            with self._naming_faults():
+                self._ranges = self._file = http_ranges.HttpRanges.open(source)
+        self._size = self._ranges.size if self._ranges else None
+        if not self.is_remote:
+            self._file = Path(source).open("rb")  # noqa: SIM115
+        elif self._ranges is None:
             import pysam
 
             with self._naming_faults():
                 self._file = pysam.HFile(source)
-        else:
-            self._file = Path(source).open("rb")  # noqa: SIM115
-        self._size: int | None = None
 
     @contextmanager
     def _naming_faults(self) -> Iterator[None]:
@@ -71,18 +88,35 @@ class RawFile:
                 self._size = int(self._file.seek(0, os.SEEK_END))
         return self._size
 
-    def read(self, size: int) -> bytes:
-        with self._naming_faults():
-            return bytes(self._file.read(size))
+    def pieces(self, size: int) -> Iterator[bytes]:
+        """From the start, even of a file whose server does not tell its size."""
+        if self._ranges:
+            yield from (self.read_at(offset, size) for offset in range(0, self.size, size))
+            return
+        while True:
+            with self._naming_faults():
+                piece = bytes(self._file.read(size))
+            if not piece:
+                return
+            yield piece
 
-    def read_at(self, offset: int, size: int) -> bytes:
+    def read_at(self, offset: int, size: int, *, reads_ahead: bool = True) -> bytes:
         """Fewer bytes, or none, at the file's end."""
-        if not 0 <= offset < self.size:
+        if not 0 <= offset < self.size or size <= 0:
             return b""
+        stop = min(offset + size, self.size)
         with self._naming_faults():
-            if self._file.tell() != offset:
-                self._file.seek(offset)
-        return self.read(min(size, self.size - offset))
+            if self._ranges is None:
+                if self._file.tell() != offset:
+                    self._file.seek(offset)
+                return bytes(self._file.read(stop - offset))
+            if not reads_ahead:
+                return self._ranges.read(offset, stop)
+            start, held = self._ahead
+            if not start <= offset < stop <= start + len(held):
+                further = min(max(stop, offset + _READ_AHEAD), self.size)
+                start, held = self._ahead = offset, self._ranges.read(offset, further)
+            return held[offset - start : stop - start]
 
     def close(self) -> None:
         # pysam reports an earlier failure again.
@@ -95,7 +129,7 @@ def unpacked_start(source: str) -> bytes:
     if not is_url(source):
         return first_bytes(source, _START)
     with closing(RawFile(source)) as remote:
-        start = remote.read(_START)
+        start = next(remote.pieces(_START), b"")
     with suppress(zlib.error):
         return zlib.decompressobj(zlib.MAX_WBITS | 16).decompress(start, _START)
     return start
@@ -109,8 +143,7 @@ def download(url: str, path: Path) -> None:
         path.open("wb") as copy,
         progress(f"Downloading {label}", None),
     ):
-        while piece := remote.read(_PIECE):
-            copy.write(piece)
+        copy.writelines(remote.pieces(_PIECE))
 
 
 def evenly_spaced(rows: Integers, most: int) -> list[int]:

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from typer import Option
 
 from contamkit.cli.arguments import FRACTION
-from contamkit.contract.settings import BASEQ_FLOOR, MAPQ_FLOOR, METHYLATION, Setting
+from contamkit.contract.settings import BASEQ_FLOOR, MAPQ_FLOOR, METHYLATION, PRECISION, Setting
 from contamkit.errors import UsageError
 
 _PANEL_HELP = (
@@ -39,7 +39,12 @@ Index = Annotated[
     Option("--index", metavar="FILE", help="The alignment's index, if it is not beside it."),
 ]
 Fasta = Annotated[
-    Path | None, Option("--fasta", "--reference", help="The reference genome. CRAM needs it.")
+    Path | None,
+    Option(
+        "--fasta",
+        "--reference",
+        help="The reference genome. CRAM needs it, except at a panel's sites.",
+    ),
 ]
 Panel = Annotated[str | None, Option("--panel", metavar="PANEL", help=_PANEL_HELP)]
 Panels = Annotated[list[str] | None, Option("--panel", metavar="PANEL...", help=_PANEL_HELP)]
@@ -74,6 +79,7 @@ UnusedSeed = Annotated[
 MinMapq = Annotated[int, flag(MAPQ_FLOOR)]
 MinBaseq = Annotated[int, flag(BASEQ_FLOOR)]
 Methylation = Annotated[bool, flag(METHYLATION)]
+Precision = Annotated[float | None, flag(PRECISION)]
 Quiet = Annotated[bool, Option("--quiet", help="Print errors only.")]
 
 

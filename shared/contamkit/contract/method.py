@@ -77,6 +77,8 @@ class Run:
     """Whether the calling sheet will hold every source that can be found."""
     is_deferred: bool = False
     """Whether a workflow engine, which may not have named all of its files, checks them itself."""
+    threshold: float | None = None
+    """The fraction above which a sample is contaminated."""
 
     def has(self, name: str) -> bool:
         return name in self.values
@@ -129,5 +131,7 @@ class Method:
     """Its place in plans and in --help."""
     needs_every_site: bool = False
     """Whether an even sample of a very large panel will not do for it."""
+    needs_reference: Callable[[Run], str | None] = lambda _run: None
+    """What it needs a CRAM's --fasta for, if a panel's REF will not do."""
     check: Callable[[Run], None] = lambda _run: None
     """Raises UsageError, before any work, if the run cannot go as it was asked to."""

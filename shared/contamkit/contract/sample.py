@@ -47,6 +47,8 @@ class Sample(Record):
 class PairedSample(Sample):
     normal: str | None = None
     """For a tumour without genotypes, the id of the first normal sample of its patient."""
+    is_matched_normal: bool = False
+    """Whether it is some tumour's `normal`."""
 
 
 def pairs_of_one_patient(samples: Iterable[Sample]) -> Iterator[tuple[str, str]]:

@@ -65,3 +65,10 @@ METHYLATION = Setting(
 )
 READ_SETTINGS = (MAPQ_FLOOR, BASEQ_FLOOR, METHYLATION)
 """Those of every step that works from a sample's bases."""
+PRECISION = Setting(
+    "precision",
+    float,
+    "Read an alignment only until the 95% interval is within ± this. Default: read every site.",
+    low=0.0001,
+    high=0.5,
+)

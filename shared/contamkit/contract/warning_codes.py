@@ -56,6 +56,12 @@ class WarningCode(StrEnum):
         "The reads share their ends by design, as amplicons do, so each one counts",
         "If they come from few molecules the interval is too narrow, which only UMIs can show.",
     )
+    READ_IN_PART = (
+        "read_in_part",
+        Severity.NOTE,
+        "The alignment was read only as far as --precision called for",
+        "Leave that out for a narrower interval.",
+    )
     UNDER_QUALITY_FLOOR = (
         "under_quality_floor",
         Severity.NOTE,

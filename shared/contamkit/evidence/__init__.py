@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from contamkit.arrays import UNKNOWN, Bytes, Integers, Mask, offsets_of, ranges
+from contamkit.contract.reading import Reading
 from contamkit.evidence.duplication import Duplication
 from contamkit.evidence.region_counts import RegionCounts
 from contamkit.genome.sites import Sites
@@ -70,6 +71,10 @@ class Evidence:
     region_counts: RegionCounts | None = None
     duplication: tuple[Duplication, ...] = ()
     """Of the libraries whose reads were merged into molecules, or are amplicons."""
+    reading: Reading | None = None
+    """With --precision. The sites that it left unread have no bases."""
+    lacked_reference: bool = False
+    """True if it is from a CRAM that was decoded with a panel's REF, and has only panels' sites."""
 
     @cached_property
     def depth(self) -> Integers:

@@ -20,6 +20,7 @@ import numpy as np
 
 from contamkit import __version__
 from contamkit.arrays import Integers, offsets_of
+from contamkit.contract.reading import Reading
 from contamkit.errors import InputError
 from contamkit.evidence import HIGHEST_QUALITY, OBSERVATION, Evidence, ReadGroup
 from contamkit.evidence.duplication import Duplication
@@ -56,6 +57,9 @@ def write_evidence(evidence: Evidence, path: str | Path) -> None:
         "has_qualities": evidence.has_qualities,
         "region_counts": evidence.region_counts and evidence.region_counts.to_json(),
         "duplication": [asdict(each) for each in evidence.duplication],
+        # Absent unless they apply, so that the same reads make the same file from BAM and CRAM.
+        **({"reading": evidence.reading.model_dump()} if evidence.reading else {}),
+        **({"lacked_reference": True} if evidence.lacked_reference else {}),
         "chunks": [
             {
                 "contig": name,
@@ -161,6 +165,8 @@ def read_evidence(path: str | Path, within: Sites | None = None) -> Evidence:
             has_qualities=header["has_qualities"],
             region_counts=RegionCounts.from_json(counts) if counts else None,
             duplication=tuple(map(Duplication.from_json, header.get("duplication", ()))),
+            reading=Reading(**header["reading"]) if "reading" in header else None,
+            lacked_reference=bool(header.get("lacked_reference")),
         )
         _check_ranges(evidence)
         return evidence

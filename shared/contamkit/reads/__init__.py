@@ -6,8 +6,12 @@ from functools import cached_property
 from pathlib import Path, PurePath
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from contamkit.arrays import A
 from contamkit.contract.warning_codes import WarningCode
 from contamkit.contract.warnings import ResultWarning, warning
+from contamkit.errors import InputError
 from contamkit.evidence import Evidence
 from contamkit.genome.builds import build_of
 from contamkit.genome.panel import Panel
@@ -19,6 +23,8 @@ from contamkit.pileups.samtools_text import read_pileup_text
 from contamkit.reads.duplication import duplication_details
 from contamkit.reads.floors import floors_to_blame
 from contamkit.reads.formats import kind_of
+from contamkit.reads.panel_ref import check_ref, ref_at
+from contamkit.reads.part import Part
 from contamkit.reads.same_as_reference import with_reference_bases
 
 if TYPE_CHECKING:
@@ -46,6 +52,8 @@ class Reads:
         """Of text or a table, once it has been read."""
         self.floors_to_blame: str | None = None
         """In words, if the floors left the last evidence next to nothing."""
+        self.part: Part | None = None
+        """While an alignment is read in rounds, for --precision."""
         self.alignment: AlignmentFile | None = None
         if self.kind == "alignment":
             # The readers are loaded only by those who have an alignment.
@@ -105,12 +113,10 @@ class Reads:
     ) -> Evidence:
         """The bases at exactly these sites. A GATK table's still need `with_alleles`.
 
-        Without a reference, `panels` may tell what a base written as `=` is.
+        Without a reference, `panels` may tell its bases: for a CRAM, and for those written as `=`.
         """
         if self.alignment:
-            from contamkit.alignment import gather_evidence
-
-            found = gather_evidence(self.alignment, sites, self.sample, threads)
+            found = self._from_alignment(self.alignment, sites, threads, panels)
         elif self.kind == "evidence":
             found = read_evidence(self.source, sites)
         elif self.kind == "gatk":
@@ -127,6 +133,53 @@ class Reads:
         self.floors_to_blame = floors_to_blame(found, len(kept.observations), min_mapq, min_baseq)
         return kept.named(self.sample)
 
+    def _from_alignment(
+        self, alignment: "AlignmentFile", sites: Sites, threads: int, panels: Sequence[Panel]
+    ) -> Evidence:
+        from contamkit.alignment import gather_evidence
+
+        def gather(wanted: Sites) -> Evidence:
+            ref = ref_at(wanted, panels, self.label) if alignment.lacks_reference else None
+            return gather_evidence(alignment, wanted, self.sample, threads, ref)
+
+        found = self.part.evidence(sites, gather) if self.part else gather(sites)
+        if alignment.lacks_reference and (cram := alignment.layout.cram):
+            for panel in panels:
+                check_ref(found, panel, cram.substitution_codes, self.label)
+        return found
+
+    @property
+    def lacks_reference(self) -> bool:
+        """Whether it is a CRAM without --fasta, or the evidence file of one."""
+        if self.alignment:
+            return self.alignment.lacks_reference
+        return self.stored is not None and self.stored.lacked_reference
+
+    def require_reference(self, work: str) -> None:
+        """Before any `work` that a panel's REF will not do for."""
+        if self.alignment:
+            self.alignment.require_reference(work)
+        elif self.lacks_reference:
+            cause = f"was made from a CRAM without its reference, which is needed for {work}."
+            raise InputError(f"{cause} Give --fasta to `contamkit pileup`.", self.label)
+
+    def coverage(
+        self,
+        sites: Sites,
+        min_mapq: int = 0,
+        min_baseq: int = 0,
+        threads: int = 1,
+        panels: Sequence[Panel] = (),
+    ) -> Evidence:
+        """As `evidence`, for the depths alone: a CRAM's bases may be under other names."""
+        if not (self.alignment and self.alignment.lacks_reference):
+            return self.evidence(sites, min_mapq, min_baseq, threads, panels)
+        from contamkit.alignment import gather_evidence
+
+        any_base = np.full(len(sites), A, np.uint8)
+        found = gather_evidence(self.alignment, sites, self.sample, threads, any_base)
+        return found.filtered(min_mapq, min_baseq)
+
     def warnings(self, evidence: Evidence, min_mapq: int, min_baseq: int) -> list[ResultWarning]:
         """What the user should know about how `evidence`, the last asked for, was read."""
         found: dict[WarningCode, str | None] = {}
@@ -137,6 +190,11 @@ class Reads:
             found[WarningCode.SEVERAL_SAMPLES] = ", ".join(self.alignment.samples[:10])
         if self.alignment and self.alignment.has_stale_index:
             found[WarningCode.STALE_INDEX] = None
+        if (reading := evidence.reading) and reading.is_partial:
+            found[WarningCode.READ_IN_PART] = (
+                f"{reading.sites_read} of {reading.sites} sites,"
+                f" in {reading.share_of_file:.1%} of the file"
+            )
         if evidence.depth_cap:
             found[WarningCode.THINNED] = f"to {evidence.depth_cap} reads"
         if evidence.min_mapq > min_mapq or evidence.min_baseq > min_baseq:

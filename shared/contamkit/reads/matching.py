@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from contamkit.arrays import Bytes
+from contamkit.arrays import Bytes, Integers
 from contamkit.contract.warning_codes import WarningCode
 from contamkit.contract.warnings import ResultWarning, warning
 from contamkit.errors import InputError, UsageError
@@ -15,6 +15,7 @@ from contamkit.evidence import Evidence
 from contamkit.genome.builds import GRCH37, GRCH38, build_of, with_letters
 from contamkit.genome.contigs import canonical
 from contamkit.genome.regions import read_regions
+from contamkit.genome.sites import Sites
 from contamkit.panels import DEFAULT_PANEL, Panel, load_panel
 from contamkit.panels.large import LEAST_FREQUENCY, covered_sample, is_large_vcf
 from contamkit.reads import Reads
@@ -27,6 +28,7 @@ from contamkit.reads.pileup_builds import build_by_extent, sign_of_another_build
 _MOST_FOREIGN_SHARE = 0.2
 _FOREIGN_STANDARD_ERRORS = 3.5
 _LEAST_GAP_TO_SWAP = 0.3
+_GENOME_DEPTH = 30
 
 
 @dataclass(frozen=True)
@@ -71,10 +73,14 @@ def common_sites(reads: Reads, large_vcf: str | Path) -> Panel:
 
 
 def sampled(reads: Reads, panel: Panel, threads: int) -> tuple[Panel, bool]:
-    """As `covered_sample`."""
-    rows, is_all = covered_sample(
-        panel.sites, lambda at: reads.evidence(at, threads=threads, panels=[panel]).depth
-    )
+    """As `covered_sample`. With --precision, the reads are taken to be a genome's, unseen."""
+
+    def depth_at(sites: Sites) -> Integers:
+        if reads.part is not None:
+            return np.full(len(sites), _GENOME_DEPTH)
+        return reads.coverage(sites, threads=threads, panels=[panel]).depth
+
+    rows, is_all = covered_sample(panel.sites, depth_at)
     return panel[rows], is_all
 
 

@@ -22,9 +22,11 @@ from contamkit.pileups.evidence_file import write_evidence
 from contamkit.python_api import listed
 from contamkit.reads import Reads
 from contamkit.reads.matching import check_build, panel_for, readable_panel
+from contamkit.reads.precision import reading_in_rounds
 from contamkit.results import Provenance, input_names
 from contamkit.stats.sex import is_evenly_covered, karyotype_by_depth, x_copies
 from contamkit.threads import thread_count
+from contamkit_prepare.pileup.early_stop import stop_early
 from contamkit_prepare.pileup.result import PileupDetails, PileupResult
 
 
@@ -39,6 +41,8 @@ def pile_up(
     all_sites: bool = False,
     min_mapq: int = 0,
     min_baseq: int = 0,
+    precision: float | None = None,
+    threshold: float | None = None,
     threads: int | None = None,
 ) -> PileupResult:
     """Write PREFIX.evidence and PREFIX.pileup.json."""
@@ -48,16 +52,42 @@ def pile_up(
         raise InputError("is not a BAM or CRAM file.", reads.label)
     if targets is not None and unique is None:
         raise UsageError("--targets limits the counts in --unique regions, so give --unique too.")
+    if threshold is not None and precision is None:
+        raise UsageError("--threshold says when --precision may stop, so give that too.")
+    if all_sites and precision is not None:
+        raise UsageError("give either --all-sites or --precision, which leaves sites unread.")
+    if x_panels:
+        reads.require_reference("--x-panel, as xcontam reads the bases around each SNP")
     regions = None if unique is None else read_regions(unique)
     target_regions = None if targets is None else read_targets(targets)
     workers = thread_count(threads)
-    sites, loaded = _sites(reads, panels, x_panels, all_sites, workers)
-    evidence = reads.evidence(sites, min_mapq, min_baseq, workers, loaded)
+    with reading_in_rounds(precision, reads):
+        loaded = _panels(reads, panels, all_sites, workers)
+        on_x = [load_panel(source, reads.build) for source in x_panels]
+        loaded = loaded if loaded or on_x else [panel_for(reads, None)]
+        snps, around = _sites(reads, loaded, on_x)
+        if precision is not None:
+            if len(loaded) != 1:
+                raise UsageError("--precision needs one --panel, to judge the interval by.")
+            stop_early(reads, loaded[0], regions, precision, threshold, workers)
+        sites = snps if reads.lacks_reference else Sites.union([snps, around])
+        evidence = reads.evidence(sites, min_mapq, min_baseq, workers, [*loaded, *on_x])
+    probes = dosage_probes(evidence.contig_lengths)
+    if reads.lacks_reference:
+        depths = reads.coverage(probes[around.find(probes) >= 0], min_mapq, min_baseq, workers)
+    else:
+        depths = evidence
     if regions is not None:
         counts = count_regions(reads.alignment, regions, target_regions, workers)
         evidence = replace(evidence, region_counts=counts)
     provenance = Provenance(
-        parameters={"all_sites": all_sites, "min_mapq": min_mapq, "min_baseq": min_baseq},
+        parameters={
+            "all_sites": all_sites,
+            "min_mapq": min_mapq,
+            "min_baseq": min_baseq,
+            "precision": precision,
+            "threshold": threshold,
+        },
         inputs=input_names(
             reads=reads.lanes if isinstance(reads, MergedLanes) else reads.source,
             panel=list(panels) or None,
@@ -67,36 +97,35 @@ def pile_up(
         ),
     )
     path = Path(f"{out}.evidence")
-    result = _describe(evidence, reads, path, provenance)
+    result = _describe(evidence, _sex(depths.at(probes)), reads, path, provenance)
     with Outputs() as outputs:
         write_evidence(evidence, outputs.stage(path))
         outputs.write_text(f"{out}.pileup.json", result.to_json())
     return result
 
 
-def _sites(
-    reads: Reads,
-    panels: Sequence[str | Path],
-    x_panels: Sequence[str | Path],
-    all_sites: bool,
-    threads: int,
-) -> tuple[Sites, list[Panel]]:
-    """The X method needs each SNP's flanks too: on X, and on any contig of an X panel."""
-    loaded = [
+def _panels(
+    reads: Reads, sources: Sequence[str | Path], all_sites: bool, threads: int
+) -> list[Panel]:
+    return [
         panel_for(reads, source) if all_sites else readable_panel(reads, source, threads)
-        for source in panels
+        for source in sources
     ]
-    loaded += [load_panel(source, reads.build) for source in x_panels]
-    parts, used = [], loaded or [panel_for(reads, None)]
-    for number, panel in enumerate(used):
+
+
+def _sites(reads: Reads, panels: list[Panel], x_panels: list[Panel]) -> tuple[Sites, Sites]:
+    """The SNPs; and what the X method needs too, for those on X and on any contig of an X panel."""
+    for panel in (*panels, *x_panels):
         check_build(reads, panel)
-        is_x_panel = bool(loaded) and number >= len(panels)
-        haploid = panel.sites if is_x_panel else panel.sites[panel.sites.on_contig("X")]
-        parts += [panel.sites, sites_to_read(haploid, reads.contig_lengths)]
-    return Sites.union(parts), used
+    haploid = [panel.sites[panel.sites.on_contig("X")] for panel in panels]
+    haploid += [panel.sites for panel in x_panels]
+    snps = Sites.union([panel.sites for panel in (*panels, *x_panels)])
+    return snps, Sites.union([sites_to_read(each, reads.contig_lengths) for each in haploid])
 
 
-def _describe(evidence: Evidence, reads: Reads, path: Path, provenance: Provenance) -> PileupResult:
+def _describe(
+    evidence: Evidence, sex: SexFinding | None, reads: Reads, path: Path, provenance: Provenance
+) -> PileupResult:
     covered = int(np.count_nonzero(evidence.depth))
     warnings = reads.warnings(evidence, evidence.min_mapq, evidence.min_baseq)
     if not covered:
@@ -108,21 +137,21 @@ def _describe(evidence: Evidence, reads: Reads, path: Path, provenance: Provenan
         status="ok" if covered else "insufficient_data",
         sites_used=covered,
         warnings=tuple(warnings),
-        assessment=Assessment(sex=_sex(evidence)),
+        assessment=Assessment(sex=sex),
         details=PileupDetails(
             evidence_file=path.name,
             build=reads.build,
             sites=len(evidence.sites),
             bases=len(evidence.observations),
             read_groups=tuple(evidence.read_groups[index].name for index in np.flatnonzero(used)),
+            reading=evidence.reading,
         ),
         provenance=provenance,
     )
 
 
-def _sex(evidence: Evidence) -> SexFinding | None:
+def _sex(probes: Evidence) -> SexFinding | None:
     """From the probes that come with a panel on X. Capture can give X any depth."""
-    probes = evidence.at(dosage_probes(evidence.contig_lengths))
     x = x_copies(probes) if is_evenly_covered(probes) else None
     if x is None:
         return None

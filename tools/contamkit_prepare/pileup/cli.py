@@ -41,6 +41,16 @@ def pileup(
     sample: options.Sample = None,
     min_mapq: options.MinMapq = 0,
     min_baseq: options.MinBaseq = 0,
+    precision: options.Precision = None,
+    threshold: Annotated[
+        float | None,
+        options.fraction(
+            "--threshold",
+            help="With --precision: read every site unless the sample is clearly under this.",
+            low=0,
+            high=1,
+        ),
+    ] = None,
     threads: options.Threads = None,
     seed: options.UnusedSeed = 0,
     quiet: options.Quiet = False,
@@ -79,6 +89,8 @@ def pileup(
             all_sites=all_sites,
             min_mapq=min_mapq,
             min_baseq=min_baseq,
+            precision=precision,
+            threshold=threshold,
             threads=threads,
         )
     details = result.details

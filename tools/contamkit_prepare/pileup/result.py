@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+from contamkit.contract.reading import Reading
 from contamkit.contract.records import Record
 from contamkit.results import Result
 
@@ -14,6 +15,8 @@ class PileupDetails(Record):
     bases: int
     read_groups: tuple[str, ...]
     """Those with a base."""
+    reading: Reading | None = None
+    """How much of the alignment was read, with --precision."""
 
 
 class PileupResult(Result[PileupDetails]):

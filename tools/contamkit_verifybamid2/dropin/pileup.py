@@ -1,40 +1,32 @@
 """The original's view of an alignment: htslib's BAQ, mapping-quality cap and merging of mates.
 
-pysam's copy of samtools does the work, one contig at a time, on just the reads at the markers.
+BAQ takes most of the time, so it runs on threads, and on just the reads over the markers.
 """
 
-import re
-from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
+from itertools import pairwise
 
-from contamkit.alignment import AlignmentFile
-from contamkit.arrays import Integers
-from contamkit.errors import InputError
-from contamkit.files.samtools import SamtoolsError, run_samtools
-from contamkit.files.scratch import Scratch
+import numpy as np
+
+from contamkit.alignment import AlignmentFile, native
+from contamkit.alignment.batch import Batch
+from contamkit.alignment.gather import gather_whole_reads
+from contamkit.alignment.readers import reader_choice
+from contamkit.arrays import Bytes, offsets_of
 from contamkit.genome.contigs import canonical, counterparts
 from contamkit.genome.reference import Reference
+from contamkit.genome.regions import merge_spans
 from contamkit.genome.sites import Sites
-from contamkit.terminal import progress
-from contamkit_verifybamid2.dropin import settings as switch
+from contamkit_verifybamid2.dropin import _columns, plain_pileup
+from contamkit_verifybamid2.dropin.plain_pileup import Column, require_contig
 from contamkit_verifybamid2.dropin.settings import PileupSettings
 
-_NOT_A_BASE = re.compile(r"[*#<>]")
-# Starting a process costs about as much as reading this many markers.
-_LEAST_SITES_A_PROCESS = 1000
-
-Column = tuple[str, str, str]
-"""The reference base, the calls and their qualities."""
-
-
-@dataclass(frozen=True)
-class _Job:
-    marker_contig: str
-    contig: str
-    """As the alignment spells it."""
-    positions: Integers
+_FUNCTIONS = (
+    *("bam_init1", "bam_copy1", "bam_destroy1", "sam_prob_realn", "sam_cap_mapq"),
+    *("bam_mplp_init", "bam_mplp_init_overlaps", "bam_mplp_set_maxcnt", "bam_mplp64_auto"),
+    "bam_mplp_destroy",
+)
+_BAQ_BAND = 16
 
 
 def pile_up(
@@ -42,87 +34,50 @@ def pile_up(
     reference: Reference,
     sites: Sites,
     settings: PileupSettings,
-    processes: int,
+    threads: int,
 ) -> dict[tuple[str, int], Column]:
     """The covered sites, by canonical contig name and position."""
+    addresses = None if reader_choice() == "pysam" else native.htslib_addresses(_FUNCTIONS)
+    if addresses is None or native.libdeflate() is None:
+        return plain_pileup.pile_up(alignment, reference, sites, settings, threads)
+    finish = partial(_columns_of, alignment, reference, settings, addresses)
+    found = gather_whole_reads(alignment, sites, settings.excluded_flags, finish, threads)
     names = counterparts(sites.contigs, alignment.contig_lengths)
-    jobs = [
-        _Job(canonical(contig), names[contig], sites.position[part])
-        for contig, part in sites.by_contig()
-        if contig in names
-    ]
-    processes = max(min(processes, len(jobs), len(sites) // _LEAST_SITES_A_PROCESS), 1)
-    return alignment.recovering(partial(_pile_up, alignment, reference, jobs, settings, processes))
+    contigs = {own: canonical(marker_contig) for marker_contig, own in names.items()}
+    return {(contigs[name], at): column for part in found for name, at, column in part}
 
 
-def _pile_up(
+def _columns_of(
     alignment: AlignmentFile,
     reference: Reference,
-    jobs: list[_Job],
     settings: PileupSettings,
-    processes: int,
-) -> dict[tuple[str, int], Column]:
-    alignment.require_reference_for([job.contig for job in jobs])
-    if cram := alignment.layout.cram:
-        numbers = {name: number for number, name in enumerate(alignment.contig_lengths)}
-        for job in jobs:
-            cram.check_over(numbers[job.contig], job.positions - 1, job.positions)
-    path, index = alignment.indexed
-    # A name such as /dev/stdin would mean another file to another process.
-    files = path if alignment.is_remote else str(Path(path).resolve()), index
-    fasta, scratch = str(reference.path), Scratch()
-    with scratch.subfolder(alignment.label) as folder, progress(f"Reading {alignment.label}", None):
-        scripts: list[list[list[str]]] = [[] for _ in range(processes)]
-        for number, job in enumerate(jobs):
-            bed, text = folder / f"{number}.bed", folder / f"{number}.pileup"
-            reads = str(folder / f"{number % processes}.bam")
-            bed.write_text("".join(f"{job.contig}\t{at - 1}\t{at}\n" for at in job.positions))
-            select = ["-1", "-M", "-L", str(bed), "-T", alignment.cram_reference or fasta]
-            pile = ["-f", fasta, "-l", str(bed), "-o", str(text), reads]
-            scripts[number % processes] += [
-                ["view", *select, "-o", reads, "-X", "--", *files],
-                ["mpileup", *_mpileup_options(settings), *pile],
-            ]
-        try:
-            run_samtools(scripts, folder, alignment.label)
-        except SamtoolsError as error:
-            damage = alignment.damaged("its reads cannot be decoded")
-            raise alignment.layout.blaming_index(damage) from error
-        columns = {}
-        for number, job in enumerate(jobs):
-            for position, column in _columns(folder / f"{number}.pileup"):
-                if job.contig not in reference.contig_lengths:
-                    cause = f"has no contig {job.contig!r}, which {alignment.label} has reads on."
-                    raise InputError(cause, reference.source)
-                columns[job.marker_contig, position] = column
-        return columns
-
-
-def _columns(pileup: Path) -> Iterator[tuple[int, Column]]:
-    for line in pileup.read_text().splitlines():
-        _, position, reference, _, calls, qualities = line.split("\t")
-        pairs = zip(calls, qualities, strict=True)
-        if kept := [pair for pair in pairs if not _NOT_A_BASE.match(pair[0])]:
-            calls, qualities = map("".join, zip(*kept, strict=True))
-            yield int(position), (reference, calls, qualities)
-
-
-def _mpileup_options(settings: PileupSettings) -> list[str]:
-    wanted = {
-        "--count-orphans": not settings.no_orphans,
-        "--no-BAQ": not settings.switches & switch.BAQ,
-        "--redo-BAQ": settings.switches & switch.BAQ and settings.switches & switch.REDO_BAQ,
-        "--illumina1.3+": settings.switches & switch.PHRED_64,
-        "--ignore-overlaps": not settings.switches & switch.MERGE_MATES,
-    }
+    addresses: dict[str, int],
+    batch: Batch,
+    content: Bytes,
+) -> list[tuple[str, int, Column]]:
+    if not len(content):
+        return []
+    require_contig(reference, batch.contig, alignment)
+    reads = _columns.Reads(content, addresses)
+    # BAQ looks past a read's ends by its clips, and by the indels' share of its band.
+    margin = reads.lengths + reads.ends - reads.starts + _BAQ_BAND
+    starts, ends = merge_spans(np.maximum(reads.starts - margin, 0), reads.ends + margin)
+    spans = zip(starts.tolist(), ends.tolist(), strict=True)
+    stretches = [reference.letters(batch.contig, *span) for span in spans]
+    offsets, letters = offsets_of(np.array(list(map(len, stretches)))), "".join(stretches)
+    windows = np.column_stack([starts, offsets[:-1], np.diff(offsets)])
+    own = windows[np.searchsorted(starts, reads.starts, "right") - 1]
+    reads.realign(letters.encode("ascii", "replace"), own, settings)
+    start, offset, size = windows[np.searchsorted(starts, batch.starts, "right") - 1].T
+    is_inside = (batch.starts >= start) & (batch.starts < start + size)
+    places = np.where(is_inside, offset + batch.starts - start, -1).tolist()
+    bases = "".join(letters[place] if place >= 0 else "N" for place in places)
+    depths, calls, qualities = reads.columns(
+        batch.starts, bases.encode("ascii", "replace"), settings
+    )
+    runs = pairwise(offsets_of(depths).tolist())
     return [
-        *(option for option, is_wanted in wanted.items() if is_wanted),
-        f"--min-BQ={settings.min_baseq}",
-        f"--min-MQ={settings.min_mapq}",
-        f"--adjust-MQ={settings.mapq_cap}",
-        f"--max-depth={settings.max_depth}",
-        f"--excl-flags={settings.excluded_flags}",
-        "--no-output-ends",
-        # Said once, these keep an indel's length; said twice, nothing of it.
-        *2 * ["--no-output-ins", "--no-output-del"],
+        (batch.contig, position, (base, calls[first:stop], qualities[first:stop]))
+        for position, base, (first, stop) in zip(batch.ends.tolist(), bases, runs, strict=True)
+        if stop > first
     ]

@@ -22,7 +22,8 @@ from contamkit.reads import Reads
 from contamkit.reads.matching import check_alleles, check_build, match
 from contamkit.stats.mixture import QualityCounts
 from contamkit_verifybamid2.dropin.fit import OriginalFit, fit_like_original, usable_markers
-from contamkit_verifybamid2.dropin.pileup import Column, pile_up
+from contamkit_verifybamid2.dropin.pileup import pile_up
+from contamkit_verifybamid2.dropin.plain_pileup import Column
 from contamkit_verifybamid2.dropin.settings import IGNORE_READ_GROUPS, FitSettings, PileupSettings
 from contamkit_verifybamid2.fitting import coordinate_box
 from contamkit_verifybamid2.legacy_files import Mix, ancestry_table, self_sm
@@ -59,7 +60,7 @@ def estimate_like_original(
     settings: FitSettings,
     out: str,
     write_pileup: bool,
-    processes: int,
+    threads: int,
 ) -> OriginalFit:
     check_prefix(out)
     panel = read_pc_panel(files, files.loadings.stem)
@@ -74,7 +75,7 @@ def estimate_like_original(
         sample = _sample_name(reads, pileup_settings)
         assert reads.reference is not None
         check_build(reads, panel)
-        columns = pile_up(reads.alignment, reads.reference, panel.sites, pileup_settings, processes)
+        columns = pile_up(reads.alignment, reads.reference, panel.sites, pileup_settings, threads)
         evidence = _evidence_of(columns, panel.sites)
         check_alleles(reads, evidence, panel)
         if not columns:

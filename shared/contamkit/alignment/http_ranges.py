@@ -1,0 +1,81 @@
+"""Exact ranges of a file on a web server.
+
+htslib asks for all the rest of a file at each jump, and so is sent megabytes that nobody reads.
+"""
+
+import errno
+import os
+import re
+import time
+
+import requests
+
+_SECONDS_TO_CONNECT, _SECONDS_TO_ANSWER = 30, 120
+_RETRIES, _FIRST_PAUSE = 3, 0.5
+_PARTIAL_CONTENT = 206
+# As htslib translates them, so that each fault has one message.
+_ERRNO_OF_STATUS = {
+    401: errno.EPERM,
+    403: errno.EACCES,
+    404: errno.ENOENT,
+    429: errno.EBUSY,
+    503: errno.EBUSY,
+}
+_LASTING = (errno.EPERM, errno.EACCES, errno.ENOENT)
+
+
+class HttpRanges:
+    """For one thread. Its faults are OSErrors."""
+
+    def __init__(self, url: str) -> None:
+        self._url, self._session, self.size = url, requests.Session(), 0
+
+    @staticmethod
+    def open(url: str) -> "HttpRanges | None":
+        """None leaves the URL to htslib, which has its own tokens, and names what is wrong."""
+        if os.environ.get("HTS_AUTH_LOCATION"):
+            return None
+        ranges = HttpRanges(url)
+        try:
+            ranges._request(0, 1)
+        except OSError as error:
+            ranges.close()
+            if error.errno in _LASTING:
+                raise
+            return None
+        return ranges
+
+    def read(self, start: int, stop: int) -> bytes:
+        retries = os.environ.get("HTS_RETRY_MAX", "")
+        for attempt in range(int(retries) if retries.isdecimal() else _RETRIES):
+            try:
+                return self._request(start, stop)
+            except OSError as error:
+                if error.errno in _LASTING:
+                    raise
+            time.sleep(_FIRST_PAUSE * 2 ** min(attempt, 7))
+        return self._request(start, stop)
+
+    def _request(self, start: int, stop: int) -> bytes:
+        headers = {"Range": f"bytes={start}-{stop - 1}", "Accept-Encoding": "identity"}
+        timeout = _SECONDS_TO_CONNECT, _SECONDS_TO_ANSWER
+        try:
+            with self._session.get(self._url, headers=headers, stream=True, timeout=timeout) as got:
+                sent = re.fullmatch(r"bytes (\d+)-\d+/(\d+)", got.headers.get("Content-Range", ""))
+                if got.status_code != _PARTIAL_CONTENT or not sent or int(sent[1]) != start:
+                    raise OSError(_ERRNO_OF_STATUS.get(got.status_code, errno.EIO), got.reason)
+                if self.size not in (0, int(sent[2])):
+                    raise OSError(errno.EIO, "the file has changed")
+                self.size, content = int(sent[2]), b"".join(got.iter_content(1 << 20))
+        except requests.Timeout as error:
+            raise OSError(errno.ETIMEDOUT, "no answer") from error
+        except (requests.RequestException, ValueError) as error:
+            raise OSError(errno.ECONNRESET, "the request failed") from error
+        if not content:
+            raise OSError(errno.ECONNRESET, "the answer is empty")
+        # A server may send less than was asked for.
+        lacking = start + len(content) < stop
+        return content + self._request(start + len(content), stop) if lacking else content
+
+    def close(self) -> None:
+        self._session.close()
