@@ -7,7 +7,7 @@ import pytest
 
 from contamkit.pileups.evidence_file import write_evidence
 from contamkit.stats.shared_ancestry import distance_from_panel, shortfall
-from tests.support.libraries import Library, diploid, draw_library
+from tests.support.libraries import Library, diploid, draw_library, expressed
 from tests.support.mixtures import draw_evidence, draw_genotypes, random_panel, write_vcf
 
 FST = 0.12
@@ -103,3 +103,14 @@ def test_deamination_too_faint_to_be_seen_is_no_contamination(interval):
         reads = draw_library(random, panel, *people, 0, 30, Library(deamination=0.05))
         held += interval("contest", panel, reads, own)[0] == 0
     assert held >= 7
+
+
+def test_silent_alleles_do_not_hide_a_contaminant_in_shallow_rna(interval):
+    random, held = np.random.default_rng(5), 0
+    panel = random_panel(random, 7000)
+    for _ in range(6):
+        people = [draw_genotypes(random, panel.frequency) for _ in range(2)]
+        reads = draw_library(random, panel, *expressed(random, people, 0.4), 0.15, 2)
+        low, high = interval("contest", panel, reads)
+        held += low <= 0.15 <= high
+    assert held >= 5

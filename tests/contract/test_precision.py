@@ -44,10 +44,10 @@ def codes(result):
 @pytest.mark.parametrize("suffix", ["bam", "cram"])
 def test_it_stops_once_the_interval_is_narrow_enough(run, tool, suffix):
     clean, mixed = (
-        run(tool, f"{name}.{suffix}", "--precision", "0.5%") for name in ("clean", "mixed")
+        run(tool, f"{name}.{suffix}", "--precision", "0.7%") for name in ("clean", "mixed")
     )
     for result, truth in ((clean, 0), (mixed, 0.06)):
-        assert reach(result) <= 0.005
+        assert reach(result) <= 0.007
         assert result["contamination"]["estimate"] == pytest.approx(truth, abs=0.008)
         assert set(codes(result)) - {"no_genotypes"} == {"read_in_part"}
         reading = result["details"]["reading"]

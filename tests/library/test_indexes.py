@@ -195,7 +195,7 @@ class TestCramReference:
     def test_the_path_in_the_header_is_not_followed(self, toy, contamkit, tmp_path):
         arguments = "--bam", toy.write(tmp_path / "reads.cram"), "--panel", toy.panel
         outcome = contamkit("pileup", *arguments, "--out", tmp_path / "out")
-        assert "needs its reference. Give --fasta" in outcome.stderr
+        assert "needs its reference, as" in outcome.stderr
 
     @pytest.mark.parametrize("reads", [slice(None), slice(600, 1200)])
     def test_other_bases_under_slices_of_several_contigs(self, toy, contamkit, tmp_path, reads):

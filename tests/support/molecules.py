@@ -56,6 +56,12 @@ def toy_panel(random, count, contig=None, spacing=300_000):
     return replace(panel, ref=ref, alt=(ref + (panel.alt - panel.ref) % 4) % 4)
 
 
+def on_toy_genome(panel):
+    """With the base of `write_genome` for REF. A transition stays one."""
+    ref = _SEQUENCE[(panel.sites.position - 1) % _PERIOD]
+    return replace(panel, ref=ref, alt=ref ^ panel.ref ^ panel.alt)
+
+
 def _lengths(panel):
     return {name: last + 1000 for name, last in panel.sites.last_positions().items()}
 

@@ -22,6 +22,7 @@ from tests.validation import (
     limits,
     mappability,
     molecules,
+    partial_reading,
     people,
     real_reads,
     sources,
@@ -44,6 +45,7 @@ MODULES = (
     molecules,
     genotypes,
     real_reads,
+    partial_reading,
     limits,
 )
 

@@ -17,7 +17,7 @@ from tests.support.mixtures import draw_evidence, write_vcf
 from tests.validation.trials import contamkit
 
 _CHR22 = Path("/usr/share/doc/qtltools/examples/examples.tar.xz")
-_CHR22_SITES, _CHR22_PEOPLE_MIXED = 3000, 100
+_CHR22_PEOPLE_MIXED = 100
 
 
 class MissingDataError(Exception):
@@ -88,16 +88,16 @@ def four_continents(study, every=1):
 
 
 @cache
-def chromosome_22(study):
-    """3,000 common SNPs, 12 kb apart and so closely linked, in 358 Europeans."""
+def chromosome_22(study, sites=3000):
+    """Common SNPs in 358 Europeans. 3,000 lie 12 kb apart, and so are closely linked."""
     if not _CHR22.exists():
         raise MissingDataError("install Debian's qtltools-example")
-    folder = study.folder / "chr22"
+    folder = study.folder / f"chr22-{sites}"
     folder.mkdir(exist_ok=True)
     with tarfile.open(_CHR22) as archive:
         (folder / "all.vcf.gz").write_bytes(archive.extractfile("./genotypes.chr22.vcf.gz").read())
     people = real_people(folder / "all.vcf.gz")
-    rows = np.arange(_CHR22_SITES) * len(people.panel) // _CHR22_SITES
+    rows = np.arange(sites) * len(people.panel) // sites
     mixed = study.random("chr22").choice(len(people.names), _CHR22_PEOPLE_MIXED, replace=False)
     panel = people.without(mixed).panel[rows]
     write_vcf(folder / "panel.vcf", panel)

@@ -9,6 +9,7 @@ from contamkit.arrays import Floats, Integers, Mask
 from contamkit.evidence import Evidence
 from contamkit.files.vcf_genotypes import MISSING
 from contamkit.panels import Panel
+from contamkit.stats.coverage import UNEVEN_AS_RNA, unevenness
 from contamkit.stats.error_rates import ErrorRate
 from contamkit.stats.known_genotypes import CONFIDENT
 from contamkit.stats.mixture import QualityCounts
@@ -21,6 +22,8 @@ _NEGLIGIBLE = 1e-3
 _NO_SKEW = 1e-9
 # Continents differ in it by about this much, at a panel's SNPs.
 _HETEROZYGOSITY_SPREAD = 0.04
+# In RNA, the share of heterozygous sites that show one allele alone.
+_SILENT_SHARE = 0.05
 _DEPTH_THAT_SHOWS_GENOTYPES = 12
 _SKEWED_UNSEEN, _MOST_SKEWED_UNSEEN = 2.5, 0.3
 
@@ -143,8 +146,11 @@ def call_own_reads(site_counts: SiteCounts, panel: Panel) -> SelfCalls:
     unseen = min(_SKEWED_UNSEEN / math.sqrt(len(usable)), _MOST_SKEWED_UNSEEN)
     skewed = min(math.exp(terms.log_skewed_share) * 1.3 + unseen, 0.75)
     nudged.append(model.classes(model.fit(terms, (skewed, SKEWED_SHARES[1]))[0]))
-    if is_shallow:
-        for heterozygosity in (1 - _HETEROZYGOSITY_SPREAD, 1 + _HETEROZYGOSITY_SPREAD):
+    # Most of RNA's sites are far shallower than its mean.
+    is_rna = unevenness(depth := model.ref + model.alt) > UNEVEN_AS_RNA
+    if is_shallow or (is_rna and np.median(depth) < _DEPTH_THAT_SHOWS_GENOTYPES):
+        fewest = 1 - _HETEROZYGOSITY_SPREAD - _SILENT_SHARE * is_rna
+        for heterozygosity in (fewest, 1 + _HETEROZYGOSITY_SPREAD):
             other = replace(model, heterozygosity=heterozygosity)
             nudged.append(other.classes(other.fit(terms)[0]))
     site, is_alt = np.nonzero(chances > _NEGLIGIBLE)

@@ -12,7 +12,7 @@ import numpy as np
 
 from contamkit.arrays import Floats, Mask
 from contamkit.genome.sites import Sites
-from contamkit.stats.coverage import unevenness
+from contamkit.stats.coverage import UNEVEN_AS_RNA, unevenness
 from contamkit.stats.optimise import Point, maximise
 from contamkit_verifybamid2.chromosome_arms import between_arms
 from contamkit_verifybamid2.fitting import Peak
@@ -25,7 +25,6 @@ _LEAST_GAIN = 6
 _LEAST_GAIN_OF_IMBALANCE = 2.5
 _HINT, _HINT_OF_IMBALANCE = 1.5, 2
 _TRISOMY_HINT_Z = 1.9
-_UNEVEN_AS_RNA = 0.55
 _NEGLIGIBLE_ALPHA = 0.005
 _TOLERANCE = 0.05
 _IDEAL = {
@@ -82,7 +81,7 @@ def find_misfit(peak: Peak, model: RobustModel, sites: Sites) -> Misfit:
         or (is_few and whole - plain > _HINT)
         or best(of_odd_sites) - plain > _HINT_OF_IMBALANCE
         or between_arms(near[0].trisomy_slopes(), sites)[0] > _TRISOMY_HINT_Z
-        or unevenness(np.add(*model.counts.allele_counts())) > _UNEVEN_AS_RNA
+        or unevenness(np.add(*model.counts.allele_counts())) > UNEVEN_AS_RNA
     )
     z, spread = regional_heterozygosity(peak, sites)
     hidden = spread * alpha_cancelled(peak) if z > _REGIONAL_HINT_Z else 0.0

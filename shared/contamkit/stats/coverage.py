@@ -6,6 +6,8 @@ contaminant's share differs from site to site.
 
 from contamkit.arrays import Integers
 
+UNEVEN_AS_RNA = 0.55
+
 
 def unevenness(depth: Integers) -> float:
     """From 0 for Poisson depth towards 1: about 0.3 for an exome, and 0.8 for RNA."""
