@@ -10,6 +10,7 @@ import pytest
 
 from contamkit_prepare.simulate import GenomeSize, Sample, simulate_cohort
 from tests.cohort.cohorts import HOSTILE_NAMES, files_of, run_command, summary_of, write_sheet
+from tests.support.crams import Genome
 from tests.support.lanes import split_into_lanes
 
 
@@ -231,3 +232,22 @@ def test_lanes_home_percentages_and_ext_args(nextflow, simulated, tmp_path, pars
     assert result("lanes", "verifybamid2")["provenance"]["parameters"]["min_baseq"] == 9
     assert result("lanes", "contest")["provenance"]["parameters"]["trim_fraction"] == 0.02
     assert json.loads((run.outdir / "cohort.json").read_text())["details"]["threshold"] == 0.07
+
+
+def test_precision_and_a_cram_without_its_fasta(nextflow, tmp_path):
+    genome = Genome.drawn(tmp_path, 3000, 2000)
+    rows = [
+        {"sample": name, "cram": genome.cram(name, own, 9, alpha, options=["seqs_per_slice=500"])}
+        for name, own, alpha in (("clean", 1, 0), ("mixed", 2, 0.04))
+    ]
+    arguments = ["--input", write_sheet(tmp_path / "sheet.csv", rows), "--panel", genome.vcf]
+    arguments += ["--precision", "2%", "--threshold", "0.02"]
+    run_command("run", *arguments, "--outdir", tmp_path / "local")
+    run = nextflow.run(tmp_path, *arguments)
+    for pattern in ("samples/**/*", "plan.json", "summary.tsv"):
+        assert files_of(run.outdir, pattern) == files_of(tmp_path / "local", pattern)
+    clean, mixed = (
+        json.loads((run.outdir / f"samples/{name}/{name}.pileup.json").read_text())["details"]
+        for name in ("clean", "mixed")
+    )
+    assert clean["reading"]["sites_read"] < mixed["reading"]["sites_read"] == 3000

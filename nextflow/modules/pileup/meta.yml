@@ -39,7 +39,7 @@ input:
       description: Groovy map that names the reference
   - fasta:
       type: file
-      description: The reference, which CRAM needs, or `[]`
+      description: The reference, which CRAM needs for an X panel or for lanes, or `[]`
       ontologies: []
   - fasta_indexes:
       type: file

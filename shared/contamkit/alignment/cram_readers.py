@@ -19,10 +19,11 @@ from contamkit.alignment.batch import Batch
 from contamkit.alignment.compiled import DAMAGED_BLOCK, OK, check_status, new_collector
 from contamkit.alignment.cram_containers import Container, Containers
 from contamkit.alignment.file import AlignmentFile
-from contamkit.alignment.native import Libdeflate, address_of, keep_freed_memory, set_options
+from contamkit.alignment.native import Libdeflate, address_of, set_options
 from contamkit.alignment.prefetch import Connections, Prefetched
 from contamkit.alignment.raw import RawFile
 from contamkit.alignment.unfit import unfit_index
+from contamkit.allocator import keep_freed_memory
 from contamkit.arrays import Integers
 from contamkit.files.htslib import quiet_htslib
 from contamkit.files.htslib_faults import MACHINE_FAULTS

@@ -6,7 +6,6 @@ an upgrade of either wheel. Where they cannot be found, the plain reader takes o
 
 import ctypes
 import os
-import sys
 from collections.abc import Iterable
 from ctypes import c_char_p, c_int, c_int64, c_uint, c_void_p
 from dataclasses import dataclass
@@ -14,7 +13,6 @@ from functools import cache
 from importlib import import_module
 from typing import Any
 
-_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 _HTSLIB_SIGNATURES: dict[str, tuple[Any, list[Any]]] = {
     "hts_version": (c_char_p, []),
     "hts_open": (c_void_p, [c_char_p, c_char_p]),
@@ -83,17 +81,6 @@ def htslib_addresses(names: Iterable[str]) -> dict[str, int] | None:
         return {name: address_of(library[name]) for name in names}
     except AttributeError:
         return None
-
-
-@cache
-def keep_freed_memory() -> None:
-    """glibc would hand each CRAM slice's buffers back to the kernel, and ask for them again.
-
-    That takes a third of the time. The setting holds for the rest of the process.
-    """
-    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
-        mallopt(_M_MMAP_THRESHOLD, 32 << 20)
-        mallopt(_M_TRIM_THRESHOLD, 128 << 20)
 
 
 def set_options(library: ctypes.CDLL, file: int, *options: str) -> bool:

@@ -14,7 +14,7 @@ from typing import NoReturn
 
 import typer
 
-from contamkit import __version__
+from contamkit import __version__, allocator
 from contamkit.cli.arguments import prepared
 from contamkit.cli.streams import guarded_streams
 from contamkit.entry_points import installed
@@ -87,6 +87,7 @@ def _invoke(app: typer.Typer, arguments: list[str], name: str, banner: str = "")
 
 def _handled(work: Callable[[], int], name: str, debug: bool) -> int:
     _spare_the_collector()
+    allocator.claim()
     # BLAS threads would change the order of sums, and ignore --threads.
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ[variable] = "1"
