@@ -9,7 +9,16 @@ import shutil
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from tests.benchmarks import cleancall, cohort, contest, estimators, libraries, mappability, reading
+from tests.benchmarks import (
+    cleancall,
+    cohort,
+    contest,
+    estimators,
+    genome,
+    libraries,
+    mappability,
+    reading,
+)
 from tests.support.parts import chosen_parts
 
 MODULES = (reading, estimators, contest, mappability, cleancall, cohort, libraries)
@@ -18,8 +27,9 @@ PEERS = ("samtools", "bcftools", "bowtie")
 
 def main():
     parser = argparse.ArgumentParser(prog="python -m tests.benchmarks", description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART", help="Default: all.")
-    parts = chosen_parts(parser, MODULES, parser.parse_args().parts)
+    parser.add_argument("parts", nargs="*", metavar="PART", help="Default: all but genome.")
+    named = parser.parse_args().parts
+    parts = chosen_parts(parser, (*MODULES, genome) if named else MODULES, named)
     if not all(map(shutil.which, PEERS)) or not mappability.REAL_X.exists():
         parser.error(f"install Debian's {', '.join(PEERS)} and smalt-examples.")
     # pip compiles what it installs, but not an editable source.

@@ -14,13 +14,15 @@ def _sweep(folder):
     import deflate
 
     from contamkit.alignment import AlignmentFile, native
+    from contamkit.alignment.bam_index import read_bam_index
     from contamkit.alignment.batch import Batch
     from contamkit.alignment.compiled import BamReader
     from contamkit.panels import load_panel
 
     bam, sites = AlignmentFile(str(folder / "reads.bam")), load_panel(folder / "panel").sites
     batch = Batch(sites.contigs[0], 0, sites.position - 1, sites.position)
-    reader = BamReader(bam, [batch], native.libdeflate(), skip=True)
+    landmarks = read_bam_index(bam.layout.index, len(bam.contig_lengths), {0}).landmarks
+    reader = BamReader(bam, landmarks, native.libdeflate(), skip=True)
     started = time.perf_counter()
     reader.read(batch)
     swept, blocks = time.perf_counter() - started, []
@@ -40,25 +42,31 @@ def _formats(folder, out, kind, repeats):
     original = "--BamFile", reads, "--Reference", fasta, "--SVDPrefix", folder / "whole"
     original += "--NumPC", 4, "--NumThread", THREADS, "--DisableSanityCheck", "--Output", out
 
-    def timed(label, command, times=repeats):
-        return measure(f"{kind.upper()}: {label}", command, repeats=times).seconds
+    def timed(label, command):
+        return measure(f"{kind.upper()}: {label}", command, repeats=repeats).seconds
 
     samtools = timed(
         "samtools view -c -M -L", ["samtools", "view", "-c", "-M", "-L", bed, "-T", fasta, reads]
     )
     if kind == "bam":
         timed(
-            "bcftools mpileup -B -R",
-            ["bcftools", "mpileup", "-B", "-R", bed, "-f", fasta, reads],
-            1,
+            "bcftools mpileup -B -R", ["bcftools", "mpileup", "-B", "-R", bed, "-f", fasta, reads]
         )
-    pileup = timed("contamkit pileup", contamkit("pileup", *ours, "--out", out))
+    timed("contamkit pileup", contamkit("pileup", *ours, "--out", out))
     estimate = timed("contamkit verifybamid2", contamkit("verifybamid2", *ours, "--out", out))
-    timed("the drop-in, with BAQ", [Path(sys.executable).with_name("VerifyBamID"), *original], 1)
-    ratio("pileup / samtools", pileup / samtools)
+    drop_in = timed("the drop-in", [Path(sys.executable).with_name("VerifyBamID"), *original])
+    print(f"  its FREEMIX: {_freemix(out)}")
+    ratio("contamkit verifybamid2 / samtools", estimate / samtools)
     if binary := os.environ.get("VERIFYBAMID"):
-        theirs = timed("verifyBamID", [binary, *original], 3 if kind == "bam" else 1)
+        theirs = timed("verifyBamID", [binary, *original])
+        print(f"  its FREEMIX: {_freemix(out)}")
         ratio("verifyBamID / contamkit verifybamid2", theirs / estimate)
+        ratio("verifyBamID / the drop-in", theirs / drop_in)
+
+
+def _freemix(out):
+    names, values = map(str.split, Path(f"{out}.selfSM").read_text().splitlines())
+    return values[names.index("FREEMIX")]
 
 
 def bam(out):

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from contamkit.evidence import Evidence, plain_observations
 from contamkit.pileups.evidence_file import write_evidence
 from contamkit.stats.shared_ancestry import distance_from_panel, shortfall
 from tests.support.libraries import Library, diploid, draw_library, expressed
@@ -114,3 +115,14 @@ def test_silent_alleles_do_not_hide_a_contaminant_in_shallow_rna(interval):
         low, high = interval("contest", panel, reads)
         held += low <= 0.15 <= high
     assert held >= 5
+
+
+def test_two_stray_reads_are_no_proof_of_contamination(interval):
+    """Errors alone give 0.37 of them here, and so two or more in one sample of nineteen."""
+    random = np.random.default_rng(6)
+    panel = random_panel(random, 220)
+    own = 2 * (random.random(len(panel)) < panel.frequency)
+    bases = np.repeat(np.where(own, panel.alt, panel.ref), 5)
+    bases[[0, 500]] = np.where(own, panel.ref, panel.alt)[[0, 100]]
+    reads = Evidence("drawn", panel.sites, 5 * np.arange(221), plain_observations(bases, 30))
+    assert interval("contest", panel, reads, own)[0] == 0

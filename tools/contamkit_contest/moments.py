@@ -149,9 +149,10 @@ class MomentFit:
         terms[0] += added_variance
         by_expression = _EXPRESSION_ERRORS[bool(calling_error)] * unevenness(self.counts.depth) ** 2
         terms[2] += _FREQUENCY_ERROR**2 + by_expression**2 * (1 + _FEW_GENES / len(self.influence))
-        constant, linear, square = np.array([c * c, -2 * c, 1]) - Z_95**2 * terms
-        root = math.sqrt(max(linear**2 - 4 * square * constant, 0)) - linear
-        low, high = 2 * constant / root, root / (2 * square) if square > 0 else 1.0
+        # A count of a few foreign reads has a long upper tail, so the bottom spares half a read.
+        weights = np.abs(self.influence) * self.counts.depth
+        half_a_read = float(np.abs(self.influence) @ weights / weights.sum()) / 2
+        low, high = _score_ends(max(c - half_a_read, 0), terms)[0], _score_ends(c, terms)[1]
         # The variance shrinks towards c = 0, but the doubt about the calls does not.
         low = c - math.hypot(c - low, Z_95 * calling_error)
         if self.rival is not None:
@@ -160,6 +161,12 @@ class MomentFit:
         found = with_interval(c, low, high)
         is_vague = found.ci_high - found.ci_low > _WIDEST_INTERVAL
         return None if is_vague and found.ci_low < 0.1 else found
+
+
+def _score_ends(estimate: float, variance_terms: Floats) -> tuple[float, float]:
+    constant, linear, square = np.array([estimate**2, -2 * estimate, 1]) - Z_95**2 * variance_terms
+    root = math.sqrt(max(linear**2 - 4 * square * constant, 0)) - linear
+    return 2 * constant / root, root / (2 * square) if square > 0 else 1.0
 
 
 def match_moments(counts: HomozygousCounts, with_background: bool = False) -> MomentFit:
