@@ -120,7 +120,7 @@ def test_silent_alleles_do_not_hide_a_contaminant_in_shallow_rna(interval):
 def test_two_stray_reads_are_no_proof_of_contamination(interval):
     """Errors alone give 0.37 of them here, and so two or more in one sample of nineteen."""
     random = np.random.default_rng(6)
-    panel = random_panel(random, 220)
+    panel = replace(random_panel(random, 220), frequency=np.full(220, 0.5))
     own = 2 * (random.random(len(panel)) < panel.frequency)
     bases = np.repeat(np.where(own, panel.alt, panel.ref), 5)
     bases[[0, 500]] = np.where(own, panel.ref, panel.alt)[[0, 100]]
