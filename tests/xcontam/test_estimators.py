@@ -167,3 +167,24 @@ def test_a_handful_of_snps_never_reads_as_wholly_contaminated():
     runs = [estimator(random, snps, 0.2, 0.4).estimate("two-consensus") for _ in range(40)]
     assert sum(0 < run.sites < 20 for run in runs) > 30
     assert all(run.contamination.ci_high < 0.5 for run in runs if run.contamination)
+
+
+def test_no_foreign_read_leaves_room_for_three():
+    """With fewer expected, none is seen in over one sample of twenty."""
+    random = np.random.default_rng(7)
+    snps = x_panel(random, 6000)
+    evidence = draw_ancient(
+        random,
+        snps,
+        draw_haplotype(random, snps.frequency),
+        [snps.frequency > 0.5],
+        0,
+        0.2,
+        damage=0,
+        error=1e-4,
+    )
+    found = Estimator(Windows.around(snps, snps, evidence)).estimate("joint").contamination
+    depth = evidence.at(snps.sites).depth
+    visible = (depth * (depth > 1)) @ (2 * snps.frequency * (1 - snps.frequency))
+    assert found.estimate == 0
+    assert 2.8 < found.ci_high * visible < 4

@@ -138,5 +138,8 @@ def fit_joint(evidence: Evidence, snps: Panel, damage: Damage) -> JointFit:
 
     fraction, error = float(best.parameters[0]), math.sqrt(inflation / information)
     low, high = likelihood_interval(profile, fraction, best.value, inflation, error, MOST_FRACTION)
+    # Where foreign reads are few, the likelihood ratio ends the interval about one too soon.
+    unlike = 2 * snps.frequency * (1 - snps.frequency)
+    high = min(high + 1 / max(float(evidence.depth[telling] @ unlike[telling]), 1), MOST_FRACTION)
     found = None if (low, high) == (0, MOST_FRACTION) else with_interval(fraction, low, high)
     return JointFit(found, best.parameters, int(telling.sum()))
