@@ -26,6 +26,8 @@ NOT_SETTINGS = {
     "--no-source-search",
     # For sites that are found in the reads, and a run always gives a panel.
     "--min-qual",
+    # For an alignment, which in a run only pileup reads.
+    "--precision",
 }
 
 

@@ -70,9 +70,9 @@ def test_bad_samples_are_named_and_cost_nothing_else(contamkit, simulated, tmp_p
     assert outcome.status == 0, outcome.stderr
     rows = summary_of(out)
     verdicts = [row["verdict"] for row in rows.values()]
-    assert verdicts == ["failed", "failed", "unknown", "pass", "contaminated"]
+    assert verdicts == ["failed", "pass", "unknown", "pass", "contaminated"]
     assert "truncated" in rows["cut"]["reason"]
-    assert "--fasta" in rows["cram"]["reason"]
+    assert rows["cram"]["ci_high"] == rows["clean"]["ci_high"]
     assert "cut failed in pileup" in outcome.stderr
     assert [file.name for file in (out / "samples/cut").iterdir()] == ["cut.pileup.error.txt"]
     empty = json.loads((out / "samples/empty/empty.verifybamid2.json").read_text())

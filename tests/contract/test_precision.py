@@ -168,3 +168,12 @@ def test_where_it_could_have_no_effect(genome, contamkit, run, tmp_path):
     ):
         outcome = contamkit(*arguments, "--panel", genome.vcf)
         assert (outcome.status, "--precision" in outcome.stderr) == (2, True), arguments
+
+
+@pytest.mark.parametrize("name", ["clean.cram", "clean.bam"])
+def test_a_url_that_is_left_to_htslib(genome, run, monkeypatch, tmp_path, name):
+    monkeypatch.setenv("HTS_AUTH_LOCATION", str(tmp_path / "no token"))
+    with web_server(genome.folder) as (url, downloads):
+        found = run("verifybamid2", f"{url}/{name}", "--precision", 0.005)
+    assert found == run("verifybamid2", name, "--precision", 0.005)
+    assert not any(asked and not asked.endswith("-") for _, asked in downloads)

@@ -229,7 +229,7 @@ def test_7_threads_change_no_byte(result, inputs, tmp_path, tool):
 
 @every_tool
 def test_8_a_crams_reference_is_never_downloaded(
-    refused, inputs, cohort, tmp_path, monkeypatch, tool
+    run, refused, inputs, cohort, tmp_path, monkeypatch, tool
 ):
     served = tmp_path / "served"
     served.mkdir()
@@ -242,9 +242,17 @@ def test_8_a_crams_reference_is_never_downloaded(
     fasta.unlink()
     other = write_fasta(tmp_path / "other.fa", {"other": "ACGT"})
     with web_server(served) as (url, downloads):
-        for given, advice in ((None, "--fasta"), (other, "other.fa")):
+        for given, advice in ((other, "other.fa"), (None, "--fasta")):
             monkeypatch.setenv("REF_PATH", f"{url}/%s")
-            assert advice in refused(tool, replace(inputs, bam=cram, fasta=given))
+            if given is None and tool in (
+                "pileup",
+                "verifybamid2",
+                "contest",
+                "mappability screen",
+            ):
+                assert run(tool, replace(inputs, bam=cram, fasta=None)).status == 0
+            else:
+                assert advice in refused(tool, replace(inputs, bam=cram, fasta=given))
     assert downloads == []
 
 

@@ -271,6 +271,8 @@ def test_a_sort_shows_progress_and_stops_when_told(toy, tmp_path, stop):
     options = {
         "env": {**os.environ, "TMPDIR": str(scratch), "TERM": "xterm", "COLUMNS": "300"},
         "stderr": terminal,
+        # A shell's background job, and so all that it starts, ignores Ctrl-C.
+        "preexec_fn": partial(signal.signal, signal.SIGINT, signal.SIG_DFL),
     }
     with subprocess.Popen(command(toy, tmp_path, sam), **options) as process:
         try:

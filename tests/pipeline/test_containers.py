@@ -120,7 +120,7 @@ def test_tasks_need_no_shared_file_system(nextflow, data, tmp_path):
     assert len(commands) == len(run.tasks)
     assert not any(str(data) in command for command in commands)
     for file in ("mixture.bam", "mixture.bam.bai", "NA06984.cram", "NA06984.cram.crai"):
-        assert sum(f"reads/{file}\n" in text for text in launchers) == 1
+        assert sum(f"{reads / file} " in text for text in launchers) == 1
     run_command("run", *arguments, "--outdir", tmp_path / "local")
     for pattern in ("samples/**/*", "cohort/*", "summary.tsv"):
         assert files_of(run.outdir, pattern) == files_of(tmp_path / "local", pattern)

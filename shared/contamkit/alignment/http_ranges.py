@@ -59,8 +59,12 @@ class HttpRanges:
     def _request(self, start: int, stop: int) -> bytes:
         headers = {"Range": f"bytes={start}-{stop - 1}", "Accept-Encoding": "identity"}
         timeout = _SECONDS_TO_CONNECT, _SECONDS_TO_ANSWER
+        # htslib's variable, which REQUESTS_CA_BUNDLE would otherwise overrule.
+        verify = os.environ.get("CURL_CA_BUNDLE") or True
         try:
-            with self._session.get(self._url, headers=headers, stream=True, timeout=timeout) as got:
+            with self._session.get(
+                self._url, headers=headers, stream=True, timeout=timeout, verify=verify
+            ) as got:
                 sent = re.fullmatch(r"bytes (\d+)-\d+/(\d+)", got.headers.get("Content-Range", ""))
                 if got.status_code != _PARTIAL_CONTENT or not sent or int(sent[1]) != start:
                     raise OSError(_ERRNO_OF_STATUS.get(got.status_code, errno.EIO), got.reason)

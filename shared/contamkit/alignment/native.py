@@ -7,7 +7,7 @@ an upgrade of either wheel. Where they cannot be found, the plain reader takes o
 import ctypes
 import os
 from collections.abc import Iterable
-from ctypes import c_char_p, c_int, c_int64, c_uint, c_void_p
+from ctypes import c_char_p, c_int, c_int64, c_size_t, c_ssize_t, c_uint, c_void_p
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
@@ -18,6 +18,7 @@ _HTSLIB_SIGNATURES: dict[str, tuple[Any, list[Any]]] = {
     "hts_open": (c_void_p, [c_char_p, c_char_p]),
     "hopen": (c_void_p, [c_char_p, c_char_p]),
     "hseek": (c_int64, [c_void_p, c_int64, c_int]),
+    "hread2": (c_ssize_t, [c_void_p, c_void_p, c_size_t, c_size_t]),
     "hclose_abruptly": (None, [c_void_p]),
     "hts_hopen": (c_void_p, [c_void_p, c_char_p, c_char_p]),
     "sam_read1": (c_int, [c_void_p, c_void_p, c_void_p]),

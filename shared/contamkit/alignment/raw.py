@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
+from contamkit.alignment import native
+from contamkit.alignment.htslib_stream import HtslibStream
 from contamkit.arrays import Integers
 from contamkit.errors import InputError
 from contamkit.files.htslib import quiet_htslib
@@ -60,7 +62,8 @@ class RawFile:
             import pysam
 
             with self._naming_faults():
-                self._file = pysam.HFile(source)
+                htslib = native.htslib()
+                self._file = HtslibStream(htslib, source) if htslib else pysam.HFile(source)
 
     @contextmanager
     def _naming_faults(self) -> Iterator[None]:
