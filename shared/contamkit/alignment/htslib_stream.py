@@ -16,7 +16,8 @@ class HtslibStream:
     """For one thread. Its faults are OSErrors."""
 
     def __init__(self, htslib: ctypes.CDLL, url: str) -> None:
-        self._htslib, self._offset = htslib, 0
+        self._htslib = htslib
+        self._offset: int = 0
         self._stream = htslib.hopen(os.fsencode(url), b"r")
         if not self._stream:
             raise _fault()
@@ -27,7 +28,7 @@ class HtslibStream:
     def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
         if (reached := self._htslib.hseek(self._stream, offset, whence)) < 0:
             raise _fault()
-        self._offset = reached
+        self._offset = int(reached)
         return self._offset
 
     def read(self, size: int) -> bytes:
