@@ -66,7 +66,7 @@ def _checked(lanes: Sequence[Reads]) -> list["AlignmentFile"]:
             cause = f"has other contigs than the lane {lanes[0].label}."
             raise InputError(f"{cause} Align a sample's lanes to one reference.", lane.label)
         alignment.require_reference("merging lanes")
-        alignment.require_reference_for(list(alignment.contig_lengths))
+        alignment.check_reference_fits(list(alignment.contig_lengths))
         identity = lane.source if alignment.is_remote else Path(lane.source).resolve()
         if alignments.setdefault(identity, alignment) is not alignment:
             raise InputError("is given as two lanes. Give each lane its own file.", lane.label)

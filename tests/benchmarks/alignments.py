@@ -56,12 +56,6 @@ def dense(folder, sites, depth):
     _simulate(folder, Sample("s", depth, contaminants=MIXED), GenomeSize(sites, 10, spacing=20))
 
 
-def genome_of_evidence(folder):
-    """As many sites as a human genome gives every tool, at 30x, packed closely."""
-    sample = Sample("s", 30, "male", contaminants=MIXED, read_groups=4, genotyped=True)
-    _simulate(folder, sample, GenomeSize(MARKERS, 58_000, spacing=50, autosomes=22))
-
-
 def ancient_x(folder):
     """A human-sized X at 1x."""
     sample = Sample("s", 2, "male", contaminants=MIXED, ancient=True)

@@ -55,7 +55,6 @@ def large_cohort(folder):
     random = np.random.default_rng(1)
     panel = random_panel(random, 100_000, spacing=1000, contigs=4)
     write_vcf(folder / "100000.vcf", panel)
-    write_vcf(folder / "25000.vcf", panel[:25_000])
     for number in range(DISTINCT_FILES):
         write_evidence(draw_mixture(random, panel, 0.1, 30), folder / f"{number}.evidence")
     for count in (1000, 250):
@@ -65,7 +64,7 @@ def large_cohort(folder):
 
 def scale(out):
     folder = inputs(large_cohort)
-    for samples, sites in ((1000, 100_000), (250, 100_000), (1000, 25_000)):
+    for samples, sites in ((1000, 100_000), (250, 100_000)):
         label = f"{samples:,} samples by {sites:,} sites at 30x"
         measure(label, command(folder / f"{samples}.csv", folder / f"{sites}.vcf", out))
 

@@ -17,49 +17,17 @@ def fit(out):
     )
     for model in ("paper", "robust"):
         command = contamkit("verifybamid2", "--pileup", f"{out}.evidence", *panel, "--model", model)
-        measure(f"verifybamid2 from evidence, 4 PCs, {model} model", command, repeats=3)
-
-
-def all_tools(out):
-    folder = inputs(alignments.genome_of_evidence)
-    (folder / "unique.bed").write_text(
-        "".join(
-            f"{name}\t0\t{length}\n"
-            for name, length, *_ in map(str.split, (folder / "reference.fa.fai").open())
-        )
-    )
-    panel, x_panel = folder / "panel", folder / "x_panel.vcf.gz"
-    unique, known = (
-        ("--unique", folder / "unique.bed"),
-        ("--genotypes", folder / "genotypes.vcf.gz"),
-    )
-    reads = "--bam", folder / "reads.bam", "--panel", panel, x_panel
-    measure(
-        "pileup: every tool's sites, packed closely",
-        contamkit("pileup", *reads, *unique, "--out", out),
-    )
-    tools = {
-        "verifybamid2": ["--panel", panel],
-        "contest": ["--panel", panel, *known],
-        "xcontam": ["--panel", x_panel],
-        "mappability screen": ["--panel", panel, x_panel, *unique, *known],
-    }
-    shared = "--pileup", f"{out}.evidence", "--threads", THREADS, "--out", out
-    total = sum(
-        measure(f"{tool} from that evidence", contamkit(*tool.split(), *arguments, *shared)).seconds
-        for tool, arguments in tools.items()
-    )
-    print(f"  all four: {total:.1f} s")
+        measure(f"verifybamid2 from evidence, 4 PCs, {model} model", command)
 
 
 def ancient(out):
     folder = inputs(alignments.ancient_x)
     shared = "--panel", folder / "x_panel.vcf.gz", "--threads", THREADS, "--out", out
-    for kind, method in (("bam", "two-consensus"), ("bam", "joint"), ("cram", "two-consensus")):
+    for kind, method in (("bam", "two-consensus"), ("cram", "two-consensus")):
         reads = "--bam", folder / f"reads.{kind}"
         reads += ("--fasta", folder / "reference.fa") if kind == "cram" else ()
         command = contamkit("xcontam", *reads, "--method", method, *shared)
-        measure(f"xcontam: X at 1x from {kind.upper()}, {method}", command, repeats=3)
+        measure(f"xcontam: X at 1x from {kind.upper()}, {method}", command)
 
 
 def genotypes(folder):
@@ -82,4 +50,4 @@ def panel_build(out):
     measure("panel build: 100,000 sites by 2,504 people", contamkit("panel", "build", *arguments))
 
 
-PARTS = (fit, all_tools, ancient, panel_build)
+PARTS = (fit, ancient, panel_build)

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from tests.benchmarks import mappability, tiled_genome
-from tests.benchmarks.measure import THREADS, apart, contamkit, inputs, measure, ratio
+from tests.benchmarks.measure import REPEATS, THREADS, apart, contamkit, inputs, measure, ratio
 from tests.pipeline.servers import bytes_sent, web_server
 
 LENGTH = int(os.environ.get("CONTAMKIT_BENCH_TILE") or tiled_genome.TILE)
@@ -29,7 +29,7 @@ def _inputs(alpha, contigs=_CONTIGS):
 
 def _estimate(label, out, shared, cram, *more):
     arguments = "--bam", cram, "--panel", shared / "panel", "--threads", THREADS, "--out", out
-    cost = measure(label, contamkit("verifybamid2", *arguments, *more), repeats=3)
+    cost = measure(label, contamkit("verifybamid2", *arguments, *more))
     result = json.loads(Path(f"{out}.verifybamid2.json").read_text())
     print(f"  {result['contamination']}, {result['details']['reading']}", flush=True)
     return cost.seconds
@@ -45,13 +45,16 @@ def precision(out):
         _estimate("in part, without --fasta", out, shared, cram, *stop)
         with web_server(cram.parent) as (url, downloads):
             _estimate("in part, at a URL", out, shared, f"{url}/{cram.name}", *stop)
-        print(f"  of its bytes, the server sent {bytes_sent(downloads, cram) / 3:.2%} each time")
+        print(
+            f"  of its bytes, the server sent {bytes_sent(downloads, cram) / REPEATS:.2%} each time"
+        )
 
 
 def scaling(out):
-    for contigs in (_CONTIGS_IN_HALF, _CONTIGS):
-        shared, cram = _inputs(0.03, contigs)
-        _estimate(f"{cram.stat().st_size / 1e9:.1f} GB, without --fasta", out, shared, cram)
+    """`precision` reads the whole genome."""
+    shared, cram = _inputs(0.03, _CONTIGS_IN_HALF)
+    label = f"{cram.stat().st_size / 1e9:.1f} GB, in full"
+    _estimate(label, out, shared, cram, "--fasta", shared / "reference.fa")
 
 
 def steps(out):
@@ -61,7 +64,7 @@ def steps(out):
     common = "--unique", shared / "unique.bed", "--out", out, "--threads"
     reads = "--bam", cram, "--fasta", shared / "reference.fa"
     piling = contamkit("pileup", *reads, *panel, "--x-panel", x_panel, *common, THREADS)
-    measure("pileup", piling, repeats=3)
+    measure("pileup", piling)
     for command, *more in (
         ("verifybamid2", *panel),
         ("contest", *panel),
@@ -69,7 +72,7 @@ def steps(out):
         ("mappability screen", *panel, "--x-panel", x_panel),
     ):
         arguments = *command.split(), "--pileup", f"{out}.evidence", *more, *common, 1
-        measure(command, contamkit(*arguments), repeats=3)
+        measure(command, contamkit(*arguments))
 
 
 def _diverged_copies(length):

@@ -119,7 +119,7 @@ lengths, start, end, value = [100] * len(names), 0 * contig, 0 * contig + 50, np
 COUNTING = "import sys, pybigtools; print(len(pybigtools.open(sys.argv[1]).chroms()))"
 
 
-def _write_both(out, label, recipe, *arguments, repeats=1):
+def _write_both(out, label, recipe, *arguments, repeats=REPEATS):
     runs, costs = f"{out}.npz", []
     subprocess.run([sys.executable, "-c", SAVING.format(recipe), runs, *arguments], check=True)
     for writer, code in WRITERS.items():
@@ -135,7 +135,7 @@ def bigwig(out):
     fasta = mappability.make_fasta(out, mappability.real_x, 46 * MB, 56 * MB)
     whole = measure("mappability score, X:46-56 Mb", mappability.score(fasta)).cpu_seconds
     track = f"{fasta}.mappability.bedgraph.gz"
-    ours, theirs = _write_both(out, "its track", REAL_TRACK, track, repeats=REPEATS)
+    ours, theirs = _write_both(out, "its track", REAL_TRACK, track)
     ratio("CPU time that pybigtools adds, in % of the command's", 100 * (theirs - ours) / whole)
     # An interval of no length keeps a contig without scores, but enters the file's minimum.
     for contigs, scored in ((3, 3), (3, 2), (3, 0), (65_535, 65_535), (70_000, 70_000)):

@@ -38,13 +38,6 @@ def poly_a(length):
     yield b"A" * length
 
 
-def random_genome(bases):
-    """Random sequence fills the index as a real genome would, which is what sets the memory."""
-    random = np.random.default_rng(1)
-    for start in range(0, bases, 100 * MB):
-        yield LETTERS[random.integers(0, 4, min(100 * MB, bases - start), np.uint8)].tobytes()
-
-
 def write_fasta(path, contigs, *arguments):
     with path.open("wb") as fasta:
         for number, sequence in enumerate(contigs(*arguments)):
@@ -70,7 +63,7 @@ def _bowtie(fasta):
 def speed(out):
     fasta = make_fasta(out, real_x, 46 * MB, 56 * MB)
     ours = {
-        step: measure(f"X:46-56 Mb, --step {step}", score(fasta, "--step", step), repeats=3).seconds
+        step: measure(f"X:46-56 Mb, --step {step}", score(fasta, "--step", step)).seconds
         for step in (3, 1)
     }
     ratio("bowtie (extrapolated) / --step 3", _bowtie(fasta) / ours[3])
@@ -78,6 +71,7 @@ def speed(out):
         index, search = f"{out}.index", ["-K", READ_LENGTH, "-E", 3, "-T", THREADS, "--bedgraph"]
         theirs = measure(
             "GenMap -K 90 -E 3",
+            ["rm", "-rf", index],
             [genmap, "index", "-F", fasta, "-I", index],
             [genmap, "map", *search, "-I", index, "-O", out],
         )
@@ -101,9 +95,4 @@ def repeats(out):
         measure(label, score(make_fasta(out, *recipe)))
 
 
-def memory(out):
-    fasta = make_fasta(out, random_genome, 1000 * MB)
-    measure("1 Gb of random sequence, index and shard 1/200", score(fasta, "--shard", "1/200"))
-
-
-PARTS = (speed, scale, repeats, memory)
+PARTS = (speed, scale, repeats)

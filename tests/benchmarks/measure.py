@@ -13,6 +13,7 @@ from pathlib import Path
 
 MB = 1_000_000
 THREADS = 2
+REPEATS, _LONG_RUN_SECONDS = 3, 600
 
 
 @dataclass
@@ -42,9 +43,24 @@ def _run(label, commands):
     return cost
 
 
-def measure(label, *commands, repeats=1):
-    """Run the commands in turn, and print the median of their total time, and the peak memory."""
-    runs = [_run(label, commands) for _ in range(repeats)]
+def measure(label, *commands, repeats=REPEATS):
+    """Run the commands in turn, and print the median of their total time, and the peak memory.
+
+    A run of over ten minutes is not repeated.
+    """
+    runs = [_run(label, commands)]
+    if runs[0].seconds <= _LONG_RUN_SECONDS:
+        runs += [_run(label, commands) for _ in range(repeats - 1)]
+    return _shown(label, runs)
+
+
+def side_by_side(commands, repeats=REPEATS):
+    """As `measure` for each label, in turns, so that a slow spell of the machine hits all alike."""
+    turns = [[_run(label, [each]) for label, each in commands.items()] for _ in range(repeats)]
+    return list(map(_shown, commands, zip(*turns, strict=True)))
+
+
+def _shown(label, runs):
     cost = Cost(
         statistics.median(run.seconds for run in runs),
         statistics.median(run.cpu_seconds for run in runs),

@@ -5,8 +5,19 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
+
 from tests.benchmarks import alignments
-from tests.benchmarks.measure import THREADS, apart, contamkit, inputs, measure, ratio
+from tests.benchmarks.measure import (
+    REPEATS,
+    THREADS,
+    apart,
+    contamkit,
+    inputs,
+    measure,
+    ratio,
+    side_by_side,
+)
 
 
 def _sweep(folder):
@@ -37,45 +48,45 @@ def _sweep(folder):
 
 def _formats(folder, out, kind, repeats):
     reads, fasta, bed = folder / f"reads.{kind}", folder / "reference.fa", folder / "panel.bed"
-    ours = "--bam", reads, "--panel", folder / "whole", "--threads", THREADS
-    ours += ("--fasta", fasta) if kind == "cram" else ()
+    bare = "--bam", reads, "--panel", folder / "whole", "--threads", THREADS, "--out", out
+    ours = *bare, *(("--fasta", fasta) if kind == "cram" else ())
     original = "--BamFile", reads, "--Reference", fasta, "--SVDPrefix", folder / "whole"
-    original += "--NumPC", 4, "--NumThread", THREADS, "--DisableSanityCheck", "--Output", out
-
-    def timed(label, command):
-        return measure(f"{kind.upper()}: {label}", command, repeats=repeats).seconds
-
-    samtools = timed(
-        "samtools view -c -M -L", ["samtools", "view", "-c", "-M", "-L", bed, "-T", fasta, reads]
-    )
+    original += "--NumPC", 4, "--NumThread", THREADS, "--DisableSanityCheck", "--Output"
+    commands = {
+        "samtools": ["samtools", "view", "-c", "-M", "-L", bed, "-T", fasta, reads],
+        "contamkit pileup": contamkit("pileup", *ours),
+        "contamkit verifybamid2": contamkit("verifybamid2", *ours),
+        "the drop-in": [Path(sys.executable).with_name("VerifyBamID"), *original, f"{out}.ours"],
+    }
     if kind == "bam":
-        timed(
-            "bcftools mpileup -B -R", ["bcftools", "mpileup", "-B", "-R", bed, "-f", fasta, reads]
-        )
-    timed("contamkit pileup", contamkit("pileup", *ours, "--out", out))
-    estimate = timed("contamkit verifybamid2", contamkit("verifybamid2", *ours, "--out", out))
-    drop_in = timed("the drop-in", [Path(sys.executable).with_name("VerifyBamID"), *original])
-    print(f"  its FREEMIX: {_freemix(out)}")
-    ratio("contamkit verifybamid2 / samtools", estimate / samtools)
+        commands["bcftools"] = ["bcftools", "mpileup", "-B", "-R", bed, "-f", fasta, reads]
+    else:
+        commands["without --fasta"] = contamkit("verifybamid2", *bare)
     if binary := os.environ.get("VERIFYBAMID"):
-        theirs = timed("verifyBamID", [binary, *original])
-        print(f"  its FREEMIX: {_freemix(out)}")
-        ratio("verifyBamID / contamkit verifybamid2", theirs / estimate)
-        ratio("verifyBamID / the drop-in", theirs / drop_in)
+        commands["verifyBamID"] = [binary, *original, f"{out}.theirs"]
+    costs = side_by_side(commands, repeats)
+    seconds = {label: cost.seconds for label, cost in zip(commands, costs, strict=True)}
+    pairs = [("contamkit verifybamid2", "samtools")]
+    if binary:
+        pairs += [("verifyBamID", "contamkit verifybamid2"), ("verifyBamID", "the drop-in")]
+        print(f"  the original's fit: {_fit(f'{out}.theirs')}")
+    print(f"  the drop-in's fit: {_fit(f'{out}.ours')}")
+    for one, other in pairs:
+        ratio(f"{one} / {other}", seconds[one] / seconds[other])
 
 
-def _freemix(out):
+def _fit(out):
     names, values = map(str.split, Path(f"{out}.selfSM").read_text().splitlines())
-    return values[names.index("FREEMIX")]
+    return {name: values[names.index(name)] for name in ("FREEMIX", "FREELK1")}
 
 
 def bam(out):
     folder = inputs(alignments.chromosome)
     print(f"{(folder / 'reads.bam').stat().st_size / 1e6:.0f} MB of BAM")
     _formats(folder, out, "bam", 5)
-    swept, inflating, blocks = apart(_sweep, folder)
+    swept, inflating, blocks = np.median([apart(_sweep, folder) for _ in range(REPEATS)], axis=0)
     print(f"  the reader alone, on one thread: {swept:.2f} s")
-    print(f"  inflating as many blocks, {blocks}: {inflating:.2f} s")
+    print(f"  inflating as many blocks, {blocks:.0f}: {inflating:.2f} s")
 
 
 def cram(out):

@@ -113,7 +113,7 @@ class SampleReads:
         name = spellings(self.reads.contig_lengths).get(canonical(contig))
         if alignment is None or name is None:
             return windows
-        alignment.require_reference_for([name])
+        alignment.check_reference_fits([name])
         try:
             with alignment.open() as file:
                 while start < end and (read := next(file.fetch(name, start, end), None)):
@@ -137,7 +137,7 @@ class SampleReads:
             return found
         spelt = spellings(self.reads.contig_lengths)
         names = [spelt[canonical(each)] for each in contigs if canonical(each) in spelt]
-        alignment.require_reference_for(names)
+        alignment.check_reference_fits(names)
         try:
             with alignment.open() as file:
                 for name in names:

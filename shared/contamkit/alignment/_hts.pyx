@@ -1,5 +1,5 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False
-"""Feeds a collector from an htslib iterator, without the GIL or a Python object for a read."""
+"""Feeds a collector from a CRAM in htslib, without the GIL or a Python object for a read."""
 
 from libc.errno cimport errno
 from libc.stdint cimport int64_t
@@ -10,22 +10,50 @@ from contamkit.alignment._htslib cimport Record
 import numpy as np
 
 ctypedef int (*NextRecord)(void*, void*, Record*) noexcept nogil
+ctypedef int (*SetOption)(void*, int, ...) noexcept nogil
+
+cdef enum:
+    CRAM_OPT_RANGE_NOSEEK = 20
+
+# htslib's cram_range: 1-based, with its end.
+cdef struct Range:
+    int contig
+    int64_t start, end
 
 
 def sweep(
-    Collector collector, int contig, size_t next_record, size_t file, size_t place, size_t buffer
+    Collector collector,
+    int contig,
+    int64_t start,
+    int64_t end,
+    size_t read_record,
+    size_t set_option,
+    size_t file,
+    size_t header,
+    size_t buffer,
 ):
-    """A Status and an errno. The last arguments are addresses: of `hts_itr_multi_next` and its
-    own, with an iterator for `place`; or of `sam_read1` and its own, with the header."""
+    """Visit the reads from `start` to `end` that are still to come. Returns a Status and an errno.
+
+    The last arguments are addresses: of `sam_read1`, of `hts_set_opt`, and of the first's own.
+    """
     global errno
     cdef Record* record = <Record*> buffer
     cdef Status status = OK
     cdef Read read
+    cdef Range wanted = Range(contig, 0, end)
     cdef int outcome, fault = 0
     with nogil:
         while status == OK and collector.current < collector.intervals:
+            # htslib then passes over the reads that end before the next interval, and does not
+            # make BAM records of them.
+            start = max(start, collector.starts[collector.current])
+            if start >= end:
+                break
+            if wanted.start <= start:
+                wanted.start = start + 1
+                (<SetOption> set_option)(<void*> file, CRAM_OPT_RANGE_NOSEEK, &wanted)
             errno = 0
-            outcome = (<NextRecord> next_record)(<void*> file, <void*> place, record)
+            outcome = (<NextRecord> read_record)(<void*> file, <void*> header, record)
             if outcome < 0:
                 status, fault = OK if outcome == -1 else DAMAGED_RECORD, errno
                 break

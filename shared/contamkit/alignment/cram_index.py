@@ -53,6 +53,22 @@ class CramIndex:
         following = self.offsets[np.minimum(containers + 1, len(self.offsets) - 1)]
         return starts, np.where(following > starts, np.minimum(stops, following), stops)
 
+    def slices_over(
+        self, contig: int, starts: Integers, ends: Integers
+    ) -> tuple[Integers, Integers]:
+        """For each interval, the first and the number of the contig's `rows_on` that it needs."""
+        rows = self.rows_on.get(contig, self.container[:0])
+        first = np.searchsorted(np.maximum.accumulate(self.end[rows]), starts, "right")
+        return first, np.maximum(np.searchsorted(self.start[rows], ends) - first, 0)
+
+    def spans_over(self, contig: int, starts: Integers, ends: Integers) -> list[tuple[int, int]]:
+        """Sorted intervals that have reads, joined unless a slice lies between theirs."""
+        first, count = self.slices_over(contig, starts, ends)
+        first, count, starts, ends = (each[count > 0] for each in (first, count, starts, ends))
+        opens = np.flatnonzero(first > np.append(-1, first + count)[:-1])
+        closes = np.append(opens, len(first))[1:] - 1
+        return list(zip(starts[opens].tolist(), ends[closes].tolist(), strict=True))
+
     def containers_over(self, contig: int, starts: Integers, ends: Integers) -> Integers:
         """Those with reads in any of these sorted intervals."""
         rows = self.rows_on.get(contig, self.container[:0])

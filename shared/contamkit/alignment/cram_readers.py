@@ -28,7 +28,6 @@ from contamkit.arrays import Integers
 from contamkit.files.htslib import quiet_htslib
 from contamkit.files.htslib_faults import MACHINE_FAULTS
 from contamkit.files.scratch import Scratch, writing_scratch
-from contamkit.genome.regions import merge_spans
 
 # htslib's SAM_* bits: name, flag, contig, position, MAPQ, CIGAR, bases, qualities, read group.
 _FIELDS_FOR_HITS = 0x1 | 0x2 | 0x4 | 0x8 | 0x10 | 0x20 | 0x200 | 0x400 | 0x1000
@@ -106,6 +105,12 @@ class _CramReader:
         stack.callback(htslib.bam_destroy1, record)
         return file, header, record
 
+    def _sweep(
+        self, collector: Collector, batch: Batch, span: tuple[int, int], handles: _Handles
+    ) -> tuple[int, int]:
+        read, set_option = map(address_of, (self._htslib.sam_read1, self._htslib.hts_set_opt))
+        return _hts.sweep(collector, batch.contig_id, *span, read, set_option, *handles)
+
     def _require(self, handle: int | None, part: str) -> int:
         errno = ctypes.set_errno(0)
         if not handle:
@@ -148,27 +153,16 @@ class LocalCramReader(_CramReader):
             names = map(os.fsencode, self._alignment.indexed)
             index = self._require(htslib.sam_index_load3(handles[0], *names, 0), "its index")
             self._stack.callback(htslib.hts_idx_destroy, index)
-        (file, header, record), regions = handles, _regions(batch)
-        iterator = htslib.sam_itr_regarray(index, header, regions, len(regions))
-        self._require(iterator, "its index")
-        try:
-            next_record = address_of(htslib.hts_itr_multi_next)
-            outcome = _hts.sweep(collector, batch.contig_id, next_record, file, iterator, record)
-        finally:
-            htslib.hts_itr_destroy(iterator)
-        if outcome[0] == OK:
-            self._idle[fields].put((handles, index))
-        return outcome
-
-
-def _regions(batch: Batch) -> "ctypes.Array[ctypes.c_char_p]":
-    starts, ends = merge_spans(batch.starts, batch.ends)
-    # Braces let a contig's name hold a colon.
-    regions = [
-        f"{{{batch.contig}}}:{start + 1}-{end}".encode()
-        for start, end in zip(starts.tolist(), ends.tolist(), strict=True)
-    ]
-    return (ctypes.c_char_p * len(regions))(*regions)
+        for span in self._cram.index.spans_over(batch.contig_id, batch.starts, batch.ends):
+            # A query moves the file to the span's first slice.
+            query = self._require(htslib.sam_itr_queryi(index, batch.contig_id, *span), "its index")
+            htslib.hts_itr_destroy(query)
+            if (outcome := self._sweep(collector, batch, span, handles))[0] != OK:
+                return outcome
+            if collector.is_done():
+                break
+        self._idle[fields].put((handles, index))
+        return OK, 0
 
 
 class RemoteCramReader(_CramReader):
@@ -180,14 +174,14 @@ class RemoteCramReader(_CramReader):
         self._folder = self._scratch.path
 
     def _collect(self, collector: Collector, batch: Batch, fields: int) -> tuple[int, int]:
-        path, next_record = self._folder / str(get_ident()), address_of(self._htslib.sam_read1)
+        path = self._folder / str(get_ident())
         for numbers in self._groups(batch):
             offsets = [container.offset for container in self._fetch(numbers, path)]
             if not self._are_sound(path, offsets, batch):
                 return DAMAGED_BLOCK, 0
             with ExitStack() as stack:
-                handles = self._open(path, fields, stack)
-                outcome = _hts.sweep(collector, batch.contig_id, next_record, *handles)
+                span = int(batch.starts[0]), int(batch.ends[-1])
+                outcome = self._sweep(collector, batch, span, self._open(path, fields, stack))
             if outcome[0] != OK or collector.is_done():
                 return outcome
         return OK, 0

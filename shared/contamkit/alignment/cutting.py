@@ -1,6 +1,6 @@
-"""Cuts a contig's intervals into batches for the threads, so that little is decoded twice."""
+"""Cuts sites and intervals into batches for the threads, so that little is decoded twice."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +8,8 @@ import numpy as np
 from contamkit.alignment.bam_index import BAI_WINDOW_BITS
 from contamkit.alignment.batch import Batch
 from contamkit.arrays import Integers
+from contamkit.genome.contigs import counterparts
+from contamkit.genome.sites import Sites
 
 _INTERVALS_A_BATCH = 128
 # Whole reads are thirty times as large as hits.
@@ -15,6 +17,20 @@ _INTERVALS_A_BATCH_OF_READS = 16
 _MOST_INTERVALS_A_BAM_BATCH = 8192
 # Intervals nearer than this share their reads.
 _SHARED_READS_GAP = 500
+
+
+def batches_by_contig(
+    contig_lengths: Mapping[str, int], sites: Sites
+) -> Iterator[tuple[Batch, Integers]]:
+    """The sites that lie on each of an alignment's contigs, and their rows."""
+    names = counterparts(sites.contigs, contig_lengths)
+    contig_ids = {name: number for number, name in enumerate(contig_lengths)}
+    for contig, part in sites.by_contig():
+        if (name := names.get(contig)) is not None:
+            position = sites.position[part]
+            rows = np.flatnonzero((position > 0) & (position <= contig_lengths[name]))
+            ends = position[rows]
+            yield Batch(name, contig_ids[name], ends - 1, ends), rows + part.start
 
 
 def cut(whole: Batch, slice_ends: Integers | None = None) -> Iterator[Batch]:

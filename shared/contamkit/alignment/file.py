@@ -33,6 +33,7 @@ if TYPE_CHECKING:
 Outcome = TypeVar("Outcome")
 
 _MOST_READ_GROUPS = 65_000
+_IGNORE_MD5 = "ignore_md5=1"
 _ALIGN_FIRST = "Align the reads to a reference first."
 
 
@@ -137,7 +138,7 @@ class AlignmentFile:
         """htslib's, to decode it with."""
         if stand_in is None:
             return [f"reference={self.cram_reference}"]
-        return [f"reference={stand_in}", "ignore_md5=1"]
+        return [f"reference={stand_in}", _IGNORE_MD5]
 
     def require_reference(self, work: str) -> None:
         """For work that no stand-in will do for. `work` completes "its reference for"."""
@@ -145,7 +146,7 @@ class AlignmentFile:
             cause = f"is a CRAM file, which needs its reference for {work}. Give --fasta."
             raise InputError(cause, self.label)
 
-    def require_reference_for(self, contigs: Iterable[str]) -> None:
+    def check_reference_fits(self, contigs: Iterable[str]) -> None:
         """Refuse a FASTA that is not this alignment's, with a cause that htslib would not give."""
         if self.reference is None:
             return
@@ -232,7 +233,7 @@ class AlignmentFile:
         import pysam
 
         (path, index), fasta = self.indexed, str(stand_in or "") or self.cram_reference
-        options: list[Any] = [b"ignore_md5=1"] if stand_in else []
+        options: list[Any] = [_IGNORE_MD5.encode()] if stand_in else []
         with quiet_htslib():
             try:
                 opened = pysam.AlignmentFile(

@@ -5,14 +5,14 @@ from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from contamkit.alignment.batch import UNMAPPED, Batch
 from contamkit.alignment.compiled import CannotSkipError
-from contamkit.alignment.cutting import cut
+from contamkit.alignment.cutting import batches_by_contig, cut
 from contamkit.alignment.families import Survey, representatives
 from contamkit.alignment.file import AlignmentFile
 from contamkit.alignment.mates import without_overlaps
@@ -22,7 +22,7 @@ from contamkit.alignment.survey import surveyed
 from contamkit.arrays import Bytes, Integers
 from contamkit.evidence import Evidence, Pile, join_piles, pick
 from contamkit.files.scratch import Scratch
-from contamkit.genome.contigs import canonical, counterparts
+from contamkit.genome.contigs import canonical
 from contamkit.genome.regions import Regions
 from contamkit.genome.sites import Sites
 from contamkit.terminal import progress
@@ -63,41 +63,29 @@ def gather_whole_reads(
     def read() -> list[Part]:
         batches = [
             piece
-            for whole, _ in _by_contig(alignment, sites)
+            for whole, _ in batches_by_contig(alignment.contig_lengths, sites)
             for piece in cut(
                 replace(whole, whole_reads=True, excluded_flags=excluded_flags | UNMAPPED),
                 alignment.slice_ends(whole.contig_id),
             )
         ]
-        alignment.require_reference_for(list({batch.contig: None for batch in batches}))
+        alignment.check_reference_fits(list({batch.contig: None for batch in batches}))
         readers = Readers(alignment, {batch.contig_id for batch in batches})
         return _read(readers, batches, threads, finish, list)
 
     return alignment.recovering(read)
 
 
-def _by_contig(alignment: AlignmentFile, sites: Sites) -> Iterator[tuple[Batch, Integers]]:
-    """The sites that lie on each of its contigs, and their rows."""
-    names = counterparts(sites.contigs, alignment.contig_lengths)
-    contig_ids = {name: number for number, name in enumerate(alignment.contig_lengths)}
-    for contig, part in sites.by_contig():
-        if (name := names.get(contig)) is not None:
-            position = sites.position[part]
-            rows = np.flatnonzero((position > 0) & (position <= alignment.contig_lengths[name]))
-            ends = position[rows]
-            yield Batch(name, contig_ids[name], ends - 1, ends), rows + part.start
-
-
 @contextmanager
 def _stand_in(alignment: AlignmentFile, sites: Sites, ref: Bytes | None) -> Iterator[Path | None]:
-    if not alignment.lacks_reference:
+    if ref is None or not alignment.lacks_reference:
         yield None
         return
     known, scratch = dict[str, KnownBases](), Scratch()
-    for batch, rows in _by_contig(alignment, sites) if ref is not None else ():
+    for batch, rows in batches_by_contig(alignment.contig_lengths, sites):
         if batch.contig in known:
             alignment.require_reference(f"a panel with two names for {batch.contig}")
-        known[batch.contig] = batch.starts, cast(Bytes, ref)[rows]
+        known[batch.contig] = batch.starts, ref[rows]
     with scratch.subfolder(alignment.label) as folder:
         yield write_stand_in(folder, alignment.contig_lengths, known)
 
@@ -107,7 +95,7 @@ def _gather(
 ) -> Evidence:
     batches: list[Batch] = []
     reachable = np.zeros(len(sites), bool)
-    for whole, rows in _by_contig(alignment, sites):
+    for whole, rows in batches_by_contig(alignment.contig_lengths, sites):
         reachable[rows] = True
         batches += cut(whole, alignment.slice_ends(whole.contig_id))
     readers, survey = _prepare(alignment, batches, stand_in)
@@ -134,7 +122,7 @@ def count_reads(
 ) -> dict[str, Integers]:
     """For each contig that both know, by canonical name: the primary reads, not failed or
     flagged as duplicates, that start in each region."""
-    with _stand_in(alignment, Sites.union([]), None) as stand_in:
+    with _stand_in(alignment, Sites.union([]), np.zeros(0, np.uint8)) as stand_in:
         return alignment.recovering(
             partial(_count, alignment, regions, min_mapq, threads, stand_in)
         )
@@ -162,7 +150,7 @@ def _prepare(
     alignment: AlignmentFile, batches: list[Batch], stand_in: Path | None
 ) -> tuple[Readers, Survey]:
     """The first reading of an alignment surveys it."""
-    alignment.require_reference_for(list({batch.contig: None for batch in batches}))
+    alignment.check_reference_fits(list({batch.contig: None for batch in batches}))
     if alignment.survey is not None:
         return Readers(
             alignment, {batch.contig_id for batch in batches}, stand_in

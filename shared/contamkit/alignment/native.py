@@ -7,7 +7,7 @@ an upgrade of either wheel. Where they cannot be found, the plain reader takes o
 import ctypes
 import os
 from collections.abc import Iterable
-from ctypes import c_char_p, c_int, c_int64, c_size_t, c_ssize_t, c_uint, c_void_p
+from ctypes import c_char_p, c_int, c_int64, c_size_t, c_ssize_t, c_void_p
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
@@ -30,8 +30,8 @@ _HTSLIB_SIGNATURES: dict[str, tuple[Any, list[Any]]] = {
     "sam_hdr_destroy": (None, [c_void_p]),
     "sam_index_load3": (c_void_p, [c_void_p, c_char_p, c_char_p, c_int]),
     "hts_idx_destroy": (None, [c_void_p]),
-    "sam_itr_regarray": (c_void_p, [c_void_p, c_void_p, c_void_p, c_uint]),
-    "hts_itr_multi_next": (c_int, [c_void_p, c_void_p, c_void_p]),
+    "sam_itr_queryi": (c_void_p, [c_void_p, c_int, c_int64, c_int64]),
+    "hts_set_opt": (c_int, [c_void_p, c_int]),
     "hts_itr_destroy": (None, [c_void_p]),
     "bam_init1": (c_void_p, []),
     "bam_destroy1": (None, [c_void_p]),

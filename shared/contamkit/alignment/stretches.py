@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from contamkit.alignment.bam_index import read_bam_index
+from contamkit.alignment.cutting import batches_by_contig
 from contamkit.alignment.file import AlignmentFile
 from contamkit.arrays import Integers, Mask, ranges
-from contamkit.genome.contigs import counterparts
 from contamkit.genome.sites import Sites
 
 
@@ -29,25 +29,23 @@ class Stretches:
 
 
 def stretches_over(alignment: AlignmentFile, sites: Sites) -> Stretches:
-    names = counterparts(sites.contigs, alignment.contig_lengths)
-    numbers = {name: number for number, name in enumerate(alignment.contig_lengths)}
     rows = {
-        numbers[names[contig]]: np.arange(part.start, part.stop)
-        for contig, part in sites.by_contig()
-        if contig in names and numbers[names[contig]] in alignment.layout.contigs_with_reads
+        batch.contig_id: own
+        for batch, own in batches_by_contig(alignment.contig_lengths, sites)
+        if batch.contig_id in alignment.layout.contigs_with_reads
     }
     site: list[Integers] = [np.zeros(0, np.int64)]
     stretch = site.copy()
     if cram := alignment.layout.cram:
         index, sizes = cram.index, cram.index.body_sizes
         for number, own in rows.items():
-            slices, position = index.rows_on[number], sites.position[own] - 1
-            first = np.searchsorted(np.maximum.accumulate(index.end[slices]), position, "right")
-            count = np.maximum(np.searchsorted(index.start[slices], position, "right") - first, 0)
+            position = sites.position[own]
+            first, count = index.slices_over(number, position - 1, position)
             site.append(np.repeat(own, count))
-            stretch.append(index.container[slices[ranges(first, count)]])
+            stretch.append(index.container[index.rows_on[number][ranges(first, count)]])
     else:
-        bins = read_bam_index(alignment.layout.index, len(numbers), {*numbers.values()})
+        contigs = len(alignment.contig_lengths)
+        bins = read_bam_index(alignment.layout.index, contigs, set(range(contigs)))
         marked = [offsets for _, offsets in bins.landmarks.values()]
         bounds = np.unique(np.concatenate([*marked, [bins.chunks.end.max(initial=0)]]))
         sizes = np.diff(bounds >> 16, append=bounds[-1] >> 16)
