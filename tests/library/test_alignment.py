@@ -1,7 +1,9 @@
 """Every reader of alignments gives the same evidence, and the right one."""
 
+import re
 import shutil
 from contextlib import ExitStack
+from pathlib import Path
 
 import numpy as np
 import pysam
@@ -9,7 +11,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from contamkit.alignment import AlignmentFile, count_reads, gather, native
+from contamkit.alignment import AlignmentFile, _hts, count_reads, gather, native
 from contamkit.alignment.batch import Batch
 from contamkit.alignment.compiled import CannotSkipError
 from contamkit.alignment.readers import Readers
@@ -289,3 +291,11 @@ class TestFilesAsTheyCome:
         cram = write_alignment(tmp_path / "reads.cram", self.READS, reference=fasta)
         with pytest.raises(InputError, match=r"is not a \.crai index"):
             gathered(cram, Sites.on("1", [100]), fasta=fasta, index=f"{bam}.bai")
+
+
+def test_the_option_that_moves_a_crams_range_has_htslibs_number():
+    """With another number, every read would be decoded, and some other option set."""
+    header = Path(pysam.__file__).with_name("include") / "htslib/htslib/hts.h"
+    names = re.findall(r"^ +(CRAM_OPT_\w+),", header.read_text(), re.MULTILINE)
+    source = Path(_hts.__file__).with_name("_hts.pyx").read_text()
+    assert f"CRAM_OPT_RANGE_NOSEEK = {names.index('CRAM_OPT_RANGE_NOSEEK')}\n" in source

@@ -13,7 +13,7 @@ ctypedef int (*NextRecord)(void*, void*, Record*) noexcept nogil
 ctypedef int (*SetOption)(void*, int, ...) noexcept nogil
 
 cdef enum:
-    CRAM_OPT_RANGE_NOSEEK = 20
+    CRAM_OPT_RANGE_NOSEEK = 23
 
 # htslib's cram_range: 1-based, with its end.
 cdef struct Range:
