@@ -49,8 +49,10 @@ def test_correction_finds_alpha_and_the_source(call, cohort, sheet, truth):
     corrected, ignored = call(*inputs), call(*inputs, "--alpha-scale", 0)
     samples = corrected.samples
     assert {name: each.alpha for name, each in samples.items()} == pytest.approx(ALPHAS, abs=0.02)
-    assert {each.alpha_origin for each in samples.values()} == {"estimated"}
     assert [each.source for each in samples.values()] == [None, "woman", None, None, None]
+    assert all(
+        at.alpha_origin == ("paired" if at.source else "estimated") for at in samples.values()
+    )
     assert corrected.errors(truth) < ignored.errors(truth) / 4
     assert (corrected.codes, ignored.codes) == ({"source_found"}, {"uncorrected"})
     with pysam.VariantFile(corrected.vcf) as file:

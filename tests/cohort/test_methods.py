@@ -24,6 +24,8 @@ NOT_SETTINGS = {
     *("--genotypes", "--genotypes-sample", "--normal", "--normal-index", "--input", "--evidence"),
     *("--alpha-from", "--alpha-column", "--source-column", "--skip-unreadable"),
     "--no-source-search",
+    # A run takes these from the sheet, when it compares the samples.
+    *("--source", "--relationship"),
     # For sites that are found in the reads, and a run always gives a panel.
     "--min-qual",
     # For an alignment, which in a run only pileup reads.

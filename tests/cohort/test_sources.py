@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from contamkit.contract.relationships import IDENTICAL, SHARING
 from contamkit.pileups.evidence_file import write_evidence
 from contamkit.stats import pair_likelihood
-from contamkit.stats.pair_likelihood import IDENTICAL, GenotypeLikelihoods, source_ratios
+from contamkit.stats.pair_likelihood import GenotypeLikelihoods, source_ratios
 from tests.cohort.results import write_result
 from tests.support.families import Plate
 from tests.support.mixtures import draw_evidence, draw_genotypes, random_panel, write_vcf
@@ -21,7 +22,7 @@ def plate_of(sites, depth, seed=1, **options):
 
 
 def test_the_ratio_is_the_papers_paired_likelihood(monkeypatch):
-    monkeypatch.setattr(pair_likelihood, "_RELATIONSHIPS", [pair_likelihood.UNRELATED])
+    monkeypatch.setattr(pair_likelihood, "_RELATIONSHIPS", [SHARING["unrelated"]])
     plate = plate_of(400, 15)
     first, second = plate.person(), plate.person()
     plate.add("one", first, second, 0.2)
@@ -43,7 +44,7 @@ def test_the_ratio_is_the_papers_paired_likelihood(monkeypatch):
             unknown += rest * sum(prior[g] * reads(one, site, a, g) for g in range(3))
         expected.append(np.log(IDENTICAL[0] + IDENTICAL[2] * paired / unknown))
     found = source_ratios(
-        GenotypeLikelihoods(one, plate.panel), GenotypeLikelihoods(other, plate.panel)
+        [GenotypeLikelihoods(one, plate.panel)], GenotypeLikelihoods(other, plate.panel)
     )
     np.testing.assert_allclose(found.candidate, expected, atol=1e-9)
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from contamkit.pileups.evidence_file import write_evidence
+from contamkit.stats.cohort_comparison import compare_samples
 from contamkit.stats.pair_likelihood import AlleleCounts
-from contamkit.stats.source_search import search_sources
 from tests.support.mixtures import draw_evidence
 
 
@@ -37,5 +37,6 @@ class Plate:
 
     def search(self):
         """The findings by sample, and the pairs of duplicates."""
-        findings, duplicates = search_sources(self.samples, self.panel)
+        found = compare_samples(self.samples, self.panel)
+        findings, duplicates = found.findings, found.duplicates
         return {each.sample: each for each in findings}, [each.samples for each in duplicates]

@@ -12,6 +12,7 @@ from contamkit.files import vcf
 from contamkit.files.vcf_genotypes import allele_matrix
 from contamkit.genome.sites import Sites
 from contamkit.panels import Panel, load_panel
+from contamkit_prepare.simulate.genome import gamete
 from tests.support.haplotypes import CHRX, HAPLOID_X_SPAN, real_people
 from tests.support.mixtures import draw_evidence, write_vcf
 from tests.validation.trials import contamkit
@@ -42,6 +43,8 @@ class Donors:
     folder: Path
     frequencies: dict | None = None
     """By continent, among the panel's people."""
+    phased: np.ndarray | None = None
+    """Shape (people, 2, sites), where the phase is known."""
 
     def pick(self, random, *groups):
         """A different person from each continent or population named. None is anyone."""
@@ -50,6 +53,19 @@ class Donors:
             suits = (self.labels == group).any(axis=1) | (group is None)
             chosen.append(random.choice(np.setdiff1d(np.flatnonzero(suits), chosen)))
         return self.dosages[chosen]
+
+    def founders(self, random, *groups):
+        """As `pick`, as pairs of haplotypes. Where the phase is not known, it is drawn."""
+        if self.phased is not None:
+            return self.phased[random.choice(len(self.phased), len(groups), replace=False)]
+        dosages = self.pick(random, *groups)
+        first = random.binomial(1, dosages / 2)
+        return np.stack([first, dosages - first], axis=1)
+
+    def child(self, random, mother, father):
+        """With a crossover in 80 Mb, and chromosomes that assort freely."""
+        morgans = self.panel.sites.position / 80e6 + 10 * self.panel.sites.contig
+        return np.stack([gamete(each, morgans, random) for each in (mother, father)])
 
     def reads(self, random, own, others, alphas, depth):
         share = (1 - sum(alphas)) * own + np.dot(alphas, others)
@@ -102,7 +118,9 @@ def chromosome_22(study, sites=3000):
     panel = people.without(mixed).panel[rows]
     write_vcf(folder / "panel.vcf", panel)
     (folder / "unique.bed").write_text("22\t0\t51304566\n")
-    return Donors(panel, people[mixed].genotypes()[:, rows], np.full((len(mixed), 2), ""), folder)
+    phased = np.array(people[mixed].haplotypes)[:, :, rows]
+    labels = np.full((len(mixed), 2), "")
+    return Donors(panel, phased.sum(axis=1, dtype=int), labels, folder, phased=phased)
 
 
 @cache

@@ -14,12 +14,12 @@ from contamkit.evidence import Evidence, plain_observations
 from contamkit.panels import ReferencePeople
 from contamkit.stats.known_genotypes import WeighedGenotypes
 from contamkit.stats.mixture import QualityCounts
+from contamkit.stats.mixture_likelihood import Likelihood
+from contamkit.stats.read_models import PaperModel
+from contamkit.stats.robust_model import RobustModel
 from contamkit_verifybamid2.estimate import estimate
 from contamkit_verifybamid2.fitting import coordinate_box, fit_contamination
-from contamkit_verifybamid2.likelihood import Likelihood
 from contamkit_verifybamid2.misfit import find_misfit
-from contamkit_verifybamid2.read_models import PaperModel
-from contamkit_verifybamid2.robust_model import RobustModel
 from tests.support.libraries import aneuploid, diploid, draw_library
 from tests.support.mixtures import draw_evidence, draw_genotypes, draw_mixture, random_panel
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -28,7 +29,6 @@ from contamkit_cleancall.bisulfite import (
 )
 from contamkit_cleancall.calling import Refiner
 from contamkit_cleancall.library_errors import fit_each_library
-from contamkit_cleancall.mixing import OUTSIDER
 from contamkit_cleancall.planning import SitesToCall, plan_sites
 from contamkit_cleancall.record_writer import RecordWriter
 from contamkit_cleancall.result import CleancallResult
@@ -36,7 +36,7 @@ from contamkit_cleancall.sample_reads import SampleReads
 from contamkit_cleancall.samples import SampleSet, UnreadableSamplesError, open_samples
 from contamkit_cleancall.settings import MIN_QUAL
 from contamkit_cleancall.sheets import read_sheet
-from contamkit_cleancall.sources import choose_sources
+from contamkit_cleancall.sources import Contaminant, choose_contaminants
 from contamkit_cleancall.summary import summarise
 from contamkit_cleancall.vcf_file import vcf_header, write_vcf
 
@@ -95,12 +95,12 @@ def cleancall(
             fit_each_library(cohort, work)
         snps = cache(lambda: autosomal_snps(cohort, work.sites_for_alpha()))
         unscaled = choose_alphas(cohort, results, snps)
-        alphas = [alpha.scaled(alpha_scale) for alpha in unscaled]
-        sources = [OUTSIDER] * len(cohort)
+        found = [Contaminant(alpha) for alpha in unscaled]
         if alpha_scale and not ignore_sources:
-            can_search = source_search and work.panel is not None
-            sources = choose_sources(cohort, unscaled, snps if can_search else None)
-        run = RecordWriter(cohort, work, alphas, sources)
+            searched = snps if source_search else None
+            found = choose_contaminants(cohort, unscaled, searched, work.panel is not None)
+        found = [replace(each, alpha=each.alpha.scaled(alpha_scale)) for each in found]
+        run, alphas = RecordWriter(cohort, work, found), [each.alpha for each in found]
         header = vcf_header(work.contigs, cohort.members, alphas)
         texts = run.texts(reference, refiner, min_qual)
         write_vcf(outputs, f"{out}.vcf.gz", header, texts, cohort.threads)

@@ -1,12 +1,13 @@
 """Who contaminates whom, by how much, and in how many copies, on each kind of contig."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 
 from contamkit.arrays import Bytes, Floats, Integers
+from contamkit.contract.relationships import IbdSharing
 from contamkit.genome.builds import pseudoautosomal
 from contamkit.genome.contigs import canonical
 from contamkit.samplesheet import Sex
@@ -63,6 +64,8 @@ class Mixing:
     """The first of each pair holds both tables. The second then has the source NOBODY."""
     order: Integers
     """Every sample before its source."""
+    kin: Mapping[int, IbdSharing] = field(default_factory=dict)
+    """The samples whose contaminant is a relative. That is allowed for on the autosomes alone."""
 
     @staticmethod
     def of(
@@ -70,6 +73,7 @@ class Mixing:
         sources: Sequence[int],
         sexes: Sequence[Sex | None],
         zone: Zone = "autosome",
+        kin: Mapping[int, IbdSharing] | None = None,
     ) -> "Mixing":
         """`alphas` are autosomal. Elsewhere each person gives reads by their number of copies."""
         ploidy = np.array([_PLOIDIES[zone][sex] for sex in sexes], np.uint8)
@@ -90,4 +94,13 @@ class Mixing:
             steps_to_root += above >= 0
             above = np.where(above >= 0, source[above.clip(0)], NOBODY)
         order = np.argsort(-steps_to_root, kind="stable").astype(np.int32)
-        return Mixing(alpha, ploidy, outsider_ploidy, source, mutual, order)
+        related = {at: each for at, each in (kin or {}).items() if source[at] != NOBODY}
+        return Mixing(
+            alpha,
+            ploidy,
+            outsider_ploidy,
+            source,
+            mutual,
+            order,
+            related if zone == "autosome" else {},
+        )

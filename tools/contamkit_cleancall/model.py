@@ -11,6 +11,7 @@ from functools import cache
 import numpy as np
 
 from contamkit.arrays import Bytes, Floats, Integers, Mask
+from contamkit.contract.relationships import IbdSharing
 from contamkit.evidence import HIGHEST_QUALITY, OBSERVATION, Evidence
 from contamkit.stats.mixture import WORST_ERROR_RATE, log_base_chances, scaled_likelihoods
 from contamkit_cleancall import _model
@@ -93,17 +94,25 @@ def fit_sites(tables: Floats, depths: Integers, panel_frequency: Floats, mixing:
     covered = np.count_nonzero(depths[:, :, -1], axis=0)[:, None]
     counts = pseudo_counts + 2 * covered * reads[:, :-1] / np.maximum(reads[:, -1:], 1)
     frequency = np.ascontiguousarray(counts / counts.sum(axis=1, keepdims=True))
-    found = _model.fit_sites(
-        tables,
-        genotype_pairs(alleles),
-        mixing.order,
-        mixing.source,
-        mixing.ploidy,
-        mixing.outsider_ploidy,
-        pseudo_counts,
-        frequency,
-    )
+    forest = mixing.order, mixing.source, mixing.ploidy, mixing.outsider_ploidy
+    found = _model.fit_sites(tables, genotype_pairs(alleles), *forest, pseudo_counts, frequency)
+    if mixing.kin:
+        tables = tables.copy()
+        for sample, sharing in mixing.kin.items():
+            tables[sample] += np.log(kin_ratios(frequency, sharing))
+        found = _model.fit_sites(tables, genotype_pairs(alleles), *forest, pseudo_counts, frequency)
     return SiteFit(frequency, *found)
+
+
+def kin_ratios(frequency: Floats, sharing: IbdSharing) -> Floats:
+    """Shape (sites, genotype pairs): each pair's chance in relatives, over that in strangers."""
+    alleles = frequency.shape[1]
+    shares, (low, high) = allele_copies(alleles) / 2, genotype_pairs(alleles).T
+    one = np.einsum("ia,ja,sa->sij", shares, shares, 1 / frequency)
+    chances = frequency[:, low] * frequency[:, high] * (1 + (low != high))
+    ratios = sharing[0] + sharing[1] * one + sharing[2] * np.eye(len(low)) / chances[:, None]
+    flat: Floats = ratios.reshape(len(frequency), -1)
+    return flat
 
 
 def best_calls(posterior: Floats, is_called: Mask) -> Integers:

@@ -2,17 +2,18 @@
 
 from collections.abc import Iterator
 
+from contamkit.contract.relationships import SHARING
 from contamkit.contract.warning_codes import WarningCode
 from contamkit.genome.contigs import canonical
 from contamkit.genome.reference import Reference
 from contamkit.terminal import progress
-from contamkit_cleancall.alphas import Alpha
 from contamkit_cleancall.calling import Caller, Refiner
 from contamkit_cleancall.mixing import Mixing, zones
 from contamkit_cleancall.planning import SitesToCall
 from contamkit_cleancall.records import Records
 from contamkit_cleancall.result import CleancallDetails, SampleCalls
 from contamkit_cleancall.samples import SampleSet
+from contamkit_cleancall.sources import Contaminant
 from contamkit_cleancall.variants import Variants
 
 
@@ -20,16 +21,22 @@ class RecordWriter:
     """Gives the records' text, and keeps their counts."""
 
     def __init__(
-        self, cohort: SampleSet, work: SitesToCall, alphas: list[Alpha], sources: list[int]
+        self, cohort: SampleSet, work: SitesToCall, contaminants: list[Contaminant]
     ) -> None:
-        self._cohort, self._work, self._alphas, self._sources = cohort, work, alphas, sources
+        self._cohort, self._work, self._contaminants = cohort, work, contaminants
         self.total = Records.none(len(cohort))
 
     def texts(
         self, reference: Reference | None, refiner: Refiner | None, min_qual: float
     ) -> Iterator[bytes]:
         cohort, work = self._cohort, self._work
-        fractions = [alpha.fraction for alpha in self._alphas]
+        fractions = [each.alpha.fraction for each in self._contaminants]
+        sources = [each.source for each in self._contaminants]
+        kin = {
+            at: SHARING[each.relationship]
+            for at, each in enumerate(self._contaminants)
+            if each.relationship != "unrelated"
+        }
         sexes = [member.sample.sex for member in cohort.members]
         least = min_qual if work.panel is None else None
 
@@ -41,7 +48,7 @@ class RecordWriter:
                 for zone, part in zones(
                     stretch.chromosome, stretch.variants.sites.position, work.build
                 ):
-                    mixing = Mixing.of(fractions, self._sources, sexes, zone)
+                    mixing = Mixing.of(fractions, sources, sexes, zone, kin)
                     linkage = None if zone in ("Y", "MT") else refiner
                     caller = Caller(cohort, mixing, stretch.contig, least, linkage, orient)
                     wanted = slice(
@@ -63,9 +70,7 @@ class RecordWriter:
 
     def details(self, vcf_name: str, is_refined: bool) -> CleancallDetails:
         members, work = self._cohort.members, self._work
-        rows = zip(
-            members, self._alphas, self._sources, self.total.by_sample.T.tolist(), strict=True
-        )
+        rows = zip(members, self._contaminants, self.total.by_sample.T.tolist(), strict=True)
         return CleancallDetails(
             vcf=vcf_name,
             sites_from="reads" if work.panel is None else "panel",
@@ -77,16 +82,19 @@ class RecordWriter:
             samples=tuple(
                 SampleCalls(
                     sample=member.sample.sample,
-                    alpha=alpha.fraction,
-                    alpha_origin=alpha.origin,
-                    source=None if source < 0 else members[source].sample.sample,
+                    alpha=found.alpha.fraction,
+                    alpha_origin=found.alpha.origin,
+                    source=None if found.source < 0 else members[found.source].name,
+                    source_relationship=None
+                    if found.relationship == "unrelated"
+                    else found.relationship,
                     sex=member.sample.sex,
                     genotypes=genotypes,
                     heterozygous=heterozygous,
                     bases=bases,
                     flags=tuple(member.flags),
                 )
-                for member, alpha, source, (genotypes, heterozygous, bases) in rows
+                for member, found, (genotypes, heterozygous, bases) in rows
             ),
             skipped=self._cohort.skipped,
         )

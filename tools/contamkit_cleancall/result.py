@@ -3,9 +3,10 @@
 from typing import Literal
 
 from contamkit.contract.records import Record
+from contamkit.contract.relationships import Relationship
 from contamkit.results import Result
 
-AlphaOrigin = Literal["sheet", "verifybamid2", "estimated", "assumed"]
+AlphaOrigin = Literal["sheet", "verifybamid2", "estimated", "assumed", "paired"]
 
 
 class Region(Record):
@@ -31,6 +32,8 @@ class SampleCalls(Record):
     """The sum of its DP."""
     flags: tuple[str, ...] = ()
     """The codes of the warnings that concern it."""
+    source_relationship: Relationship | None = None
+    """Of its contaminant to its own person, if they were called as kin."""
 
 
 class SkippedSample(Record):

@@ -42,6 +42,8 @@ def read_sheet(
         "sex": "sex",
         "alpha": _chosen(header, alpha_column, _ALPHA_COLUMNS, path),
         "source": _chosen(header, source_column, _SOURCE_COLUMNS, path),
+        "mother": "mom_id",
+        "father": "dad_id",
     }
     people = []
     for row in limited(rows, path):
@@ -54,12 +56,12 @@ def read_sheet(
         people.append((row.number, [cells.get(each, "") for each in columns.values()]))
     names = {name for _, (name, *_) in people}
     table = SheetTable(Columns.of(list(columns)), [])
-    for number, (name, pileup, sex, alpha, source) in people:
+    for number, (name, pileup, sex, alpha, source, *parents) in people:
         # The original's paths start from the folder that it was run in.
         if not (path.parent / pileup).exists() and Path(pileup).is_file():
             pileup = str(Path(pileup).absolute())
         is_nobody = source == name or (source == "0" and source not in names)
-        values = name, pileup, sex, alpha, "" if is_nobody else source
+        values = name, pileup, sex, alpha, "" if is_nobody else source, *parents
         table.rows.append(SheetRow(number, dict(zip(columns, values, strict=True))))
     return samples_of(legible(table, path), path)
 

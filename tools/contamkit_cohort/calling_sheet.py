@@ -31,7 +31,9 @@ def calling_sheet_text(
                 sample.sex(),
                 found if stated is None else stated,
                 row.source if row.source in names else None,
+                row.source_relationship,
             )
         )
-    table = pandas.DataFrame(rows, columns=["sample", "pileup", "sex", "alpha", "source"])
+    columns = ["sample", "pileup", "sex", "alpha", "source", "source_relationship"]
+    table = pandas.DataFrame(rows, columns=columns)
     return table.to_csv(index=False, lineterminator="\n", quoting=csv.QUOTE_ALL)

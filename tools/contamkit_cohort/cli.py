@@ -20,6 +20,9 @@ XPanel = Annotated[
 Targets = Annotated[
     Path | None, Option("--targets", help="The captured regions: a BED or an interval list.")
 ]
+Ped = Annotated[
+    Path | None, Option("--ped", help="A PED or FAM file with the samples' mothers and fathers.")
+]
 Tools = Annotated[
     str | None,
     Option("--tools", metavar="LIST", help="Methods, separated by commas. Default: all that suit."),
@@ -56,6 +59,7 @@ def run(
     x_panel: XPanel = None,
     unique: options.Unique = None,
     targets: Targets = None,
+    ped: Ped = None,
     tools: Tools = None,
     threshold: Threshold = DEFAULT_THRESHOLD,
     fail_on: FailOnWords = None,
@@ -74,7 +78,7 @@ def run(
 
     terminal.set_quiet(quiet)
     stop = FailOn(fail_on)
-    settings = Settings(panel, x_panel, fasta, unique, targets, tools, options=given)
+    settings = Settings(panel, x_panel, fasta, unique, targets, tools, options=given, ped=ped)
     result = run_cohort(sheet, outdir, settings, threshold=threshold, threads=threads)
     show_summary(result, outdir)
     name_failures(result)
@@ -90,6 +94,7 @@ def plan(
     x_panel: XPanel = None,
     unique: options.Unique = None,
     targets: Targets = None,
+    ped: Ped = None,
     tools: Tools = None,
     defer_checks: Annotated[
         bool,
@@ -108,7 +113,7 @@ def plan(
     from contamkit import terminal
     from contamkit_cohort.planning import make_plan
 
-    settings = Settings(panel, x_panel, fasta, unique, targets, tools, options=given)
+    settings = Settings(panel, x_panel, fasta, unique, targets, tools, options=given, ped=ped)
     terminal.set_quiet(False)
     for text in make_plan(
         sheet, settings, defer_checks=defer_checks, threshold=threshold
@@ -129,20 +134,23 @@ def sources(
     threads: options.Threads = None,
     quiet: options.Quiet = False,
 ) -> None:
-    """Find who contaminated whom, and which samples are the same person.
+    """Find who contaminated whom, and which samples are one person, or kin.
 
     Each sample's evidence file must lie beside its results.
     """
     from contamkit import terminal
     from contamkit.cli.summaries import show_warnings
+    from contamkit.contract.records import describe
     from contamkit_cohort.sources import find_sources
 
     terminal.set_quiet(quiet)
     result = find_sources(results, panel, out=out, sheet=sheet, unique=unique, threads=threads)
+    shares = {at.sample: at.contamination for at in result.details.paired_estimates if at.is_named}
     rows = [
-        [each.sample, each.source or each.finding, each.reason] for each in result.details.findings
+        [each.sample, each.source or each.finding, describe(shares.get(each.sample)), each.reason]
+        for each in result.details.findings
     ]
-    terminal.show_table(["sample", "source", "reason"], rows)
+    terminal.show_table(["sample", "source", "its share", "reason"], rows)
     for duplicate in result.details.duplicates:
         terminal.note(f"{' and '.join(duplicate.samples)} are the same person")
     show_warnings(result)

@@ -6,9 +6,17 @@ from contamkit.contract.warning_codes import Severity, WarningCode
 from contamkit.errors import ContamkitError, UsageError
 from contamkit.terminal import first_names, printable
 from contamkit_cohort.methods import sample_steps
+from contamkit_cohort.pedigree_check import PEDIGREE_MISMATCH
 from contamkit_cohort.result import CohortResult, Verdict
 
-_COHORT_FLAGS = ("swap", "sex_mismatch", "methods_disagree", "duplicate", "source_ambiguous")
+_COHORT_FLAGS = (
+    "swap",
+    "sex_mismatch",
+    "methods_disagree",
+    "duplicate",
+    "source_ambiguous",
+    PEDIGREE_MISMATCH,
+)
 _NEVER_A_FLAG = (
     WarningCode.SAMPLE_SWAP,
     WarningCode.SAMPLES_SKIPPED,

@@ -4,8 +4,10 @@ from collections.abc import Iterator, Sequence
 
 from contamkit.contract.records import describe
 from contamkit.contract.warning_codes import Severity, WarningCode
+from contamkit.stats.source_findings import SETTLED_BY_A_SOURCE
+from contamkit_cohort.estimates import MethodEstimate, own_estimates, ranked_estimates
+from contamkit_cohort.methods import SOURCES
 from contamkit_cohort.sample_results import SEX_OF, SampleResults
-from contamkit_cohort.verdicts import MethodEstimate, ranked_estimates
 
 _LEAST_GAP = 0.01
 _LEAST_RELATIVE_GAP = 0.25
@@ -22,13 +24,16 @@ def flags_of(
     stated, karyotype = sample.planned and sample.planned.sex, sample.karyotype()
     if stated and SEX_OF.get(karyotype, stated) != stated:
         yield "sex_mismatch", f"The sheet says {stated}, but the reads look {karyotype}."
+    # The paired estimate rests on the same reads as the best of the sample's own.
+    own = next((each.tool for each in own_estimates(sample)), None)
+    settled = SETTLED_BY_A_SOURCE if sample.paired and sample.paired.is_named else ()
     for tool, result in sample.results.items():
-        is_shown = shown is None or shown.tool == tool
+        is_shown = shown is None or shown.tool == tool or (shown.tool, tool) == (SOURCES, own)
         for warning in result.warnings:
             matters = warning.severity == Severity.ALERT or (
                 warning.severity == Severity.CAUTION and is_shown
             )
-            if matters and warning.code not in _DECIDED_TOGETHER:
+            if matters and warning.code not in (*_DECIDED_TOGETHER, *settled):
                 yield str(warning.code), f"{tool}: {warning.message}"
     for other in ranked_estimates(sample):
         if shown and other.tool != shown.tool and _disagree(shown, other):

@@ -10,6 +10,7 @@ from pathlib import Path
 from pydantic import JsonValue
 
 from contamkit.contract.assessment import Assessment, GenomeShare
+from contamkit.contract.pedigree import Pedigree
 from contamkit.errors import InputError
 from contamkit.files.faults import describe_fault
 from contamkit.files.text import read_text, require_file
@@ -47,6 +48,7 @@ class Gathered:
     """Whether a search for sources was planned and left no result."""
     settings: dict[str, JsonValue]
     """Those of the plan, where there is just one."""
+    pedigree: Pedigree
 
 
 def gather(results: str | Path | Sequence[str | Path]) -> Gathered:
@@ -59,9 +61,30 @@ def gather(results: str | Path | Sequence[str | Path]) -> Gathered:
         raise InputError(f"no contamkit result in {', '.join(map(str, paths))}.")
     planned_searches = sum(SOURCES in plan.cohort_steps for plan in plans.values())
     settings = next(iter(plans.values())).settings if len(plans) == 1 else {}
-    return Gathered(
-        samples, list(map(SourcesResult.read, searches)), len(searches) < planned_searches, settings
-    )
+    planned = [sample.planned for sample in samples if sample.planned]
+    pedigree = Pedigree(planned, [each for plan in plans.values() for each in plan.relatives])
+    results_of_searches = list(map(SourcesResult.read, searches))
+    _add_comparisons(samples, results_of_searches, pedigree)
+    lacks_search = len(searches) < planned_searches
+    return Gathered(samples, results_of_searches, lacks_search, settings, pedigree)
+
+
+def _add_comparisons(
+    samples: list[SampleResults], searches: list[SourcesResult], pedigree: Pedigree
+) -> None:
+    by_name = {sample.sample: sample for sample in samples}
+    for search in searches:
+        for paired in search.details.paired_estimates:
+            if paired.sample in by_name:
+                by_name[paired.sample].paired = paired
+        for pair in search.details.pairs:
+            for name in by_name.keys() & {pair.sample_a, pair.sample_b}:
+                by_name[name].pairs.append(pair)
+    for sample in samples:
+        # A sample that is not the parent's leaves the true parent unseen.
+        pairs = (each for each in sample.pairs if each.sample_b == sample.sample)
+        seen = {each.parent_role for each in pairs if not each.is_contradicted and sample.paired}
+        sample.has_unseen_parent = not seen >= pedigree.parents_of(sample.sample).keys()
 
 
 def _samples(files: list[Path], plans: dict[Path, Plan]) -> list[SampleResults]:

@@ -8,6 +8,7 @@ from typing import Literal
 from pydantic import JsonValue
 
 from contamkit.contract.method import Origin
+from contamkit.contract.pedigree import Relative
 from contamkit.contract.records import Document
 from contamkit.contract.sample import PairedSample
 from contamkit.samplesheet import Problem
@@ -64,6 +65,8 @@ class Plan(Document):
     """Empty, unless the checks were deferred to the reader of the plan."""
     warnings: tuple[str, ...] = ()
     """Of the sheet's columns and cells that are ignored, and may not be meant to be."""
+    relatives: tuple[Relative, ...] = ()
+    """The ancestors that a PED file names, who are no sample."""
 
     def json_pieces(self) -> Iterator[str]:
         """`to_json`, a sample at a time: a large cohort's text is hundreds of megabytes."""

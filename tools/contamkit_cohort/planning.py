@@ -14,10 +14,13 @@ from contamkit.contract.method import (
     SampleStep,
     of_run,
 )
+from contamkit.contract.pedigree import Relative
 from contamkit.contract.sample import PairedSample, Sample
 from contamkit.contract.settings import Value, flag_for
 from contamkit.errors import UsageError
 from contamkit.samplesheet import SheetError, read_samplesheet, show_warning, unreadable_files
+from contamkit.samplesheet.parentage import near_namesakes
+from contamkit.samplesheet.ped import with_ped
 from contamkit_cohort.methods import SOURCES, method_settings, methods, steps_of, tools_with
 from contamkit_cohort.plan import Plan, PlannedCommand, PlannedFile, PlannedSample
 from contamkit_cohort.reference_need import check_reference
@@ -53,6 +56,10 @@ def make_plan(
     chosen = _chosen_methods(named)
     warnings: list[str] = []
     samples, problems = read_samplesheet(sheet, warnings.append)
+    relatives: list[Relative] = []
+    if settings.ped and not problems:
+        samples, relatives = with_ped(samples, settings.ped)
+        warnings += (each for each in near_namesakes(samples) if each not in "".join(warnings))
     for message in warnings:
         show_warning(message)
     if not defer_checks:
@@ -80,7 +87,12 @@ def make_plan(
     check_files(run.values, only_if_present=defer_checks)
     given = {name: value for name, value in options.items() if not isinstance(value, Path)}
     return plan.model_copy(
-        update={"settings": given, "problems": tuple(problems), "warnings": tuple(warnings)}
+        update={
+            "settings": given,
+            "problems": tuple(problems),
+            "warnings": tuple(warnings),
+            "relatives": tuple(relatives),
+        }
     )
 
 
@@ -97,11 +109,18 @@ def _with_normals(samples: list[Sample]) -> Iterator[PairedSample]:
         if sample.patient and not sample.tumour
     }
     matched = {normals.get(each.patient) for each in samples if each.tumour and not each.genotypes}
+    parents = {name for each in samples for name in (each.mother, each.father) if name}
     samples.reverse()
     while samples:
         sample = samples.pop()
         normal = normals.get(sample.patient) if sample.tumour and not sample.genotypes else None
-        yield PairedSample(**vars(sample), normal=normal, is_matched_normal=sample.id in matched)
+        is_parent = not parents.isdisjoint((sample.sample, sample.patient))
+        yield PairedSample(
+            **vars(sample),
+            normal=normal,
+            is_matched_normal=sample.id in matched,
+            is_in_family=bool(is_parent or sample.mother or sample.father),
+        )
 
 
 def _plan(samples: Iterable[PairedSample], chosen: Iterable[Method], run: Run) -> Plan:

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Literal
 
 from contamkit.contract.records import Contamination, Record
+from contamkit.contract.relationships import Relationship
 from contamkit.results import Result
 
 if TYPE_CHECKING:
@@ -31,6 +32,8 @@ class SummaryRow(Record):
     inferred_sex: str | None = None
     duplicates: tuple[str, ...] = ()
     """The other samples of the same person."""
+    source_relationship: Relationship | None = None
+    """Of the contaminant to the sample's person, where that is known."""
 
 
 class CohortDetails(Record):

@@ -7,6 +7,7 @@ from typing import get_args
 from contamkit.contract.assessment import (
     AncestryFinding,
     Assessment,
+    ContaminantKind,
     Karyotype,
     SampleKind,
     SexBasis,
@@ -15,6 +16,7 @@ from contamkit.contract.assessment import (
 from contamkit.contract.sample import Sex
 from contamkit.results import AnyResult
 from contamkit.samplesheet import locate
+from contamkit.stats.source_findings import PairedEstimate, RelatedPair
 from contamkit_cohort.methods import PILEUP
 from contamkit_cohort.plan import PlannedSample
 
@@ -31,6 +33,11 @@ class SampleResults:
     """The reason for each step that failed."""
     prefix: Path | None = None
     """The start of the names of its files."""
+    paired: PairedEstimate | None = None
+    pairs: list[RelatedPair] = field(default_factory=list)
+    """Those that it is in."""
+    has_unseen_parent: bool = False
+    """Whether a parent is declared whose reads it was not compared with."""
 
     @property
     def is_lost(self) -> bool:
@@ -70,6 +77,11 @@ class SampleResults:
 
     def ancestry(self) -> AncestryFinding | None:
         return next((each.ancestry for each in self.assessments().values() if each.ancestry), None)
+
+    def contaminant(self) -> ContaminantKind | None:
+        """What the surest method that could tell took the contaminant for."""
+        found = (each.contaminant for each in self.assessments().values())
+        return next(filter(None, found), None)
 
     def kinds(self) -> set[SampleKind]:
         holds: dict[SampleKind, object] = {

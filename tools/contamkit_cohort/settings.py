@@ -40,9 +40,11 @@ class Settings:
     genetic_map: Path | None = None
     options: Mapping[str, Value | None] = field(default_factory=dict, hash=False)
     """The methods' settings, by their flags' names with underscores."""
+    ped: Path | None = None
+    """A PED or FAM file with the samples' parents."""
 
     def __post_init__(self) -> None:
-        for names, kind in (((*_FILES, "haplotypes", "genetic_map"), Path), (PANELS, str)):
+        for names, kind in (((*_FILES, "haplotypes", "genetic_map", "ped"), Path), (PANELS, str)):
             for name in names:
                 if value := getattr(self, name):
                     object.__setattr__(self, name, kind(value))

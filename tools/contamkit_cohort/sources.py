@@ -9,26 +9,27 @@ from typing import Any
 import numpy as np
 
 from contamkit import terminal
-from contamkit.contract.sample import pairs_of_one_patient
 from contamkit.contract.settings import BASEQ_FLOOR, MAPQ_FLOOR, METHYLATION, MIN_BASEQ, MIN_MAPQ
 from contamkit.contract.warning_codes import WarningCode
 from contamkit.contract.warnings import ResultWarning, warning
 from contamkit.errors import InputError
-from contamkit.files.outputs import Outputs, check_prefix
+from contamkit.files.outputs import Outputs, check_prefix, format_table
 from contamkit.panels import Panel
 from contamkit.panels.large import is_large_vcf
 from contamkit.reads import Reads
 from contamkit.reads.matching import common_sites, in_unique, match, panel_for, sampled
 from contamkit.results import Provenance, input_names
-from contamkit.stats.pair_likelihood import AlleleCounts
-from contamkit.stats.source_search import search_sites, search_sources
+from contamkit.stats.cohort_comparison import compare_samples
+from contamkit.stats.pair_likelihood import SIGNS_OF_IMBALANCE, AlleleCounts, shown_alpha
+from contamkit.stats.source_search import search_sites
 from contamkit.threads import ordered_map, thread_count
+from contamkit_cohort.estimates import own_estimates
 from contamkit_cohort.gathering import gather
 from contamkit_cohort.sample_results import SampleResults
 from contamkit_cohort.sources_result import SourcesDetails, SourcesResult
-from contamkit_cohort.verdicts import ranked_estimates
 
 _BUILDS_SURVEYED = 25
+_PAIR_COLUMNS = ("sample_a", "sample_b", "kinship", "relationship", "expected")
 
 
 def find_sources(
@@ -41,9 +42,9 @@ def find_sources(
     threads: int | None = None,
 ) -> SourcesResult:
     """Compare the samples whose ID.evidence lies beside their results, or whose pileup `sheet`
-    names. With `out`, also write PREFIX.sources.json.
+    names. With `out`, also write PREFIX.sources.json and PREFIX.pairs.tsv.
 
-    The quality floors are those of the plan that lies with the results, if there is one.
+    The quality floors and the pedigree are those of the plan beside the results, if there is one.
     """
     if out is not None:
         check_prefix(out)
@@ -66,14 +67,13 @@ def find_sources(
                 advance(1)
     details = SourcesDetails(samples_compared=len(counted), findings=(), duplicates=())
     if sites is not None and len(counted) > 1:
-        compared = [
-            each.planned for each in samples if each.planned and each.sample not in left_out
-        ]
-        found, duplicates = search_sources(
-            counted, sites, same_patient=pairs_of_one_patient(compared), threads=workers
-        )
-        details = details.model_copy(
-            update={"findings": tuple(found), "duplicates": tuple(duplicates)}
+        found = compare_samples(counted, sites, gathered.pedigree, threads=workers)
+        details = SourcesDetails(
+            samples_compared=len(counted),
+            findings=tuple(found.findings),
+            duplicates=tuple(found.duplicates),
+            paired_estimates=tuple(found.paired),
+            pairs=tuple(found.pairs),
         )
     result = SourcesResult(
         sample="cohort",
@@ -85,6 +85,8 @@ def find_sources(
     )
     if out is not None:
         with Outputs() as outputs:
+            rows = ([getattr(pair, column) for column in _PAIR_COLUMNS] for pair in details.pairs)
+            outputs.write_text(f"{out}.pairs.tsv", format_table(_PAIR_COLUMNS, rows))
             outputs.write_text(f"{out}.sources.json", result.to_json())
     return result
 
@@ -136,13 +138,17 @@ def _counts(
         ).evidence
     except InputError as error:
         return str(error).replace(file, Path(file).name)
-    found = next((each.contamination for each in ranked_estimates(sample)), None)
-    alpha = found.estimate if found and found.ci_low > 0 else 0.0
-    ancestry = sample.ancestry()
-    if ancestry is None or ancestry.panel != panel.name:
-        return AlleleCounts.of(evidence, panel, alpha, np.zeros(0), np.zeros(0))
-    people = (np.array(each.coordinates) for each in (ancestry.intended, ancestry.contaminant))
-    return AlleleCounts.of(evidence, panel, alpha, *people)
+    alpha = shown_alpha(next((each.contamination for each in own_estimates(sample)), None))
+    is_imbalanced = "tumour" in sample.kinds() or any(
+        result.has_warning(code)
+        for result in sample.results.values()
+        for code in SIGNS_OF_IMBALANCE
+    )
+    intended = contaminant = np.zeros(0)
+    if (ancestry := sample.ancestry()) and ancestry.panel == panel.name:
+        intended = np.array(ancestry.intended.coordinates)
+        contaminant = np.array(ancestry.contaminant.coordinates)
+    return AlleleCounts.of(evidence, panel, alpha, intended, contaminant, is_imbalanced)
 
 
 def _warnings(left_out: dict[str, str], compared: int) -> list[ResultWarning]:

@@ -4,7 +4,7 @@ from typing import Literal
 
 from contamkit.contract.records import Record
 from contamkit.results import Result
-from contamkit.stats.source_findings import Duplicate, SourceFinding
+from contamkit.stats.source_findings import Duplicate, PairedEstimate, RelatedPair, SourceFinding
 
 
 class SourcesDetails(Record):
@@ -12,9 +12,13 @@ class SourcesDetails(Record):
     findings: tuple[SourceFinding, ...]
     """One for each sample that shows contamination."""
     duplicates: tuple[Duplicate, ...]
+    paired_estimates: tuple[PairedEstimate, ...] = ()
+    """One for each sample with a source that was named or stated, or with a parent at hand."""
+    pairs: tuple[RelatedPair, ...] = ()
+    """Those found to be kin, and those declared to be."""
 
 
 class SourcesResult(Result[SourcesDetails]):
-    """Who contaminated whom in a cohort, and which samples are the same person."""
+    """Who contaminated whom in a cohort, and which samples are one person, or kin."""
 
     tool: Literal["sources"] = "sources"

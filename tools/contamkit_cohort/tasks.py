@@ -107,6 +107,7 @@ class TaskMaker:
                 return [self.outdir.absolute()], self.results_of("")
             case "samplesheet":
                 rows = [each.model_dump_json(exclude={"commands"}) for each in self.plan.samples]
+                rows += [each.model_dump_json() for each in self.plan.relatives]
                 return [self.sheet], [*rows, *map(self._reads_of, self.plan.samples)]
             case "calling_sheet":
                 assert self.calling_sheet is not None

@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass
 
-from contamkit.contract.assessment import Assumption
-from contamkit.contract.records import Contamination
-from contamkit_cohort.methods import PILEUP
+from contamkit_cohort.estimates import MethodEstimate, ranked_estimates
+from contamkit_cohort.methods import PILEUP, SOURCES
 from contamkit_cohort.result import Verdict
 from contamkit_cohort.sample_results import SampleResults
 
@@ -12,58 +11,10 @@ _MUCH_NARROWER = 0.25
 
 
 @dataclass(frozen=True)
-class MethodEstimate:
-    """A method's share of the genome, with the limits that hold for this sample."""
-
-    tool: str
-    contamination: Contamination
-    basis: str
-    is_screen: bool
-    cannot_pass: str | None
-    """Why not, if so; and likewise below."""
-    cannot_condemn: str | None
-
-    @property
-    def limit(self) -> str | None:
-        return self.cannot_pass or self.cannot_condemn
-
-    @property
-    def width(self) -> float:
-        return self.contamination.ci_high - self.contamination.ci_low
-
-
-@dataclass(frozen=True)
 class Decision:
     verdict: Verdict
     reason: str
     estimate: MethodEstimate | None = None
-
-
-def ranked_estimates(sample: SampleResults) -> list[MethodEstimate]:
-    """Those whose assumptions stand, the best suited first."""
-    refuted: set[Assumption] = {"genotypes"} if sample.tools_that_saw_a_swap() else set()
-    if (karyotype := sample.karyotype()) in ("XX", "XY"):
-        refuted.add("male" if karyotype == "XX" else "female")
-    kinds, estimates = {None, *sample.kinds()}, []
-    for tool, assessment in sample.assessments().items():
-        for share in assessment.estimates:
-            if share.assumes not in refuted:
-                limits = {
-                    each.cannot: each.reason
-                    for each in share.limits[::-1]
-                    if each.only_for in kinds
-                }
-                estimates.append(
-                    MethodEstimate(
-                        tool,
-                        share.contamination,
-                        share.basis,
-                        assessment.is_screen,
-                        limits.get("pass"),
-                        limits.get("condemn"),
-                    )
-                )
-    return sorted(estimates, key=lambda each: each.limit is not None)
 
 
 def decide(sample: SampleResults, threshold: float) -> Decision:
@@ -91,7 +42,7 @@ def _preferred(
 ) -> MethodEstimate:
     """The first, unless another is so much narrower: none is picked for its answer."""
     chosen = estimates[0]
-    for other in estimates[1:]:
+    for other in estimates[1:] if chosen.tool != SOURCES else ():
         is_sound = other.limit is None or _by_one(other, threshold).verdict == "pass"
         is_narrower = other.width < narrower * chosen.width
         if is_sound and is_narrower and not other.is_screen and other.tool != chosen.tool:

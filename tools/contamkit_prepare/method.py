@@ -18,10 +18,10 @@ def _check(run: Run) -> None:
 
 
 def _threshold(sample: "PairedSample", run: Run) -> str | None:
-    """A normal is read in full, or its tumour could not be."""
+    """A normal is read in full, or its tumour could not be. So is a family: kin read low."""
     if not run.has(PRECISION.name):
         return None
-    return "0" if sample.is_matched_normal else str(run.threshold)
+    return "0" if sample.is_matched_normal or sample.is_in_family else str(run.threshold)
 
 
 METHOD = Method(

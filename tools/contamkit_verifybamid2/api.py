@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import get_args
 
 from contamkit.arrays import BASES
+from contamkit.contract.relationships import Relationship, relationship_named
 from contamkit.contract.settings import MIN_BASEQ, MIN_MAPQ
 from contamkit.errors import UsageError
 from contamkit.files.outputs import Outputs, check_prefix, format_table
@@ -15,6 +16,7 @@ from contamkit.reads.precision import reading_in_rounds, until_precise
 from contamkit.results import Provenance, input_names
 from contamkit.stats.error_model import fit_errors
 from contamkit.stats.known_genotypes import weigh_genotypes
+from contamkit.stats.mixture import pooled_shares
 from contamkit.threads import thread_count
 from contamkit_verifybamid2.assessment import assess
 from contamkit_verifybamid2.estimate import MixtureEstimate, estimate
@@ -44,6 +46,8 @@ def verifybamid2(
     min_mapq: int = MIN_MAPQ,
     min_baseq: int = MIN_BASEQ,
     precision: float | None = None,
+    relationship: str | None = None,
+    source: Reads | None = None,
     threads: int | None = None,
 ) -> VerifyBamID2Result:
     """Estimate one sample's contamination and ancestry. The arguments are the command's flags.
@@ -56,7 +60,7 @@ def verifybamid2(
         raise UsageError(f"--model must be one of {', '.join(get_args(Model))}, not {model!r}.")
     if genotypes is None and genotypes_sample is not None:
         raise UsageError("--genotypes-sample names a column of --genotypes, so give that too.")
-    workers = thread_count(threads)
+    stated, workers = _relationship(relationship), thread_count(threads)
     with reading_in_rounds(precision, reads):
         sites = in_unique(readable_panel(reads, panel, workers), unique)
         # The model is diploid, which a male's X and Y are not.
@@ -69,11 +73,20 @@ def verifybamid2(
             evidence = matched.evidence
             errors = fit_errors(evidence, sites, matched.conversions)
             known = None if calls is None else weigh_genotypes(calls, sites, evidence, errors)
-            return estimate(evidence, sites, chosen, components, known, errors), matched
+            # A stated relationship is the source's, who may prove not to be the contaminant.
+            assumed = None if source else stated
+            return estimate(evidence, sites, chosen, components, known, errors, assumed), matched
 
         found, matched = until_precise(
             precision, sites, [reads], attempt, lambda each: each[0].contamination
         )
+    if source is not None:
+        # Loaded only by those who have a source.
+        from contamkit_verifybamid2.paired import with_source
+
+        donor = match(source, sites, min_mapq, min_baseq, workers, methylation)
+        own = estimate(donor.evidence, sites, chosen, components)
+        found = with_source((matched.evidence, found), (donor.evidence, own), sites, stated)
     result = VerifyBamID2Result(
         sample=reads.sample,
         status="ok" if found.contamination else "insufficient_data",
@@ -89,15 +102,28 @@ def verifybamid2(
                 "min_mapq": min_mapq,
                 "min_baseq": min_baseq,
                 "precision": precision,
+                "relationship": stated,
             },
             inputs=input_names(
-                reads=reads.source, panel=sites.name, genotypes=genotypes, unique=unique
+                reads=reads.source,
+                panel=sites.name,
+                genotypes=genotypes,
+                unique=unique,
+                source=source and source.source,
             ),
         ),
     ).with_assessment(assess)
     if out is not None:
         _write(result, out, _sites_table(found) if sites_table else None)
     return result
+
+
+def _relationship(word: str | None) -> Relationship | None:
+    try:
+        return None if word is None else relationship_named(word)
+    except KeyError:
+        choices = ", ".join(get_args(Relationship))
+        raise UsageError(f"--relationship is {word!r}. Choose from: {choices}.") from None
 
 
 def _components(panel: Panel, pcs: int | None) -> int:
@@ -119,7 +145,10 @@ def _sites_table(found: MixtureEstimate) -> str:
         counts.other,
         likelihood.frequencies(at.intended),
         likelihood.frequencies(at.contaminant),
-        *(((0, 1, 2) @ chances.sum(axis=axis)).round(3) for axis in (1, 0)),
+        *(
+            (2 * pooled_shares(people) @ chances.sum(axis=axis)).round(3)
+            for axis, people in ((1, 1), (0, likelihood.contaminant.people))
+        ),
     )
     columns = (
         panel.sites.contig_names(),

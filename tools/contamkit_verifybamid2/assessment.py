@@ -37,7 +37,10 @@ def assess(result: VerifyBamID2Result) -> Assessment:
         limits.append(_CONVERTED)
     chipmix = details.known_genotypes.chipmix if details.known_genotypes else None
     is_swap = result.has_warning(WarningCode.SAMPLE_SWAP)
-    estimates = []
+    estimates, who, paired = [], details.contaminant_model, details.paired
+    if paired and not paired.is_refuted and result.contamination:
+        basis = f"the reads of {paired.source} too"
+        estimates.append(GenomeShare(contamination=result.contamination, basis=basis))
     if chipmix and not is_swap:
         estimates.append(
             GenomeShare(
@@ -45,11 +48,17 @@ def assess(result: VerifyBamID2Result) -> Assessment:
                 basis="the autosomes and the genotypes",
                 limits=tuple(limits),
                 assumes="genotypes",
+                if_relative=details.if_relative,
             )
         )
     if details.freemix:
         estimates.append(
-            GenomeShare(contamination=details.freemix, basis="the autosomes", limits=tuple(limits))
+            GenomeShare(
+                contamination=details.freemix,
+                basis="the autosomes",
+                limits=tuple(limits),
+                if_relative=None if chipmix else details.if_relative,
+            )
         )
     paper = details.paper if details.model != "paper" else None
     return Assessment(
@@ -60,6 +69,8 @@ def assess(result: VerifyBamID2Result) -> Assessment:
         allele_fractions=details.allele_fraction_histogram,
         errors=errors,
         uncorrected=paper and (paper.freemix if is_swap else paper.contamination),
+        contaminant=who.kind if who else None,
+        relationship=who.relationship if who and who.kind == "relative" else None,
     )
 
 

@@ -33,6 +33,22 @@ def verifybamid2(
     min_mapq: options.MinMapq = MIN_MAPQ,
     min_baseq: options.MinBaseq = MIN_BASEQ,
     precision: options.Precision = None,
+    relationship: Annotated[
+        str | None,
+        Option(
+            metavar="KIND",
+            help="How the contaminant is related to the person: unrelated, parent_child (or mother,"
+            " father), sibling, second_degree or third_degree. Default: tell from the reads.",
+        ),
+    ] = None,
+    source: Annotated[
+        str | None,
+        Option(
+            metavar="FILE",
+            help="The reads of a suspected source: a BAM, a CRAM or anything that --pileup takes."
+            " The estimate is then from 0 to 1.",
+        ),
+    ] = None,
     threads: options.Threads = None,
     seed: options.UnusedSeed = 0,
     quiet: options.Quiet = False,
@@ -42,6 +58,7 @@ def verifybamid2(
     Without --panel, a human alignment uses 1000g-100k, which is downloaded once.
     """
     from contamkit.cli.summaries import show_result
+    from contamkit.contract.records import describe
     from contamkit.reads import Reads
     from contamkit_verifybamid2 import api
 
@@ -60,9 +77,14 @@ def verifybamid2(
         min_mapq=min_mapq,
         min_baseq=min_baseq,
         precision=precision,
+        relationship=relationship,
+        source=None if source is None else Reads(source, fasta=fasta),
         threads=threads,
     )
     show_result(result)
+    other = result.details.if_relative
+    if other and other.ci_low and not result.details.paired:
+        terminal.note(f"If the contaminant is a close relative: {describe(other)}")
 
 
 def main() -> int:

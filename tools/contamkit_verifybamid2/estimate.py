@@ -6,6 +6,7 @@ import numpy as np
 
 from contamkit.arrays import Floats
 from contamkit.contract.records import Contamination
+from contamkit.contract.relationships import Relationship
 from contamkit.contract.warning_codes import WarningCode
 from contamkit.contract.warnings import ResultWarning, warning
 from contamkit.evidence import Evidence
@@ -13,9 +14,11 @@ from contamkit.panels import Panel
 from contamkit.stats.error_model import ErrorModel, fit_errors
 from contamkit.stats.intervals import short_span_warnings
 from contamkit.stats.known_genotypes import WeighedGenotypes
+from contamkit.stats.mixture_search import Peak
 from contamkit.stats.read_groups import group_warnings
 from contamkit_verifybamid2 import diagnostics
-from contamkit_verifybamid2.fitting import Fit, Peak, coordinate_box
+from contamkit_verifybamid2.contaminant import if_relative
+from contamkit_verifybamid2.fitting import Fit, coordinate_box
 from contamkit_verifybamid2.groups import group_estimates
 from contamkit_verifybamid2.mixture import Mixture
 from contamkit_verifybamid2.model_choice import choose_model
@@ -28,7 +31,6 @@ from contamkit_verifybamid2.result import (
     ReferencePopulation,
     VerifyBamID2Details,
 )
-from contamkit_verifybamid2.robust_model import robust_terms
 from contamkit_verifybamid2.settings import Model
 
 _LEAST_GENOTYPED_SITES = 20
@@ -51,6 +53,7 @@ def estimate(
     pcs: int,
     known: WeighedGenotypes | None = None,
     errors: ErrorModel | None = None,
+    relationship: Relationship | None = None,
 ) -> MixtureEstimate:
     box, covered = coordinate_box(panel, pcs), evidence.depth > 0
     basics = VerifyBamID2Details(
@@ -74,7 +77,7 @@ def estimate(
         if genotyped < _LEAST_GENOTYPED_SITES:
             known = None
             warnings.append(warning(WarningCode.FEW_GENOTYPES, f"only {genotyped}"))
-    choice = choose_model(Mixture(evidence, panel, box, known), errors, model)
+    choice = choose_model(Mixture(evidence, panel, box, known), errors, model, relationship)
     fits, paper = choice.fits, choice.paper
     warnings += fits.warnings + choice.warnings
     basics = basics.model_copy(
@@ -111,6 +114,8 @@ def estimate(
             "read_groups": read_groups,
             "libraries": libraries,
             "allele_fraction_histogram": diagnostics.allele_fraction_histogram(counts),
+            "contaminant_model": choice.contaminant.as_record(),
+            "if_relative": None if choice.contaminant.kind else if_relative(fits.headline),
         }
     )
     warnings += diagnostics.estimate_warnings(found, len(panel), chip is not None)
@@ -148,7 +153,7 @@ def _with_fit(basics: VerifyBamID2Details, fit: Fit, panel: Panel) -> VerifyBamI
                 ReferencePopulation(name=name, coordinates=tuple(centre.tolist()))
                 for name, centre in centroids.items()
             ),
-            "robust": robust_terms(at.nuisances) if len(at.nuisances) else None,
+            "robust": diagnostics.robust_terms(at.nuisances) if len(at.nuisances) else None,
         }
     )
 

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from contamkit.stats.mixture_search import Peak
 from contamkit.stats.shared_ancestry import most_shortfall
-from contamkit_verifybamid2.fitting import Fit, Peak
+from contamkit_verifybamid2.fitting import Fit
 
 _RAREST = 0.05
 _FAINT_ALPHA = 0.001
@@ -23,7 +24,7 @@ def allow_for_shared_ancestry(fit: Fit) -> Fit:
 def _reliance_on_frequencies(peak: Peak) -> float:
     """From 1, where only the count of foreign reads tells alpha, to 0, where each site's does."""
     likelihood, at = peak.search.likelihood, peak.at
-    if at.alpha < _FAINT_ALPHA:
+    if at.alpha < _FAINT_ALPHA or likelihood.contaminant.people > 1:
         return 1.0
     alt = likelihood.frequencies(at.intended)
     own, other = np.indices((3, 3))

@@ -11,8 +11,8 @@ from contamkit.evidence import Evidence
 from contamkit.panels import Panel
 from contamkit.results import GroupEstimate
 from contamkit.stats.mixture import QualityCounts
-from contamkit_verifybamid2.fitting import Peak, Search
-from contamkit_verifybamid2.likelihood import Likelihood
+from contamkit.stats.mixture_likelihood import Likelihood
+from contamkit.stats.mixture_search import Peak, Search
 
 # A smaller group hardly moves the others' alpha, which then needs no fit of its own.
 _LARGE_GROUP_SHARE = 0.1
@@ -61,6 +61,7 @@ def _one_group(
             whole.mean_frequency[covered],
             whole.loadings[covered],
             genotypes,
+            whole.contaminant[covered],
         )
         return replace(peak.search, likelihood=likelihood).holding(
             nuisances=at.nuisances, intended=at.intended, contaminant=at.contaminant

@@ -9,10 +9,11 @@ from contamkit.contract.warning_codes import WarningCode
 from contamkit.contract.warnings import ResultWarning, warning
 from contamkit.genome.sites import Sites
 from contamkit.stats.intervals import likelihood_interval
+from contamkit.stats.mixture_likelihood import Likelihood, Parameters
+from contamkit.stats.mixture_search import Peak
 from contamkit.stats.optimise import Point, maximise
 from contamkit_verifybamid2.chromosome_arms import between_arms
-from contamkit_verifybamid2.fitting import Fit, Peak
-from contamkit_verifybamid2.likelihood import Likelihood, Parameters
+from contamkit_verifybamid2.fitting import Fit
 
 _TOLERANCE = 0.05
 _STANDARD_ERRORS = 3

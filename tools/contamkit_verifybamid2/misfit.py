@@ -13,12 +13,12 @@ import numpy as np
 from contamkit.arrays import Floats, Mask
 from contamkit.genome.sites import Sites
 from contamkit.stats.coverage import UNEVEN_AS_RNA, unevenness
+from contamkit.stats.mixture_likelihood import Likelihood, Parameters
+from contamkit.stats.mixture_search import Peak
 from contamkit.stats.optimise import Point, maximise
+from contamkit.stats.robust_model import RobustModel, Term
 from contamkit_verifybamid2.chromosome_arms import between_arms
-from contamkit_verifybamid2.fitting import Peak
 from contamkit_verifybamid2.inbreeding import alpha_cancelled, regional_heterozygosity
-from contamkit_verifybamid2.likelihood import Likelihood, Parameters
-from contamkit_verifybamid2.robust_model import RobustModel, Term
 
 # Gains in log-likelihood, which reads that fit exceed about once in a hundred samples.
 _LEAST_GAIN = 6
@@ -55,8 +55,7 @@ class Misfit:
 def find_misfit(peak: Peak, model: RobustModel, sites: Sites) -> Misfit:
     """`model` has imbalance. The error rate and inbreeding have checks of their own, so they are
     free on both sides of the ratio."""
-    fitted = peak.search.likelihood
-    likelihood = Likelihood(model, fitted.mean_frequency, fitted.loadings, fitted.known_genotypes)
+    likelihood = peak.search.likelihood.under(model)
     nuisances = likelihood.origin().nuisances.copy()
     nuisances[list(_IDEAL)] = np.log(list(_IDEAL.values()))
     at, terms = replace(peak.at, nuisances=nuisances), np.arange(-1, len(nuisances))

@@ -1,6 +1,5 @@
 """One sample's fits under a read model: from the reads alone, and with its genotypes."""
 
-import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -9,18 +8,17 @@ from contamkit.arrays import Floats
 from contamkit.contract.warnings import ResultWarning
 from contamkit.evidence import Evidence
 from contamkit.genome.panel import Panel
-from contamkit.stats.coverage import unevenness
+from contamkit.stats.contaminant_prior import ONE_STRANGER, ContaminantPrior
 from contamkit.stats.known_genotypes import WeighedGenotypes
-from contamkit_verifybamid2.fitting import Box, Fit, Peak, Search, fit_contamination
+from contamkit.stats.mixture_likelihood import Likelihood
+from contamkit.stats.mixture_search import Box, Peak, Search
+from contamkit.stats.read_models import ReadModel
+from contamkit.stats.robust_model import RobustModel, Term, with_uneven_alpha
+from contamkit_verifybamid2.fitting import Fit, fit_contamination
 from contamkit_verifybamid2.frequency_error import allow_for_shared_ancestry
 from contamkit_verifybamid2.inbreeding import allow_for_inbreeding
 from contamkit_verifybamid2.known_genotypes import allow_for_wrong_calls, genotype_chances
-from contamkit_verifybamid2.likelihood import Likelihood, Parameters
-from contamkit_verifybamid2.read_models import ReadModel
-from contamkit_verifybamid2.robust_model import RobustModel, Term, lost_heterozygosity
 
-_STARTING_WEIGHT = 0.03
-_BIAS_BY_VARIANCE = 0.5
 _ONE_SIDED_LEVEL = 0.025
 _ROUGH_TOLERANCE = 0.5
 
@@ -67,6 +65,7 @@ class Mixture:
     panel: Panel
     box: Box
     genotypes: WeighedGenotypes | None = None
+    contaminant: ContaminantPrior = ONE_STRANGER
 
     def fit(self, model: ReadModel, near: Fits | None = None) -> Fits:
         """`near` gives the ancestry to start from."""
@@ -74,8 +73,8 @@ class Mixture:
         loadings = np.zeros((len(panel), 0)) if panel.loadings is None else panel.loadings[:, :pcs]
 
         def one(genotypes: Floats | None) -> Fit:
-            likelihood = Likelihood(model, panel.frequency, loadings, genotypes)
-            start = _start(likelihood, near.free.equal.at) if near else None
+            likelihood = Likelihood(model, panel.frequency, loadings, genotypes, self.contaminant)
+            start = replace(near.free.equal.at, nuisances=model.start()) if near else None
             fit = fit_contamination(likelihood, panel.sites, self.box, start)
             # With the error rate free, an absent contaminant's coordinates can fit noise, which
             # lifts the interval off 0. The p-value has no such freedom.
@@ -93,33 +92,14 @@ class Mixture:
 
 
 def _as_share_of_reads(fit: Fit) -> Fit:
-    """Where the contaminant's share varies between sites, it is highest at those where the person
-    has least DNA. The fit weighs sites otherwise than by their reads, so it may err either way."""
-    nuisances, found = fit.chosen.at.nuisances, fit.contamination
-    if found is None or len(nuisances) <= Term.ALPHA_VARIANCE:
+    if fit.contamination is None:
         return fit
-    alpha, variance = found.estimate, math.exp(nuisances[Term.ALPHA_VARIANCE])
-    reach = alpha * (1 - alpha)
-    either_way = _BIAS_BY_VARIANCE * variance / (1 + variance)
-    # The variance is hard to see at low depth, and in sites that can pass for imbalanced ones.
     depth = np.add(*fit.chosen.search.likelihood.model.counts.allele_counts())
-    unseen = _BIAS_BY_VARIANCE * max(unevenness(depth) ** 2, lost_heterozygosity(nuisances))
-    return fit.widened(
-        max(alpha - math.hypot(alpha - found.ci_low, reach * either_way), found.ci_low / 2),
-        found.ci_high * (1 + (1 - found.ci_high) * max(either_way, unseen)),
-    )
+    found = with_uneven_alpha(fit.contamination, fit.chosen.at.nuisances, depth)
+    return fit.widened(found.ci_low, found.ci_high)
 
 
 def rough_alpha(peak: Peak, model: RobustModel) -> float:
     """What this model would read, at the ancestry of another's peak."""
-    fitted = peak.search.likelihood
-    likelihood = Likelihood(model, fitted.mean_frequency, fitted.loadings, fitted.known_genotypes)
-    at = _start(likelihood, peak.at)
-    search = Search.within(likelihood, (at.intended, at.intended), equal_ancestry=False)
-    return search.holding(contaminant=at.contaminant).find(at, _ROUGH_TOLERANCE).at.alpha
-
-
-def _start(likelihood: Likelihood, near: Parameters) -> Parameters:
-    nuisances = likelihood.origin().nuisances.copy()
-    nuisances[Term.WEIGHTS :] = _STARTING_WEIGHT
-    return replace(near, nuisances=nuisances)
+    search = Search.at_ancestry_of(peak.search.likelihood.under(model), peak.at)
+    return search.find(replace(peak.at, nuisances=model.start()), _ROUGH_TOLERANCE).at.alpha

@@ -1,8 +1,11 @@
 """The paper's fit, the robust one where that is needed, and why."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
+from contamkit.contract.relationships import Relationship
 from contamkit.contract.warning_codes import WarningCode
 from contamkit.contract.warnings import ResultWarning, warning
 from contamkit.evidence import Evidence
@@ -10,10 +13,11 @@ from contamkit.genome.panel import Panel
 from contamkit.stats.error_model import ErrorModel
 from contamkit.stats.error_rates import site_errors
 from contamkit.stats.mixture import QualityCounts
+from contamkit.stats.read_models import PaperModel
+from contamkit.stats.robust_model import RobustModel, Term, lost_heterozygosity
+from contamkit_verifybamid2.contaminant import Contaminant, identify_contaminant
 from contamkit_verifybamid2.misfit import Misfit, find_misfit
 from contamkit_verifybamid2.mixture import Fits, Mixture, rough_alpha
-from contamkit_verifybamid2.read_models import PaperModel
-from contamkit_verifybamid2.robust_model import RobustModel, Term, lost_heterozygosity
 from contamkit_verifybamid2.settings import FittedModel, Model
 
 _NOTABLE_IMBALANCE = 0.02
@@ -22,6 +26,8 @@ _AGREEMENT = 0.01
 _NOTABLE_WIDENING = 1.25
 _FITS = "the reads fit the paper's model"
 _ASKED = "--model asked for it"
+
+_Robust = Callable[..., RobustModel]
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,9 +39,13 @@ class Choice:
     evidence: Evidence
     """The bases that `fits` rest on."""
     warnings: list[ResultWarning]
+    contaminant: Contaminant
 
 
-def choose_model(mixture: Mixture, errors: ErrorModel, asked: Model) -> Choice:
+def choose_model(
+    mixture: Mixture, errors: ErrorModel, asked: Model, stated: Relationship | None = None
+) -> Choice:
+    """`stated` is the contaminant's relationship, if that is known."""
     evidence, panel = mixture.evidence, mixture.panel
     counts = QualityCounts.of(evidence, panel.ref, panel.alt)
     paper = mixture.fit(PaperModel(counts))
@@ -43,40 +53,70 @@ def choose_model(mixture: Mixture, errors: ErrorModel, asked: Model) -> Choice:
     if undamaged is not evidence:
         counts = QualityCounts.of(undamaged, panel.ref, panel.alt)
     rates = site_errors(counts, errors.measured)
-    imbalanced = RobustModel(counts, rates, imbalance=True)
-    balanced = None
-    # The paper's alpha is then wrong, and the sites would misfit for that reason alone.
-    if asked != "paper" and not errors.profile.is_as_stated:
-        balanced = mixture.fit(RobustModel(counts, rates), paper)
-    misfit = _misfit(balanced or paper, imbalanced, panel)
-    faults = _faults(errors, misfit)
+    who = Contaminant.stated(stated)
+    if stated is None and asked != "paper":
+        who = identify_contaminant(paper.headline, counts, rates, panel.sites)
+    mixture = replace(mixture, contaminant=who.prior)
+    robust = partial(RobustModel, counts, rates, people=who.prior.people)
     if asked == "paper":
-        peak, rival = paper.headline.chosen, RobustModel(counts, rates, misfit.has_imbalance)
-        matters = faults and abs(rough_alpha(peak, rival) - peak.at.alpha) > _AGREEMENT
-        found = [warning(WarningCode.POOR_FIT, faults)] if matters else []
-        return Choice("paper", _ASKED, paper, paper, evidence, found)
-    model: FittedModel = "robust" if faults or asked == "robust" else "paper"
-    fits, warnings, is_paralogues = paper, errors.warnings(), False
+        fits = paper
+        if not who.prior.is_one_stranger:
+            fits = mixture.fit(paper.free.chosen.search.likelihood.model, paper)
+        found = _poor_fit(fits, robust, errors, panel)
+        return Choice("paper", _ASKED, fits, paper, evidence, found, who)
+    choice = _robust_if_needed(mixture, robust, errors, paper, who, asked == "robust")
+    fits = choice.fits
+    for rival in who.rivals:
+        has_imbalance = len(fits.headline.chosen.at.nuisances) > Term.WEIGHTS
+        model = RobustModel(counts, rates, has_imbalance, rival.people)
+        fits = fits.allowing_for(replace(mixture, contaminant=rival).fit(model, paper))
+    return replace(choice, fits=fits, evidence=undamaged)
+
+
+def _poor_fit(fits: Fits, robust: _Robust, errors: ErrorModel, panel: Panel) -> list[ResultWarning]:
+    misfit = _misfit(fits, robust(imbalance=True), panel)
+    faults, peak = _faults(errors, misfit), fits.headline.chosen
+    rival = robust(imbalance=misfit.has_imbalance)
+    matters = faults and abs(rough_alpha(peak, rival) - peak.at.alpha) > _AGREEMENT
+    return [warning(WarningCode.POOR_FIT, faults)] if matters else []
+
+
+def _robust_if_needed(
+    mixture: Mixture,
+    robust: _Robust,
+    errors: ErrorModel,
+    paper: Fits,
+    who: Contaminant,
+    is_asked: bool,
+) -> Choice:
+    imbalanced, balanced = robust(imbalance=True), None
+    # The paper's alpha is then wrong, and the sites would misfit for that reason alone.
+    if not (errors.profile.is_as_stated and who.prior.is_one_stranger):
+        balanced = mixture.fit(robust(), paper)
+    misfit = _misfit(balanced or paper, imbalanced, mixture.panel)
+    faults = _faults(errors, misfit, who)
+    model: FittedModel = "robust" if faults or is_asked else "paper"
+    fits, warnings, is_paralogues = paper, [*errors.warnings(), *who.warnings()], False
     if misfit.has_imbalance:
         fits = mixture.fit(imbalanced, paper)
         terms = fits.headline.chosen.at.nuisances
         if math.exp(terms[Term.STRAY_SHARE]) > _MANY_STRAYS:
-            balanced = balanced or mixture.fit(RobustModel(counts, rates), paper)
+            balanced = balanced or mixture.fit(robust(), paper)
             is_paralogues = _agree(balanced, fits)
         if is_paralogues and balanced:
             fits = balanced.allowing_for(fits)
-            faults = _faults(errors, replace(misfit, has_imbalance=False, has_odd_sites=True))
+            faults = _faults(errors, replace(misfit, has_imbalance=False, has_odd_sites=True), who)
         elif lost_heterozygosity(terms) > _NOTABLE_IMBALANCE:
             warnings.append(warning(WarningCode.ALLELIC_IMBALANCE))
     elif model == "robust":
-        fits = balanced or mixture.fit(RobustModel(counts, rates), paper)
+        fits = balanced or mixture.fit(robust(), paper)
     if not misfit.has_imbalance:
         rivals = mixture.fit(imbalanced, paper) if misfit.is_doubtful else None
         narrow, fits = fits, fits.allowing_for(rivals, misfit.hidden_alpha)
         if fits.width > _NOTABLE_WIDENING * narrow.width:
             warnings.append(warning(WarningCode.POSSIBLE_IMBALANCE))
-    reason = _ASKED if asked == "robust" else faults or _FITS
-    return Choice(model, reason, fits, paper, undamaged, warnings)
+    reason = _ASKED if is_asked else faults or _FITS
+    return Choice(model, reason, fits, paper, mixture.evidence, warnings, who)
 
 
 def _misfit(fits: Fits, model: RobustModel, panel: Panel) -> Misfit:
@@ -97,12 +137,13 @@ def _agree(balanced: Fits, imbalanced: Fits) -> bool:
     return abs(one - other) < _AGREEMENT
 
 
-def _faults(errors: ErrorModel, misfit: Misfit) -> str:
+def _faults(errors: ErrorModel, misfit: Misfit, who: Contaminant | None = None) -> str:
     """Why the paper's model does not fit. Empty if it does."""
     signs = {
         "the base qualities are wrong": not errors.profile.is_calibrated,
         "the DNA is damaged": errors.profile.damage,
         "heterozygous sites stray from one half": misfit.has_imbalance,
         "some sites are biased, or fit no pair of genotypes": misfit.has_odd_sites,
+        "the contaminant is not one stranger": who is not None and not who.prior.is_one_stranger,
     }
     return "; ".join(fault for fault, is_shown in signs.items() if is_shown)

@@ -2,10 +2,13 @@
 
 from typing import Literal
 
+from contamkit.contract.assessment import ContaminantKind
 from contamkit.contract.error_profile import ErrorProfile
 from contamkit.contract.reading import Reading
 from contamkit.contract.records import Contamination, Record
+from contamkit.contract.relationships import Relationship
 from contamkit.results import GroupEstimate, Result
+from contamkit.stats.source_findings import PairedEstimate
 from contamkit_verifybamid2.settings import FittedModel
 
 AncestryModel = Literal["equal", "unequal", "fixed"]
@@ -66,6 +69,18 @@ class KnownGenotypesFit(Record):
     log_likelihood_clean: float
 
 
+class ContaminantModel(Record):
+    """Whom the estimate takes the contaminant for."""
+
+    kind: ContaminantKind | None
+    """Null if the reads cannot tell. The estimate is then for one stranger."""
+    relationship: Relationship
+    people: int
+    is_stated: bool
+    log_likelihood_ratio: float | None
+    """Of a relative or of several people, against one stranger."""
+
+
 class VerifyBamID2Details(Record):
     model: FittedModel
     """The one that gave `contamination`, and all here but `paper`."""
@@ -99,12 +114,18 @@ class VerifyBamID2Details(Record):
     """The sites in each of 20 equal bins of the ALT fraction."""
     reading: Reading | None = None
     """How much of the alignment was read, with --precision."""
+    contaminant_model: ContaminantModel | None = None
+    if_relative: Contamination | None = None
+    """The reading for a parent, child or sibling, where the reads cannot rule one out."""
+    paired: PairedEstimate | None = None
+    """With the reads of --source."""
 
 
 class VerifyBamID2Result(Result[VerifyBamID2Details]):
     """Contamination from population frequencies (Zhang et al. 2020).
 
-    `contamination` is CHIPMIX if genotypes were given, and FREEMIX otherwise.
+    `contamination` is the paired estimate if a source was given and not refuted; else CHIPMIX if
+    genotypes were given; and else FREEMIX.
     """
 
     tool: Literal["verifybamid2"] = "verifybamid2"

@@ -21,7 +21,8 @@ process CONTAMKIT_PLAN {
     script:
     def args = task.ext.args ?: ''
     def arguments = [
-        '--input': samplesheet,
+        '--input': samplesheet instanceof Path ? samplesheet : samplesheet[0],
+        '--ped': samplesheet instanceof Path ? null : samplesheet[1],
         '--panel': panel_files ? "panel/${panel}" : panel,
         '--x-panel': x_panel_files ? "x_panel/${x_panel}" : x_panel,
         '--unique': unique,
@@ -38,7 +39,8 @@ process CONTAMKIT_PLAN {
     stub:
     // A real plan, which takes a second, lets a stub run reach every later process.
     def arguments = [
-        '--input': samplesheet,
+        '--input': samplesheet instanceof Path ? samplesheet : samplesheet[0],
+        '--ped': samplesheet instanceof Path ? null : samplesheet[1],
         '--panel': panel_files ? "panel/${panel}" : panel,
         '--x-panel': x_panel_files ? "x_panel/${x_panel}" : x_panel,
         '--unique': unique,

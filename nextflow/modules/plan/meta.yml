@@ -17,7 +17,7 @@ input:
       description: Groovy map with the `id` that names the task and its files
   - samplesheet:
       type: file
-      description: The samplesheet
+      description: The samplesheet, or a list of it and a PED file
       pattern: '*.{csv,tsv,xlsx}'
       ontologies: []
   - tools:

@@ -12,6 +12,7 @@ process CONTAMKIT_SOURCES {
 
     output:
     tuple val(meta), path("${prefix}.sources.json", glob: false), emit: json
+    tuple val(meta), path("${prefix}.pairs.tsv", glob: false), emit: pairs
     tuple val("${task.process}"), val('contamkit'), eval("contamkit --version | sed 's/contamkit //'"), topic: versions, emit: versions_contamkit
 
     when:
@@ -47,6 +48,6 @@ process CONTAMKIT_SOURCES {
     ./${prefix}
 
     mkdir -p "\$(dirname "\$prefix")"
-    touch "\$prefix".sources.json
+    touch "\$prefix".sources.json "\$prefix".pairs.tsv
     """
 }

@@ -51,6 +51,15 @@ output:
         description: Each contaminated sample's source, and the duplicates
         pattern: '*.sources.json'
         ontologies: []
+  pairs:
+  - - meta:
+        type: map
+        description: Groovy map with the `id` that names the task and its files
+    - ${prefix}.pairs.tsv:
+        type: file
+        description: The related pairs and the declared ones, with their kinship
+        pattern: '*.pairs.tsv'
+        ontologies: []
   versions_contamkit:
   - - ${task.process}:
         type: string

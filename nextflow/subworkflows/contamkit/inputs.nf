@@ -80,10 +80,11 @@ def locateJob(given) {
         x_panel: panelInput(given.x_panel),
         unique: optionalFile(given.unique),
         targets: optionalFile(given.targets),
+        ped: optionalFile(given.ped),
         setting_files: methodSettings().findAll { _name, kind -> kind == 'file' }.collectEntries { name, _kind -> [name, optionalFile(given[name])] },
         shards: (given.shards ?: 1).toString().toInteger(),
     ]
-    def files = [job.input, job.reference[1], job.unique, job.targets] + job.panel[1] + job.x_panel[1] + job.setting_files.values().toList()
+    def files = [job.input, job.reference[1], job.unique, job.targets, job.ped] + job.panel[1] + job.x_panel[1] + job.setting_files.values().toList()
     return job + [problems: faults(files).join('\n')]
 }
 

@@ -37,7 +37,7 @@ workflow CONTAMKIT {
     def x_panel = job.map { given -> given.x_panel }
     def targets = job.map { given -> given.targets }
 
-    CONTAMKIT_PLAN(job.map { given -> [cohort, given.input, planArguments(given)] }, panel, x_panel, job.map { given -> given.unique })
+    CONTAMKIT_PLAN(job.map { given -> [cohort, given.ped ? [given.input, given.ped] : given.input, planArguments(given)] }, panel, x_panel, job.map { given -> given.unique })
     def plan = CONTAMKIT_PLAN.out.plan
         .combine(job)
         .map { _meta, planned, given -> given + locateCohort(planned, given) }

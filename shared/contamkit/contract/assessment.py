@@ -4,12 +4,14 @@ from typing import Literal
 
 from contamkit.contract.error_profile import ErrorProfile
 from contamkit.contract.records import Contamination, Record
+from contamkit.contract.relationships import Relationship
 
 Karyotype = Literal["XX", "XY", "other"]
 SampleKind = Literal["tumour", "ancient", "unknown_sex"]
 SexBasis = Literal["x_and_y_depth", "x_alleles", "x_depth"]
 """From the surest to the least sure."""
 Assumption = Literal["genotypes", "male", "female"]
+ContaminantKind = Literal["stranger", "relative", "several"]
 
 
 class Limit(Record):
@@ -38,6 +40,9 @@ class GenomeShare(Record):
     limits: tuple[Limit, ...] = ()
     assumes: Assumption | None = None
     """That the given genotypes are the sample's, or its sex. Any method may refute it."""
+    if_relative: Contamination | None = None
+    """The reading for a parent, child or sibling, where the method takes the contaminant for a
+    stranger and cannot tell."""
 
 
 class Copies(Record):
@@ -88,6 +93,10 @@ class Assessment(Record):
     """What it measured of the library's errors, and allowed for."""
     uncorrected: Contamination | None = None
     """The published method's share of the genome, where the first estimate is a corrected one."""
+    contaminant: ContaminantKind | None = None
+    """What it found, or was told, and allowed for. Null if it could not tell, or did not try."""
+    relationship: Relationship | None = None
+    """Of a contaminant who is a relative."""
 
     @property
     def is_screen(self) -> bool:

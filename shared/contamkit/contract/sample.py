@@ -6,6 +6,7 @@ from itertools import combinations
 from typing import Literal
 
 from contamkit.contract.records import Record
+from contamkit.contract.relationships import Relationship
 
 Sex = Literal["female", "male"]
 
@@ -38,6 +39,10 @@ class Sample(Record):
     source: str | None = None
     plate: str | None = None
     well: str | None = None
+    mother: str | None = None
+    """A sample, a patient, or someone who was not sequenced; and so is `father`."""
+    father: str | None = None
+    source_relationship: Relationship | None = None
 
     @property
     def has_alignment(self) -> bool:
@@ -49,6 +54,8 @@ class PairedSample(Sample):
     """For a tumour without genotypes, the id of the first normal sample of its patient."""
     is_matched_normal: bool = False
     """Whether it is some tumour's `normal`."""
+    is_in_family: bool = False
+    """Whether it has a declared parent, or is one."""
 
 
 def pairs_of_one_patient(samples: Iterable[Sample]) -> Iterator[tuple[str, str]]:

@@ -199,6 +199,25 @@ class WarningCode(StrEnum):
         " be the majority",
         "Give --genotypes.",
     )
+    RELATED_CONTAMINANT = (
+        "related_contaminant",
+        Severity.CAUTION,
+        "The contaminant is a close relative, and the estimate allows for that",
+        "Without the relative's reads, or genotypes, the minority is taken for the contaminant."
+        " Give them, to tell 20% from 80%.",
+    )
+    SEVERAL_CONTAMINANTS = (
+        "several_contaminants",
+        Severity.CAUTION,
+        "The foreign reads are from several people, and the estimate is their total",
+        "Look for a shared reagent, a pooling error or index hopping.",
+    )
+    NOT_THE_SOURCE = (
+        "not_the_source",
+        Severity.NOTE,
+        "The foreign reads are not those of --source, so the estimate is the sample's own",
+        "`contamkit sources` searches a whole cohort.",
+    )
     FEW_HETEROZYGOTES = (
         "few_heterozygotes",
         Severity.CAUTION,

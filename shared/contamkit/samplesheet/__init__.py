@@ -11,6 +11,7 @@ from contamkit.files.text import file_fault, is_url
 from contamkit.samplesheet.columns import COLUMNS
 from contamkit.samplesheet.lanes import SampleRows
 from contamkit.samplesheet.names import file_ids
+from contamkit.samplesheet.parentage import near_namesakes, parentage_problems
 from contamkit.samplesheet.problems import Problem, SheetError
 from contamkit.samplesheet.rows import RowReader, is_remark, name_in
 from contamkit.samplesheet.tables import MOST_SAMPLES, SheetTable, read_sheet_table
@@ -76,7 +77,10 @@ def samples_of(
     for column, count in ignored.items():
         extent = f"`{table.columns.heading(column)}` is ignored in {count} of {len(rows)} rows."
         warn(f"{path.name}: {extent} {examples[column]}")
-    return [*(each.sample(name, ids[name]) for name, each in by_name.items()), *repeats], problems
+    samples = [each.sample(name, ids[name]) for name, each in by_name.items()]
+    for message in near_namesakes(samples):
+        warn(f"{path.name}: {message}")
+    return [*samples, *repeats], [*problems, *parentage_problems(samples)]
 
 
 def locate(location: str, sheet: Path) -> str:

@@ -32,6 +32,9 @@ _SYNONYMS = {
     "source": "contaminant contamination_source source_sample",
     "plate": "plate_id plate_name sample_plate",
     "well": "well_id well_position sample_well",
+    "mother": "mother_id maternal_id mom_id mother_name mother_sample",
+    "father": "father_id paternal_id dad_id father_name father_sample",
+    "source_relationship": "",
 }
 COLUMNS = tuple(_SYNONYMS)
 _SPELLINGS = {
@@ -88,7 +91,7 @@ def _is_like(heading: str, column: str) -> bool:
     # A sheet that has its reads has no use for a hint of `cram` in `bam_md5` or `program`.
     if column in (*READS_COLUMNS, *INDEX_COLUMNS):
         return key in names or _OFTEN_MEANT.get(heading) == column
-    if key == "contamination":
+    if key in ("contamination", "other", "relationship"):
         return False
     words = re.findall(r"[^\W\d_]+", heading)
     short = [name for name in names if name in _SYNONYMS[column].split() or name == column][:3]

@@ -6,6 +6,8 @@ from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 from urllib.parse import unquote, urlsplit
 
+from contamkit.contract.pedigree import ROLES
+from contamkit.contract.relationships import SHARING, relationship_named
 from contamkit.contract.sample import Sex
 from contamkit.files.fractions import parse_fraction
 from contamkit.samplesheet.columns import INDEX_COLUMNS, READS_COLUMNS, Columns
@@ -15,7 +17,7 @@ from contamkit.samplesheet.tables import SheetRow
 Value = TypeVar("Value")
 
 # How R, pandas and people write "nothing". A name may be any of these.
-_BLANKS = frozenset({"", "na", "n/a", "#n/a", "nan", "none", "null", ".", "-"})
+BLANK_CELLS = frozenset({"", "na", "n/a", "#n/a", "nan", "none", "null", ".", "-"})
 _SEXES: dict[str, Sex | None] = {
     **dict.fromkeys(("female", "f", "xx", "2", "woman"), "female"),
     **dict.fromkeys(("male", "m", "xy", "1", "man"), "male"),
@@ -33,7 +35,9 @@ _ANSWERS = {
 
 def is_remark(row: SheetRow) -> bool:
     """`#7` beside an alignment is a name."""
-    has_reads = any(row.cells.get(column, "").casefold() not in _BLANKS for column in READS_COLUMNS)
+    has_reads = any(
+        row.cells.get(column, "").casefold() not in BLANK_CELLS for column in READS_COLUMNS
+    )
     return row.start.startswith("# " if has_reads else "#")
 
 
@@ -64,13 +68,13 @@ class RowReader:
         bam = self._path("bam") or self._path("cram")
         is_question = self._columns.is_synonym("status")
         statuses = _STATUSES | _ANSWERS if is_question else _STATUSES
-        values = {
+        values: dict[str, Any] = {
             "bam": bam,
             "index": next(filter(None, map(self._path, INDEX_COLUMNS)), None) if bam else None,
             "lane": self._text("lane"),
             "pileup": self._path("pileup"),
             "genotypes": self._path("genotypes"),
-            "sex": self._parse("sex", _one_of(_SEXES), "F, female, XX or 2; M, male, XY or 1"),
+            "sex": self._parse("sex", sex_named, "F, female, XX or 2; M, male, XY or 1"),
             "patient": self._patient(),
             "tumour": self._parse("status", _one_of(statuses), "0 (normal) or 1 (tumour)"),
             "ancient": self._parse("ancient", _one_of(_ANSWERS), "yes or no"),
@@ -78,6 +82,10 @@ class RowReader:
             "source": self._source(names),
             "plate": self._text("plate"),
             "well": self._text("well"),
+            **{role: self._parent(role, names) for role in ROLES},
+            "source_relationship": self._parse(
+                "source_relationship", relationship_named, f"one of {', '.join(SHARING)}"
+            ),
         }
         return {field: value for field, value in values.items() if value is not None}
 
@@ -111,7 +119,7 @@ class RowReader:
 
     def _text(self, column: str) -> str | None:
         cell = self._row.cells.get(column, "")
-        return None if cell.casefold() in _BLANKS or column in self.ignored else cell
+        return None if cell.casefold() in BLANK_CELLS or column in self.ignored else cell
 
     def _patient(self) -> str | None:
         """NA is a name under `patient`. Under a synonym it would make strangers one person."""
@@ -139,6 +147,17 @@ class RowReader:
         if self._text("source"):
             self._fault("source", f"is {cell!r}, which is not another sample of this sheet.")
         return None
+
+    def _parent(self, role: str, names: Mapping[str, str]) -> str | None:
+        """0 is a PED file's word for nobody."""
+        cell = name_in(self._row, role)
+        is_named = cell in names or (self._text(role) and cell not in ("0", "0.0"))
+        return cell if is_named and role not in self.ignored else None
+
+
+def sex_named(cell: str) -> Sex | None:
+    """Raises KeyError for a word that is none."""
+    return _one_of(_SEXES)(cell)
 
 
 def _one_of(choices: Mapping[str, Value]) -> Callable[[str], Value]:

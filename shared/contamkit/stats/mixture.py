@@ -11,9 +11,6 @@ import numpy as np
 from contamkit.arrays import Bytes, Floats, Integers, Mask
 from contamkit.evidence import HIGHEST_QUALITY, Evidence
 
-INTENDED_SHARE: Floats = np.repeat([0.0, 0.5, 1.0], 3)
-CONTAMINANT_SHARE: Floats = np.tile([0.0, 0.5, 1.0], 3)
-
 WORST_ERROR_RATE = 0.75
 """That of a base drawn at random. A higher one would make a base evidence against itself."""
 
@@ -25,13 +22,18 @@ def mixed_share(own: Floats | float, contaminant: Floats, alpha: float) -> Float
     return (1 - alpha) * own + alpha * contaminant
 
 
-def alt_shares(alpha: float) -> Floats:
+def pooled_shares(people: int) -> Floats:
+    """The shares of ALT that so many people can have together."""
+    return np.arange(2 * people + 1) / (2 * people)
+
+
+def alt_shares(alpha: float, people: int = 1) -> Floats:
     """For each genotype pair, the share of molecules that carry ALT.
 
     >>> alt_shares(0.2)[:3]
     array([0. , 0.1, 0.2])
     """
-    return mixed_share(INTENDED_SHARE, CONTAMINANT_SHARE, alpha)
+    return mixed_share(pooled_shares(1)[:, None], pooled_shares(people), alpha).ravel()
 
 
 def base_chance(share: Floats, error_rate: Floats | float) -> Floats:
@@ -92,8 +94,11 @@ def summed_over_genotypes(likelihoods: Floats, prior: Floats) -> Floats:
 
 
 def summed_over_contaminant(table: Floats, prior: Floats) -> Floats:
-    """Shape (3, sites): the likelihood of each intended genotype, from a table (3, 3, sites)."""
-    summed: Floats = np.einsum("ijs,js->is", table, prior)
+    """Shape (3, sites): the likelihood of each intended genotype, from a table (3, 3, sites).
+
+    The `prior` has the shape (3, sites), or is one such for each intended genotype.
+    """
+    summed: Floats = np.einsum("ijs,ijs->is", table, np.broadcast_to(prior, table.shape))
     return summed
 
 
@@ -113,6 +118,10 @@ def hardy_weinberg(frequency: Floats) -> Floats:
     """Shape (3, sites): the chance of 0, 1 and 2 ALT alleles."""
     other = 1 - frequency
     return np.stack([other * other, 2 * other * frequency, frequency * frequency])
+
+
+def hardy_weinberg_slopes(frequency: Floats) -> Floats:
+    return np.stack([2 * frequency - 2, 2 - 4 * frequency, 2 * frequency])
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,6 +158,12 @@ class QualityCounts:
             other_log_likelihood += float(np.log(2 * error_rates[level[is_other]] / 3).sum())
         return QualityCounts(error_rates, counts, other, other_log_likelihood)
 
+    @staticmethod
+    def at_one_rate(counts: Integers | Bytes, rate: float) -> "QualityCounts":
+        """From REF and ALT `counts`, and the chance that one allele is read as the other."""
+        no_others = np.zeros(counts.shape[1], np.int64)
+        return QualityCounts(np.array([3 * rate]), counts.astype(float), no_others, 0.0)
+
     def __getitem__(self, chosen: Mask | Integers | slice) -> "QualityCounts":
         """Some of the sites, without the constant for other bases."""
         return QualityCounts(self.error_rates, self.counts[:, chosen], self.other[chosen], 0.0)
@@ -167,10 +182,11 @@ class QualityCounts:
         """Shape (shares, sites): of the REF and ALT bases, for each share of ALT molecules."""
         return np.log(self._base_chances(shares)) @ self.counts
 
-    def log_likelihoods_and_slopes(self, alpha: float) -> tuple[Floats, Floats]:
-        """Each of shape (9, sites): for every genotype pair, and its derivative in alpha."""
-        chances = self._base_chances(alt_shares(alpha))
+    def log_likelihoods_and_slopes(self, alpha: float, people: int = 1) -> tuple[Floats, Floats]:
+        """Each of shape (genotype pairs, sites): the logarithm, and its derivative in alpha."""
+        chances = self._base_chances(alt_shares(alpha, people))
         contrast = 1 - 4 * self.error_rates / 3
-        change = np.outer(CONTAMINANT_SHARE - INTENDED_SHARE, np.concatenate([-contrast, contrast]))
+        moved = alt_shares(1, people) - alt_shares(0, people)
+        change = np.outer(moved, np.concatenate([-contrast, contrast]))
         both = np.vstack([np.log(chances), change / np.maximum(chances, 1e-12)]) @ self.counts
-        return both[:9], both[9:]
+        return both[: len(moved)], both[len(moved) :]

@@ -4,17 +4,24 @@ The paper takes the two people for strangers. Here they may be kin too: otherwis
 sibling, who shares its alleles, would pass for its contaminant.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
 
 import numpy as np
 
-from contamkit.arrays import Bytes, Floats
+from contamkit.arrays import Bytes, Floats, Integers
+from contamkit.contract.records import Contamination
+from contamkit.contract.relationships import FIRST_DEGREE, IDENTICAL, SHARING, IbdSharing
+from contamkit.contract.warning_codes import WarningCode
 from contamkit.evidence import Evidence
 from contamkit.genome.panel import Panel
+from contamkit.stats.contaminant_prior import inheritance
 from contamkit.stats.error_model import fit_errors
+from contamkit.stats.error_rates import SiteErrors, site_errors
 from contamkit.stats.mixture import (
+    QualityCounts,
     count_log_likelihoods,
     hardy_weinberg,
     scaled_likelihoods,
@@ -22,24 +29,22 @@ from contamkit.stats.mixture import (
     summed_over_intended,
 )
 
-# The chances of sharing 0, 1 and 2 alleles by descent. None is taken as certain at a site,
-# so that a few mismapped sites cannot outvote the rest.
-UNRELATED = (1.0, 0.0, 0.0)
-IDENTICAL = (0.002, 0.0, 0.998)
-FIRST_DEGREE = ((0.002, 0.998, 0.0), (0.25, 0.5, 0.25))
-SECOND_DEGREE = (0.5, 0.5, 0.0)
-
 LEAST_ALPHA = 0.005
 """A sample with less counts as clean."""
 
+SIGNS_OF_IMBALANCE = (
+    WarningCode.ALLELIC_IMBALANCE,
+    WarningCode.POSSIBLE_IMBALANCE,
+    WarningCode.POOR_FIT,
+)
+
 _MOST_ALPHA = 0.95
-_RELATIONSHIPS = [UNRELATED, SECOND_DEGREE, *FIRST_DEGREE]
+_CLOSE_KIN = [SHARING[name] for name in FIRST_DEGREE]
+_RELATIONSHIPS = [SHARING["unrelated"], SHARING["second_degree"], *_CLOSE_KIN]
 _MOST_DEPTH = 200
 _LEAST_FREQUENCY = 0.01
 _LEAST_LOG = -60
 _PANEL_MEAN: Floats = np.zeros(0)
-
-IbdSharing = tuple[float, float, float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +61,10 @@ class AlleleCounts:
     intended: Floats
     """PC coordinates; empty for the panel's mean."""
     contaminant: Floats
+    errors: SiteErrors
+    """As the robust model takes them."""
+    is_imbalanced: bool = False
+    """Whether its heterozygous sites may stray from one half, as a tumour's do."""
 
     @staticmethod
     def of(
@@ -64,14 +73,39 @@ class AlleleCounts:
         alpha: float,
         intended: Floats = _PANEL_MEAN,
         contaminant: Floats = _PANEL_MEAN,
+        is_imbalanced: bool = False,
     ) -> "AlleleCounts":
         errors = fit_errors(evidence, panel)
         undamaged, error_rate = errors.without_damage(evidence, panel), errors.cautious_rate
         counts = np.stack(undamaged.allele_counts(panel.ref, panel.alt))
         alpha = min(alpha, _MOST_ALPHA) if alpha >= LEAST_ALPHA else 0.0
-        scale = _MOST_DEPTH / np.maximum(counts.sum(axis=0), _MOST_DEPTH)
-        capped = np.rint(counts * scale).astype(np.uint8)
-        return AlleleCounts(evidence.sample, capped, error_rate, alpha, intended, contaminant)
+        plain = QualityCounts.at_one_rate(counts, errors.stated.rate)
+        third = undamaged.depth - counts.sum(axis=0)
+        rates = site_errors(replace(plain, other=third), errors.measured)
+        people = intended, contaminant
+        return AlleleCounts(
+            evidence.sample, _thinned(counts), error_rate, alpha, *people, rates, is_imbalanced
+        )
+
+    def frequency(self, panel: Panel, of_contaminant: bool = False) -> Floats:
+        frequency = panel.frequency_at(self.contaminant if of_contaminant else self.intended)
+        clipped: Floats = np.clip(frequency, _LEAST_FREQUENCY, 1 - _LEAST_FREQUENCY)
+        return clipped
+
+
+def shown_alpha(found: Contamination | None) -> float:
+    """0 unless the interval rules that out."""
+    return found.estimate if found and found.ci_low > 0 else 0.0
+
+
+def _thinned(counts: Integers) -> Bytes:
+    """By a draw, since rounding would lose a few foreign reads, or make them all alike."""
+    if (is_deep := counts.sum(axis=0) > _MOST_DEPTH).any():
+        ref, alt = counts[:, is_deep]
+        kept = np.random.default_rng(0).hypergeometric(ref, alt, _MOST_DEPTH)
+        counts = counts.copy()
+        counts[:, is_deep] = kept, _MOST_DEPTH - kept
+    return counts.astype(np.uint8)
 
 
 class GenotypeLikelihoods:
@@ -79,12 +113,11 @@ class GenotypeLikelihoods:
 
     def __init__(self, sample: AlleleCounts, panel: Panel) -> None:
         self.alpha = sample.alpha
-        self.frequency, self.contaminant_frequency = (
-            np.clip(panel.frequency_at(at), _LEAST_FREQUENCY, 1 - _LEAST_FREQUENCY)
-            for at in (sample.intended, sample.contaminant)
-        )
+        self.frequency = sample.frequency(panel)
+        self.contaminant_frequency = sample.frequency(panel, of_contaminant=True)
         logs = count_log_likelihoods(sample.counts, sample.alpha, sample.error_rate)
-        self.table = scaled_likelihoods(logs, _LEAST_LOG)[1].reshape(3, 3, -1)
+        self.log_scale, table = scaled_likelihoods(logs, _LEAST_LOG)
+        self.table = table.reshape(3, 3, -1)
         """By own genotype, the contaminant's, and site; each site scaled."""
 
     @cached_property
@@ -108,21 +141,11 @@ def _standardised_dosages(likelihoods: Floats, frequency: Floats) -> Floats:
     return standardised
 
 
-def _inheritance(frequency: Floats) -> Floats:
-    """Shape (alleles shared, a genotype, another's genotype, sites): the chance of the second."""
-    p, q, none = frequency, 1 - frequency, np.zeros_like(frequency)
-    table = np.zeros((3, 3, 3, len(p)))
-    table[0] = hardy_weinberg(p)
-    table[1] = [[q, p, none], [q / 2, none + 0.5, p / 2], [none, q, p]]
-    table[2] = np.eye(3)[:, :, None]
-    return table
-
-
 def _by_relationship(
-    reads: Floats, first: Floats, inheritance: Floats, relationships: list[IbdSharing]
+    reads: Floats, first: Floats, inherited: Floats, relationships: list[IbdSharing]
 ) -> Floats:
     """Shape (relationships, sites): the log-likelihood of `reads`, by both people's genotypes."""
-    by_sharing = np.einsum("ijs,kijs->ks", reads * hardy_weinberg(first)[:, None], inheritance)
+    by_sharing = np.einsum("ijs,kijs->ks", reads * hardy_weinberg(first)[:, None], inherited)
     logs: Floats = np.log(np.array(relationships) @ by_sharing)
     return logs
 
@@ -131,7 +154,7 @@ def identity_ratios(one: GenotypeLikelihoods, other: GenotypeLikelihoods) -> Flo
     """At each site, the log ratio of one person to two, in their likeliest relationship."""
     frequency = (one.frequency + other.frequency) / 2
     reads = one.given_own[:, None] * other.given_own
-    logs = _by_relationship(reads, frequency, _inheritance(frequency), [IDENTICAL, *_RELATIONSHIPS])
+    logs = _by_relationship(reads, frequency, inheritance(frequency), [IDENTICAL, *_RELATIONSHIPS])
     ratios: Floats = logs[0] - logs[1 + np.argmax(logs[1:].sum(axis=1))]
     return ratios
 
@@ -145,27 +168,36 @@ class SourceRatios:
     """A parent, child or sibling of the candidate, who may not have been sequenced."""
 
 
-def source_ratios(sample: GenotypeLikelihoods, candidate: GenotypeLikelihoods) -> SourceRatios:
-    """Each hypothesis gets the pair's likeliest relationship, and contamination both ways."""
-    inheritance = _inheritance(candidate.frequency)
+def source_ratios(
+    readings: Sequence[GenotypeLikelihoods], candidate: GenotypeLikelihoods
+) -> SourceRatios:
+    """`readings` are of one sample, at several fractions. Each hypothesis gets the likeliest of
+    those, the pair's likeliest relationship, and contamination both ways."""
+    inherited = inheritance(candidate.frequency)
     candidate_tables = [candidate.given_own[None]]
     if candidate.alpha:
         candidate_tables.append(candidate.table.transpose(1, 0, 2))
 
-    def likeliest(sample_tables: list[Floats]) -> Floats:
+    def likeliest(sample: GenotypeLikelihoods, sample_tables: list[Floats]) -> Floats:
         logs = np.vstack(
             [
-                _by_relationship(reads * other, sample.frequency, inheritance, _RELATIONSHIPS)
+                _by_relationship(reads * other, sample.frequency, inherited, _RELATIONSHIPS)
                 for reads, other in product(sample_tables, candidate_tables)
             ]
         )
-        best: Floats = logs[np.argmax(logs.sum(axis=1))]
+        best: Floats = logs[np.argmax(logs.sum(axis=1))] + sample.log_scale
         return best
 
-    by_sharing = np.einsum("ics,kjcs->kijs", sample.table, inheritance)
-    itself, *kin = np.tensordot([IDENTICAL, *FIRST_DEGREE], by_sharing, 1)
-    # The unknown person may be of the candidate's people, or the sample's own kin. Otherwise
-    # ancestry alone, or an alpha that is a little too high, would point at someone.
-    own_kin = np.einsum("ics,ics->is", sample.table, inheritance[1])
-    unknown = likeliest([sample.given_own[:, None], by_sharing[0], own_kin[:, None]])
-    return SourceRatios(likeliest([itself]) - unknown, likeliest(kin) - unknown)
+    def hypotheses(sample: GenotypeLikelihoods) -> list[Floats]:
+        by_sharing = np.einsum("ics,kjcs->kijs", sample.table, inherited)
+        itself, *kin = np.tensordot([IDENTICAL, *_CLOSE_KIN], by_sharing, 1)
+        # The unknown person may be of the candidate's people, or the sample's own kin. Otherwise
+        # ancestry alone, or an alpha that is a little too high, would point at someone.
+        own_kin = np.einsum("ics,ics->is", sample.table, inherited[1])
+        unknown = [sample.given_own[:, None], by_sharing[0], own_kin[:, None]]
+        return [likeliest(sample, tables) for tables in ([itself], kin, unknown)]
+
+    itself, kin, unknown = (
+        max(each, key=np.sum) for each in zip(*map(hypotheses, readings), strict=True)
+    )
+    return SourceRatios(itself - unknown, kin - unknown)

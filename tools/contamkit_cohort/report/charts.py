@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from contamkit.contract.assessment import AncestryPoint
+from contamkit.contract.relationships import IDENTICAL, SHARING, kinship_of
 from contamkit_cohort.result import SummaryRow
 from contamkit_cohort.sample_results import SampleResults
 
@@ -17,6 +18,10 @@ _LEFT, _RIGHT, _TOP, _BOTTOM = 56, 464, 14, 300
 _LABEL_ROOM = (34, 11)
 _WELL = re.compile(r"([A-P])0*([1-9]|1\d|2[0-4])")
 _WELL_PITCH = 28
+_EXPECTED_KINSHIP = {
+    name: kinship_of(sharing) for name, sharing in [*SHARING.items(), ("same_person", IDENTICAL)]
+}
+_SIDEWAYS = 0.024
 
 
 @dataclass(frozen=True)
@@ -142,6 +147,26 @@ def dosage(samples: Sequence[Sample]) -> Scatter | None:
             marks.append(Mark((x, y), f"{row.sample}: X {x:.2f}, Y {y:.2f}", row.verdict))
     expected = {"XX": (2.0, 0.0), "XY": (1.0, 1.0)}
     return _scatter(("Copies of X", "Copies of Y"), expected, marks) if marks else None
+
+
+def kinship(samples: Sequence[Sample]) -> Scatter | None:
+    """The pairs of one expected kinship are spread sideways, so that each can be seen."""
+    pairs = {(at.sample_a, at.sample_b): at for _, sample in samples for at in sample.pairs}
+    marks = []
+    for number, pair in enumerate(pairs.values()):
+        if pair.kinship is not None:
+            expected = _EXPECTED_KINSHIP[pair.expected] + _SIDEWAYS * (number * 0.618 % 1 - 0.5)
+            found, declared = (at.replace("_", " ") for at in (pair.relationship, pair.expected))
+            title = f"{pair.sample_a} and {pair.sample_b}: {found} ({pair.kinship:.3f})"
+            title += f"; expected {declared}"
+            is_mismatch = pair.is_contradicted and pair.expected != "unrelated"
+            tone = (
+                "contaminated" if is_mismatch else "borderline" if pair.is_contradicted else "pass"
+            )
+            marks.append(Mark((expected, pair.kinship), title, tone))
+    degrees = {"unrelated": 0.0, "2nd degree": 0.125, "1st degree": 0.25, "one person": 0.5}
+    landmarks = {name: (value, value) for name, value in degrees.items()}
+    return _scatter(("Expected kinship", "Kinship found"), landmarks, marks) if marks else None
 
 
 def plates(samples: Sequence[Sample]) -> list[Plate]:

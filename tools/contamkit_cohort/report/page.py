@@ -7,10 +7,10 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from contamkit import __version__
 from contamkit.contract.records import describe
+from contamkit_cohort.estimates import ranked_estimates
 from contamkit_cohort.report import charts, corrections
 from contamkit_cohort.result import CohortResult, Verdict
 from contamkit_cohort.sample_results import SampleResults
-from contamkit_cohort.verdicts import ranked_estimates
 
 
 def render_page(result: CohortResult, cohort: Sequence[SampleResults]) -> str:
@@ -48,5 +48,6 @@ def render_page(result: CohortResult, cohort: Sequence[SampleResults]) -> str:
         samples=samples,
         ancestry=charts.ancestry(samples),
         dosage=charts.dosage(samples),
+        kinship=charts.kinship(samples),
         plates=charts.plates(samples),
     )

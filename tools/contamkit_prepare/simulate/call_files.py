@@ -11,8 +11,7 @@ from contamkit.arrays import BASES, COMPLEMENT
 from contamkit.files.outputs import Outputs
 from contamkit.stats.mixture import alt_read_chance
 from contamkit_prepare.simulate.design import Sample
-from contamkit_prepare.simulate.genome import Contig, random_stream
-from contamkit_prepare.simulate.mixture import person_of
+from contamkit_prepare.simulate.genome import Contig, Person, random_stream
 from contamkit_prepare.simulate.site_files import write_indexed_vcf
 
 _GOOD_DEPTH = 40
@@ -58,20 +57,25 @@ class _Call(NamedTuple):
 
 
 def write_calls(
-    outputs: Outputs, path: Path, sample: Sample, genome: Sequence[Contig], seed: int
+    outputs: Outputs,
+    path: Path,
+    sample: Sample,
+    person: Person,
+    genome: Sequence[Contig],
+    seed: int,
 ) -> None:
     records: list[str] = []
     for contig in (each for each in genome if len(each.positions)):
-        calls = _calls(sample, contig, seed)
+        calls = _calls(sample, person, contig, seed)
         records += (
             _gvcf(contig, calls) if sample.gvcf else (_record(contig, each) for each in calls)
         )
     write_indexed_vcf(outputs, path, genome, _DECLARATIONS, ["FORMAT", sample.name], records)
 
 
-def _calls(sample: Sample, contig: Contig, seed: int) -> list[_Call]:
+def _calls(sample: Sample, person: Person, contig: Contig, seed: int) -> list[_Call]:
     random, count = random_stream(seed, "calls", sample.name, contig.name), len(contig.positions)
-    haplotypes = person_of(sample).haplotypes(contig, seed)
+    haplotypes = person.haplotypes(contig, seed)
     ploidy = len(haplotypes)
     is_empty, has_failed, is_flipped = random.random((3, count)) < np.array(
         [[sample.no_calls], [sample.failed_filters], [sample.strand_flips]]

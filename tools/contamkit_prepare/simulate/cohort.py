@@ -15,8 +15,9 @@ from contamkit_prepare.simulate import site_files
 from contamkit_prepare.simulate.bam_writer import write_bam
 from contamkit_prepare.simulate.call_files import write_calls
 from contamkit_prepare.simulate.design import GenomeSize, Sample, check_cohort
-from contamkit_prepare.simulate.genome import Contig, make_genome
-from contamkit_prepare.simulate.mixture import Donor, donors_of, person_of
+from contamkit_prepare.simulate.families import people_of
+from contamkit_prepare.simulate.genome import Contig, Person, make_genome
+from contamkit_prepare.simulate.mixture import Donor, donors_of
 from contamkit_prepare.simulate.reads import sequence_sample
 
 
@@ -96,11 +97,12 @@ def simulate_cohort(
     check_cohort(samples)
     genome = make_genome(size or GenomeSize(), seed)
     by_name = {sample.name: sample for sample in samples}
-    donors = {sample.name: donors_of(sample, by_name, genome, seed) for sample in samples}
+    people = people_of(samples)
+    donors = {sample.name: donors_of(sample, by_name, people, genome, seed) for sample in samples}
     truth = {sample.name: _truth(sample, donors[sample.name], genome) for sample in samples}
     cohort = Cohort(Path(outdir), truth)
     with Outputs() as outputs:
-        _write_sites(outputs, cohort, genome, samples, seed)
+        _write_sites(outputs, cohort, genome, samples, people, seed)
         bams = {name: outputs.stage(cohort.bam(name)) for name in by_name}
         indexes = {name: outputs.stage(f"{cohort.bam(name)}.bai") for name in by_name}
 
@@ -122,7 +124,12 @@ def simulate_cohort(
 
 
 def _write_sites(
-    outputs: Outputs, cohort: Cohort, genome: Sequence[Contig], samples: Sequence[Sample], seed: int
+    outputs: Outputs,
+    cohort: Cohort,
+    genome: Sequence[Contig],
+    samples: Sequence[Sample],
+    people: Mapping[str, Person],
+    seed: int,
 ) -> None:
     *autosomes, x, _ = genome
     site_files.write_reference(outputs, cohort.reference, genome)
@@ -131,11 +138,13 @@ def _write_sites(
     site_files.write_frequency_vcf(outputs, cohort.panel_vcf, genome, autosomes, genotypes)
     x_genotypes = site_files.panel_genotypes(x, seed)
     site_files.write_frequency_vcf(outputs, cohort.x_panel, genome, [x], x_genotypes)
-    people = {sample.name: person_of(sample) for sample in samples}
-    site_files.write_genotype_vcf(outputs, cohort.genotypes, genome, people, seed)
+    sequenced = {sample.name: people[sample.name] for sample in samples}
+    site_files.write_genotype_vcf(outputs, cohort.genotypes, genome, sequenced, seed)
     for sample in samples:
         if sample.has_own_calls:
-            write_calls(outputs, cohort.calls(sample.name), sample, genome, seed)
+            write_calls(
+                outputs, cohort.calls(sample.name), sample, people[sample.name], genome, seed
+            )
 
 
 def _truth(sample: Sample, donors: Sequence[Donor], genome: Sequence[Contig]) -> Truth:
@@ -180,7 +189,9 @@ def _segment_table(donors: Mapping[str, Sequence[Donor]]) -> str:
 
 def _samplesheet(cohort: Cohort, samples: Sequence[Sample]) -> str:
     """What a lab would know: no `alpha` and no `source`. No name needs quoting."""
-    lines = ["sample,bam,bai,sex,patient,status,genotypes,ancient,plate,well"]
+    has_parents = any(sample.mother or sample.father for sample in samples)
+    header = "sample,bam,bai,sex,patient,status,genotypes,ancient,plate,well"
+    lines = [header + ",mother,father" * has_parents]
     for sample in samples:
         bam = cohort.bam(sample.name).relative_to(cohort.folder).as_posix()
         genotypes = cohort.genotypes.name if sample.genotyped else ""
@@ -197,6 +208,7 @@ def _samplesheet(cohort: Cohort, samples: Sequence[Sample]) -> str:
             int(sample.ancient and not sample.undeclared),
             sample.plate or "",
             sample.well or "",
+            *(sample.mother or "", sample.father or "") * has_parents,
         )
         lines.append(",".join(map(str, row)))
     return "\n".join(lines) + "\n"

@@ -63,7 +63,7 @@ class GenomeSize:
 
 @dataclass(frozen=True)
 class Contaminant:
-    """Someone else's DNA: a sample of the cohort (`source`), or else an outsider.
+    """Someone else's DNA: a sample or a parent of one (`source`), or else an outsider.
 
     An outsider has the sex and ancestry of the sample's own person, unless they are given.
     """
@@ -175,10 +175,13 @@ class Sample:
     """The share of genotypes that are on the other strand."""
     gvcf: bool = False
     """The genotypes are a gVCF, with reference blocks."""
+    mother: str | None = None
+    """A sample, or any other name for someone who is not sequenced; and so is `father`."""
+    father: str | None = None
 
     def __post_init__(self) -> None:
         _require_name("sample", self.name)
-        for role in ("patient", "plate", "well"):
+        for role in ("patient", "plate", "well", "mother", "father"):
             _require_name(role, getattr(self, role))
         _require_person(self.sex, self.ancestry)
         _require_range("depth", self.depth, 0, 10_000)
@@ -241,7 +244,8 @@ def check_cohort(samples: Sequence[Sample]) -> None:
     # Some file systems ignore case.
     seen: set[str] = set()
     first_of_person: dict[str, Sample] = {}
-    names = {sample.name for sample in samples}
+    names = {name for sample in samples for name in (sample.name, sample.mother, sample.father)}
+    _check_parents(samples)
     for sample in samples:
         if sample.name.lower() in seen:
             raise UsageError(f"the sample {sample.name} is named twice.")
@@ -254,5 +258,28 @@ def check_cohort(samples: Sequence[Sample]) -> None:
         for source in (contaminant.source for contaminant in sample.contaminants):
             if source is not None and (source not in names or source == sample.name):
                 raise UsageError(
-                    f"the source of {sample.name}, {source!r}, is not another sample of the cohort."
+                    f"the source of {sample.name}, {source!r}, is not another sample, nor a parent."
                 )
+
+
+def _check_parents(samples: Sequence[Sample]) -> None:
+    """By the rules of a samplesheet, which this module is too light to load for everyone."""
+    if not any(sample.mother or sample.father for sample in samples):
+        return
+    from contamkit.samplesheet import Sample as Row
+    from contamkit.samplesheet.parentage import parentage_problems
+
+    rows = [
+        Row(
+            sample=at.name,
+            id=at.name,
+            row=0,
+            sex=at.sex,
+            patient=at.person,
+            mother=at.mother,
+            father=at.father,
+        )
+        for at in samples
+    ]
+    for problem in parentage_problems(rows):
+        raise UsageError(problem.message)

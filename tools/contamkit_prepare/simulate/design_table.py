@@ -107,6 +107,8 @@ _SAMPLE_COLUMNS: dict[str, Callable[[str], Any]] = {
     "failed_filters": _number,
     "strand_flips": _number,
     "gvcf": _yes,
+    "mother": str,
+    "father": str,
 }
 _LIST_COLUMNS: dict[str, Callable[[str], Any]] = {
     "aneuploidy": _chromosome_copies,

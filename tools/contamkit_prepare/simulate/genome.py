@@ -1,7 +1,7 @@
 """A small genome, its variable sites, and people drawn from its populations."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,6 +15,8 @@ REPEAT_LENGTH = 1000
 _MARGIN = 600  # depth falls away within a fragment's length of a contig's ends
 _FST = 0.1
 _TRANSITION_SHARE = 2 / 3
+# A human's, however short the genome is, so that relatives share as much as real ones do.
+_AUTOSOMAL_MORGANS, _X_MORGANS = 35, 1.8
 
 
 def random_stream(seed: int, *purpose: str) -> np.random.Generator:
@@ -33,6 +35,8 @@ class Contig:
     alt: Bytes
     frequencies: Floats
     """ALT frequencies: a row a population, a column a site."""
+    morgans: float = _X_MORGANS
+    """The crossovers expected in one meiosis."""
 
     @property
     def length(self) -> int:
@@ -60,14 +64,32 @@ class Person:
     name: str
     sex: Sex
     ancestry: str
+    mother: "Person | None" = None
+    father: "Person | None" = None
 
     def haplotypes(self, contig: Contig, seed: int) -> Bytes:
-        """A row for each copy of the contig. Sites are unlinked."""
+        """A row for each copy of the contig, the mother's first. A founder's sites are unlinked."""
         populations = [POPULATIONS.index(name) for name in self.ancestry.split("+")]
         frequencies = contig.frequencies[populations].mean(axis=0)
         random = random_stream(seed, "person", self.name, contig.name)
         draws = random.random((contig.copies_in(self.sex), len(frequencies)))
-        return np.asarray(draws < frequencies, np.uint8)
+        haplotypes = np.asarray(draws < frequencies, np.uint8)
+        for row, parent in zip(haplotypes, (self.mother, self.father), strict=False):
+            if parent is not None and contig.name != Y:
+                row[:] = gamete(
+                    parent.haplotypes(contig, seed),
+                    contig.positions / contig.length * contig.morgans,
+                    random,
+                )
+        return haplotypes
+
+
+def gamete(haplotypes: Bytes, morgans: Floats, random: np.random.Generator) -> Bytes:
+    """What a parent passes on. `morgans` are the sites' places; crossovers are Poisson."""
+    crossovers = random.poisson(np.diff(morgans, prepend=0)).cumsum()
+    copied = (random.integers(2) + crossovers) % len(haplotypes)
+    passed: Bytes = haplotypes[copied, np.arange(len(morgans))]
+    return passed
 
 
 def make_genome(size: GenomeSize, seed: int) -> list[Contig]:
@@ -78,7 +100,9 @@ def make_genome(size: GenomeSize, seed: int) -> list[Contig]:
     layout = [(f"chr{number}", n, n * size.spacing) for number, n in enumerate(counts, 1)]
     layout.append((X, size.x_sites, size.x_sites * size.x_spacing))
     layout.append((Y, 0, size.y_length - REPEAT_LENGTH - 2 * _MARGIN))
-    return [_make_contig(name, sites, span, repeat, seed) for name, sites, span in layout]
+    contigs = (_make_contig(name, sites, span, repeat, seed) for name, sites, span in layout)
+    morgans = _AUTOSOMAL_MORGANS / size.autosomes
+    return [replace(each, morgans=morgans) if each.is_autosome else each for each in contigs]
 
 
 def _make_contig(name: str, sites: int, span: int, repeat: Bytes, seed: int) -> Contig:

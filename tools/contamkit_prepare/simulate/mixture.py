@@ -48,12 +48,12 @@ class Donor:
         return self.mean_copies([contig for contig in genome if contig.is_autosome])
 
 
-def person_of(sample: Sample) -> Person:
-    return Person(sample.person, sample.sex, sample.ancestry)
-
-
 def donors_of(
-    sample: Sample, cohort: Mapping[str, Sample], genome: Sequence[Contig], seed: int
+    sample: Sample,
+    cohort: Mapping[str, Sample],
+    people: Mapping[str, Person],
+    genome: Sequence[Contig],
+    seed: int,
 ) -> list[Donor]:
     """The sample's own person, then its contaminants.
 
@@ -65,11 +65,13 @@ def donors_of(
     if sample.bad_read_group is not None:
         reached[np.arange(sample.read_groups) != sample.bad_read_group - 1] = 0
     own_share = np.maximum(even - sample.stated_alpha * reached, 0)
-    donors = [_own_dna(sample, own_share, genome, seed)]
+    donors = [_own_dna(sample, people[sample.name], own_share, genome, seed)]
     for number, contaminant in enumerate(sample.contaminants, 1):
         share = contaminant.fraction * reached
-        if contaminant.source is not None:
-            donors.append(_own_dna(cohort[contaminant.source], share, genome, seed))
+        if (source := contaminant.source) is not None and source in cohort:
+            donors.append(_own_dna(cohort[source], people[source], share, genome, seed))
+        elif source is not None:
+            donors.append(Donor(people[source], share))
         else:
             outsider = Person(
                 f"{sample.name}/outsider{number}",
@@ -80,7 +82,9 @@ def donors_of(
     return donors
 
 
-def _own_dna(sample: Sample, share: Floats, genome: Sequence[Contig], seed: int) -> Donor:
+def _own_dna(
+    sample: Sample, person: Person, share: Floats, genome: Sequence[Contig], seed: int
+) -> Donor:
     damage = sample.damage if sample.ancient else 0
     tumour = sample.tumour
     if tumour is None:
@@ -92,7 +96,7 @@ def _own_dna(sample: Sample, share: Floats, genome: Sequence[Contig], seed: int)
             random = random_stream(seed, "tumour", sample.name)
             segments = _draw_segments(lengths, tumour.imbalanced, random)
         _check_segments(sample.name, segments, lengths)
-    donor = Donor(person_of(sample), share, purity, segments, damage)
+    donor = Donor(person, share, purity, segments, damage)
     if donor.ploidy(genome) == 0:
         raise UsageError(f"the segments of {sample.name} delete every autosome.")
     return donor

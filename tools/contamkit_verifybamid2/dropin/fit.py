@@ -6,9 +6,9 @@ import numpy as np
 
 from contamkit.arrays import Floats, Integers, Mask
 from contamkit.errors import InputError
+from contamkit.stats.mixture_likelihood import Likelihood, Parameters
+from contamkit.stats.mixture_search import Box, Peak, Search
 from contamkit_verifybamid2.dropin.settings import FitSettings
-from contamkit_verifybamid2.fitting import Box, Peak, Search
-from contamkit_verifybamid2.likelihood import Likelihood, Parameters
 
 _LEAST_MARKERS = 1000
 _LEAST_PANEL_SHARE = 0.1

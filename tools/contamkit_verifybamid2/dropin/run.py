@@ -21,14 +21,14 @@ from contamkit.pileups.samtools_text import read_pileup_text
 from contamkit.reads import Reads
 from contamkit.reads.matching import check_alleles, check_build, match
 from contamkit.stats.mixture import QualityCounts
+from contamkit.stats.mixture_likelihood import Likelihood
+from contamkit.stats.read_models import PaperModel
 from contamkit_verifybamid2.dropin.fit import OriginalFit, fit_like_original, usable_markers
 from contamkit_verifybamid2.dropin.pileup import pile_up
 from contamkit_verifybamid2.dropin.plain_pileup import Column
 from contamkit_verifybamid2.dropin.settings import IGNORE_READ_GROUPS, FitSettings, PileupSettings
 from contamkit_verifybamid2.fitting import coordinate_box
 from contamkit_verifybamid2.legacy_files import Mix, ancestry_table, self_sm
-from contamkit_verifybamid2.likelihood import Likelihood
-from contamkit_verifybamid2.read_models import PaperModel
 
 _LEAST_PANEL_MARKERS = 5000
 _LEAST_PANEL_PEOPLE = 1000

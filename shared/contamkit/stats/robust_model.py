@@ -13,12 +13,14 @@ from enum import IntEnum
 
 import numpy as np
 
-from contamkit.arrays import Floats
+from contamkit.arrays import Floats, Integers
+from contamkit.contract.records import Contamination
 from contamkit.stats.beta_binomial import CountPairs, allele_fraction
+from contamkit.stats.coverage import unevenness
 from contamkit.stats.error_rates import SiteErrors, site_errors
-from contamkit.stats.mixture import QualityCounts, mixed_share
-from contamkit_verifybamid2.read_models import Nuisance, PairLikelihoods, ReadModel
-from contamkit_verifybamid2.result import RobustTerms
+from contamkit.stats.intervals import with_interval
+from contamkit.stats.mixture import QualityCounts, mixed_share, pooled_shares
+from contamkit.stats.read_models import Nuisance, PairLikelihoods, ReadModel
 
 
 class Term(IntEnum):
@@ -45,9 +47,9 @@ _MINOR = 1 / (1 + np.exp(_LOG_RATIOS))
 _OWN_SHARES = np.concatenate([[0, 0.5, 1], _MINOR, 1 - _MINOR])[:, None]
 _RATIO_VARIANCES = (_SPREADS * _MINOR * (1 - _MINOR)) ** 2
 _OWN_VARIANCES = np.concatenate([np.zeros(3), _RATIO_VARIANCES, _RATIO_VARIANCES])[:, None]
-_CONTAMINANT_SHARES = np.array([0, 0.5, 1])
 _STRAY_SHAPES = np.array([[1.0, 12.0], [12.0, 1.0]])
-_IS_HOMOZYGOUS = np.repeat([1.0, 0.0, 1.0], 3)[:, None]
+_BIAS_BY_VARIANCE = 0.5
+_STARTING_WEIGHT = 0.03
 _MOST_WEIGHT = 30
 _STEP = 1e-6
 _LEAST_LOG = -60
@@ -57,13 +59,21 @@ class RobustModel(ReadModel):
     tolerance = 0.01
 
     def __init__(
-        self, counts: QualityCounts, errors: SiteErrors | None = None, imbalance: bool = False
+        self,
+        counts: QualityCounts,
+        errors: SiteErrors | None = None,
+        imbalance: bool = False,
+        people: int = 1,
+        uneven: bool = False,
     ) -> None:
-        super().__init__(counts)
+        """`uneven` lets the contaminant's share vary as with `imbalance`, but not the person's."""
+        super().__init__(counts, people)
+        self._is_uneven, self._foreign_shares = uneven or imbalance, pooled_shares(people)
+        self._is_homozygous = np.repeat([1.0, 0.0, 1.0], len(self._foreign_shares))[:, None]
         self._pairs = CountPairs(*counts.allele_counts())
         self._outlier = self._pairs.uniform()
         strays = np.exp(self._pairs.beta_binomial(*_STRAY_SHAPES) - self._outlier)
-        self._strays = np.repeat([strays[0], 0 * strays[0], strays[1]], 3, axis=0)
+        self._strays = np.repeat([strays[0], 0 * strays[0], strays[1]], 2 * people + 1, axis=0)
         self.errors, self.imbalance = errors or site_errors(counts), imbalance
         self._own_shares = len(_OWN_SHARES) if imbalance else 3
         log_rate, log_error = math.log(self.errors.rate), self.errors.log_error
@@ -74,24 +84,31 @@ class RobustModel(ReadModel):
             Nuisance(0.0, 0.1, -0.7, 0.7),
             Nuisance(math.log(0.003), 1.5, math.log(1e-6), math.log(0.2)),
         )
-        if imbalance:
+        if self._is_uneven:
             self.nuisances += (
                 Nuisance(math.log(0.03), 2.0, math.log(1e-4), math.log(2)),
                 Nuisance(math.log(0.001), 2.0, math.log(1e-6), math.log(0.2)),
-                *[Nuisance(0.0, _MOST_WEIGHT / 5, 0.0, _MOST_WEIGHT)] * len(_LOG_RATIOS),
+                *[Nuisance(0.0, _MOST_WEIGHT / 5, 0.0, _MOST_WEIGHT)]
+                * len(_LOG_RATIOS)
+                * imbalance,
             )
 
     def with_counts(self, counts: QualityCounts) -> "RobustModel":
-        return RobustModel(counts, self.errors, self.imbalance)
+        return RobustModel(counts, self.errors, self.imbalance, self.people, self._is_uneven)
+
+    def start(self) -> Floats:
+        nuisances = super().start()
+        nuisances[Term.WEIGHTS :] = _STARTING_WEIGHT
+        return nuisances
 
     def _shapes(self, parameters: Floats) -> Floats:
         """Shape (2, cases): of the beta, for each own share and each contaminant's genotype."""
         alpha, terms = parameters[0], np.exp(parameters[1 : 1 + Term.WEIGHTS])
         own, spread = _OWN_SHARES[: self._own_shares], _OWN_VARIANCES[: self._own_shares]
-        moved = alpha * (_CONTAMINANT_SHARES - own)
-        alpha_variance = terms[Term.ALPHA_VARIANCE] if self.imbalance else 0
+        moved = alpha * (self._foreign_shares - own)
+        alpha_variance = terms[Term.ALPHA_VARIANCE] if self._is_uneven else 0
         mean, size = allele_fraction(
-            mixed_share(own, _CONTAMINANT_SHARES, alpha).ravel(),
+            mixed_share(own, self._foreign_shares, alpha).ravel(),
             alt_odds=terms[Term.ALT_ODDS],
             odds_variance=terms[Term.ODDS_VARIANCE],
             error_rate=terms[Term.ERROR_RATE],
@@ -111,12 +128,12 @@ class RobustModel(ReadModel):
         by_own = np.eye(3, self._own_shares)
         by_own[1, 3:] = np.tile(weights, 2) / 2
         by_own[1] /= 1 + weights.sum()
-        return np.kron(by_own, np.eye(3))
+        return np.kron(by_own, np.eye(len(self._foreign_shares)))
 
     def _stray_shares(self, parameters: Floats) -> Floats:
         """For each pair of genotypes."""
-        share = math.exp(parameters[1 + Term.STRAY_SHARE]) if self.imbalance else 0
-        shares: Floats = share * _IS_HOMOZYGOUS
+        share = math.exp(parameters[1 + Term.STRAY_SHARE]) if self._is_uneven else 0
+        shares: Floats = share * self._is_homozygous
         return shares
 
     def log_likelihoods(self, parameters: Floats) -> Floats:
@@ -146,10 +163,12 @@ class RobustModel(ReadModel):
             pulls = (mixing * moves[:, shape, None]).reshape(-1, len(cases))
             by_shaping += (pulls @ slope).reshape(by_shaping.shape)
         by_shaping *= to_log * (1 - strays)
-        by_ratio = cases[9:].reshape(2, len(weights), 3, cases.shape[1]).mean(axis=0)
-        by_weight = (by_ratio - regular[3:6]) * (to_log[3:6] / (1 + weights.sum()))
+        rows = len(self._foreign_shares)
+        by_ratio = cases[3 * rows :].reshape(2, len(weights), rows, cases.shape[1]).mean(axis=0)
+        het = slice(rows, 2 * rows)
+        by_weight = (by_ratio - regular[het]) * (to_log[het] / (1 + weights.sum()))
         slopes = [by_shaping[0], outliers * (1 - regular) / table, *by_shaping[1:]]
-        if self.imbalance:
+        if self._is_uneven:
             slopes += [by_strays * to_log, *by_weight]
         site = self._pairs.of_site
         return PairLikelihoods(
@@ -165,13 +184,15 @@ def lost_heterozygosity(nuisances: Floats) -> float:
     return float(weights @ (1 - 2 * _MINOR[: len(weights)]) ** 2 / (1 + weights.sum()))
 
 
-def robust_terms(nuisances: Floats) -> RobustTerms:
-    values, weights = np.exp(nuisances[: Term.WEIGHTS]).tolist(), nuisances[Term.WEIGHTS :]
-    return RobustTerms(
-        outlier_share=values[Term.OUTLIER_SHARE],
-        error_rate=values[Term.ERROR_RATE],
-        alt_odds=values[Term.ALT_ODDS],
-        log_odds_variance=values[Term.ODDS_VARIANCE],
-        imbalanced_share=weights.sum() / (1 + weights.sum()) if len(weights) else None,
-        alpha_variance=values[Term.ALPHA_VARIANCE] if len(weights) else None,
-    )
+def with_uneven_alpha(found: Contamination, nuisances: Floats, depth: Integers) -> Contamination:
+    """Where the contaminant's share varies between sites, it is highest at those where the person
+    has least DNA. The fit weighs sites otherwise than by their reads, so it may err either way."""
+    if len(nuisances) <= Term.ALPHA_VARIANCE:
+        return found
+    alpha, variance = found.estimate, math.exp(nuisances[Term.ALPHA_VARIANCE])
+    either_way = _BIAS_BY_VARIANCE * variance / (1 + variance)
+    # The variance is hard to see at low depth, and in sites that can pass for imbalanced ones.
+    unseen = _BIAS_BY_VARIANCE * max(unevenness(depth) ** 2, lost_heterozygosity(nuisances))
+    fall = math.hypot(alpha - found.ci_low, alpha * (1 - alpha) * either_way)
+    rise = found.ci_high * (1 - found.ci_high) * max(either_way, unseen)
+    return with_interval(alpha, max(alpha - fall, found.ci_low / 2), found.ci_high + rise)

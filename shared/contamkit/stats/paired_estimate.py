@@ -1,0 +1,122 @@
+"""A sample's contamination from a source that was sequenced too, from 0 to 1.
+
+This is the paired likelihood of Flickinger et al. (2015), with the two people's relationship in
+its prior and the robust model of the sample's reads.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from contamkit.arrays import Floats
+from contamkit.contract.records import Contamination
+from contamkit.contract.relationships import IDENTICAL, SHARING, Relationship
+from contamkit.genome.panel import Panel
+from contamkit.stats.contaminant_prior import ContaminantPrior, inheritance
+from contamkit.stats.intervals import variance_inflation, with_interval
+from contamkit.stats.mixture import (
+    QualityCounts,
+    count_log_likelihoods,
+    hardy_weinberg,
+    scaled_likelihoods,
+)
+from contamkit.stats.mixture_likelihood import Likelihood
+from contamkit.stats.mixture_search import Peak, Search
+from contamkit.stats.pair_likelihood import AlleleCounts, GenotypeLikelihoods
+from contamkit.stats.robust_model import RobustModel, with_uneven_alpha
+
+_ALPHAS = np.array([0, 0.005, 0.015, 0.04, *np.arange(1, 10) / 10, 0.96, 0.99, 1])
+_SITES_SCANNED = 2000
+_LEAST_LOG = -12
+# Falls in log-likelihood from the best relationship's.
+_WORTH_A_FIT, _PLAUSIBLE, _REFUTED = 8, 2.5, 7
+_NO_COORDINATES = np.zeros(0)
+
+
+@dataclass(frozen=True)
+class PairedFit:
+    contamination: Contamination
+    relationship: Relationship
+
+
+class SampleAndSource:
+    def __init__(
+        self, sample: AlleleCounts, source: AlleleCounts, panel: Panel, is_mutual: bool = False
+    ) -> None:
+        """With `is_mutual`, the source's own contaminant is the sample's person."""
+        self._sample, self._sites, self._is_uneven = sample, panel.sites, source.is_imbalanced
+        donor = GenotypeLikelihoods(source, panel)
+        self._covered = np.flatnonzero(sample.counts.any(axis=0))
+        self._own, self._foreign = sample.frequency(panel), donor.frequency
+        reads = donor.table.swapaxes(0, 1) if is_mutual else donor.given_own
+        reads = reads / (reads * hardy_weinberg(self._foreign)).sum(axis=-2, keepdims=True)
+        # At a few sites the source's reads are wrong, and say nothing of its DNA.
+        self._source_reads = IDENTICAL[0] + IDENTICAL[2] * reads
+        self._scanned = self._scan()
+
+    def _scan(self) -> Floats:
+        """Shape (alphas, relationships): rough log-likelihoods, from some of the sites."""
+        part = self._covered[:: len(self._covered) // _SITES_SCANNED or 1]
+        counts, sharing = self._sample.counts[:, part], np.array(list(SHARING.values()))
+        priors = hardy_weinberg(self._own[part])[:, None] * inheritance(self._foreign[part])
+        priors = (priors * self._source_reads[..., part]).reshape(3, 9, -1)
+        values = []
+        for alpha in _ALPHAS:
+            logs = count_log_likelihoods(counts, alpha, self._sample.error_rate)
+            log_scale, table = scaled_likelihoods(logs, _LEAST_LOG)
+            chances = sharing @ np.einsum("gs,kgs->ks", table, priors)
+            values.append(np.log(chances).sum(axis=1) + log_scale.sum())
+        return np.array(values)
+
+    @property
+    def rough_gain(self) -> float:
+        """In log-likelihood, of some contamination from this source over none."""
+        return float(self._scanned.max() - self._scanned[0].max())
+
+    def fit(self, expected: Relationship | None = None) -> PairedFit | None:
+        """An `expected` relationship stands unless the reads refute it. None if they are few."""
+        sample, covered = self._sample, self._covered
+        if not len(covered):
+            return None
+        counts = QualityCounts.at_one_rate(sample.counts[:, covered], sample.error_rate)
+        model = RobustModel(counts, sample.errors, sample.is_imbalanced, uneven=self._is_uneven)
+        peaks, sites = self._peaks(model, expected), self._sites[covered]
+        best = max(peaks.values(), key=lambda peak: peak.value)
+
+        def fall(peak: Peak) -> float:
+            values = (each.search.likelihood.site_values(each.at) for each in (best, peak))
+            return (best.value - peak.value) / variance_inflation(np.subtract(*values), sites)
+
+        falls = {name: 0.0 if peak is best else fall(peak) for name, peak in peaks.items()}
+        plausible = sorted(
+            (name for name in falls if falls[name] < _PLAUSIBLE), key=falls.__getitem__
+        )
+        if expected is not None and falls.get(expected, _REFUTED) < _REFUTED:
+            plausible = [expected]
+        fitted = [peaks[name].contamination(sites) for name in plausible]
+        if not (found := [each for each in fitted if each]) or len(found) < len(fitted):
+            return None
+        low, high = min(each.ci_low for each in found), max(each.ci_high for each in found)
+        whole = with_interval(found[0].estimate, low, high)
+        nuisances, depth = peaks[plausible[0]].at.nuisances, np.add(*counts.allele_counts())
+        return PairedFit(with_uneven_alpha(whole, nuisances, depth), plausible[0])
+
+    def _peaks(self, model: RobustModel, expected: Relationship | None) -> dict[Relationship, Peak]:
+        """Of the expected relationship, and of each that comes near the best so far."""
+        covered = self._covered
+        own, no_loadings = self._own[covered], np.zeros((len(covered), 0))
+        prior = ContaminantPrior(source_reads=self._source_reads, frequency=self._foreign)[covered]
+        plain = Likelihood(model, own, no_loadings, contaminant=prior)
+        left = {name: plain.under(model, replace(prior, relationship=name)) for name in SHARING}
+        row, column = np.unravel_index(self._scanned.argmax(), self._scanned.shape)
+        at = replace(plain.origin(), alpha=float(_ALPHAS[row]), nuisances=model.start())
+        name, peaks = expected or list(SHARING)[column], dict[Relationship, Peak]()
+        while True:
+            search = Search.within(left.pop(name), (_NO_COORDINATES, _NO_COORDINATES), True)
+            peaks[name] = search.climb(at)
+            best = max(peaks.values(), key=lambda peak: peak.value)
+            at, fitted = best.at, best.search.likelihood
+            values = {other: fitted.site_values(at, each).sum() for other, each in left.items()}
+            least = fitted.site_values(at).sum() - _WORTH_A_FIT
+            if not values or values[name := max(values, key=values.__getitem__)] < least:
+                return peaks
