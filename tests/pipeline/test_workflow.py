@@ -8,7 +8,7 @@ from collections import Counter
 import pysam
 import pytest
 
-from contamkit_prepare.simulate import GenomeSize, Sample, simulate_cohort
+from contamkit_prepare.simulate import Contaminant, GenomeSize, Sample, simulate_cohort
 from tests.cohort.cohorts import HOSTILE_NAMES, files_of, run_command, summary_of, write_sheet
 from tests.support.crams import Genome
 from tests.support.lanes import split_into_lanes
@@ -251,3 +251,17 @@ def test_precision_and_a_cram_without_its_fasta(nextflow, tmp_path):
         for name in ("clean", "mixed")
     )
     assert clean["reading"]["sites_read"] < mixed["reading"]["sites_read"] == 3000
+
+
+def test_a_ped_file_reaches_the_search_and_the_report(nextflow, tmp_path):
+    mixed = Sample("kid", 20, mother="mum", contaminants=(Contaminant(0.7, source="mum"),))
+    made = simulate_cohort([mixed, Sample("mum", 20)], tmp_path / "sim", size=GenomeSize(2000, 10))
+    rows = [{"sample": name, "bam": made.bam(name)} for name in made.truth]
+    (ped := tmp_path / "the family.ped").write_text("f kid 0 mum 2 0\n")
+    arguments = "--input", write_sheet(tmp_path / "s.csv", rows), "--panel", made.panel
+    run = nextflow.run(tmp_path, *arguments, "--ped", ped)
+    run_command("run", *arguments, "--ped", ped, "--outdir", tmp_path / "local")
+    for name in ("summary.tsv", "cohort/cohort.pairs.tsv"):
+        assert (run.outdir / name).read_text() == (tmp_path / "local" / name).read_text()
+    kid = summary_of(run.outdir)["kid"]
+    assert (kid["source"], float(kid["contamination"])) == ("mum", pytest.approx(0.7, abs=0.03))

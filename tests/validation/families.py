@@ -15,7 +15,7 @@ from tests.validation.people import chromosome_22, data, four_continents
 from tests.validation.trials import Accuracy, brief, contamkit, result_of, stored
 
 LINKED, GENOME = "chromosome 22", "genome"
-WITH_MOTHER = (0.005, 0.02, 0.05, 0.2, 0.5, 0.8, 0.95)
+WITH_MOTHER = (0.005, 0.02, 0.05, 0.2, 0.5, 0.65, 0.8, 0.95)
 TRIO_ALPHAS = (0.02, 0.05, 0.1, 0.2)
 CONTINENTS = ("EUR", "AFR", "EAS", "AMR")
 _STRANGERS_SHARE = 0.05

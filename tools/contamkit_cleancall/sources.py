@@ -14,7 +14,7 @@ from contamkit.contract.relationships import Relationship
 from contamkit.contract.warning_codes import WarningCode
 from contamkit.panels import Panel
 from contamkit.stats.cohort_comparison import Comparison, compare_samples
-from contamkit.stats.pair_likelihood import LEAST_ALPHA, AlleleCounts
+from contamkit.stats.pair_likelihood import LEAST_ALPHA, AlleleCounts, imbalance_of
 from contamkit.stats.source_findings import PairedEstimate
 from contamkit.stats.source_search import search_sites
 from contamkit.terminal import progress
@@ -93,8 +93,7 @@ def _contaminant(
     if not alpha.fraction:
         return Contaminant(alpha)
     if relationship is None and source is not None:
-        expected = pedigree.expected(member.name, source)
-        relationship = None if expected == "same_person" else expected
+        relationship = pedigree.source_relationship(member.name, source)
     return Contaminant(alpha, index.get(source, OUTSIDER), relationship or "unrelated")
 
 
@@ -116,8 +115,8 @@ def _compare(
     cohort: SampleSet, sites: Panel, alphas: Sequence[float], wanted: Collection[str]
 ) -> Comparison:
     def count(index: int, member: SampleReads) -> AlleleCounts:
-        evidence, is_tumour = member.evidence(sites), member.sample.tumour
-        return AlleleCounts.of(evidence, sites, alphas[index], is_imbalanced=is_tumour)
+        evidence, imbalance = member.evidence(sites), imbalance_of((), member.sample.tumour)
+        return AlleleCounts.of(evidence, sites, alphas[index], imbalance=imbalance)
 
     samples = []
     with progress("Looking for sources", len(cohort)) as advance:

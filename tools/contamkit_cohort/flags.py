@@ -21,7 +21,7 @@ def flags_of(
     """`shown` is the estimate that the verdict rests on."""
     if tools := sample.tools_that_saw_a_swap():
         yield "swap", f"The reads are not those of the genotyped person, by {' and '.join(tools)}."
-    stated, karyotype = sample.planned and sample.planned.sex, sample.karyotype()
+    stated, karyotype = sample.planned and sample.planned.sex, sample.own_karyotype()
     if stated and SEX_OF.get(karyotype, stated) != stated:
         yield "sex_mismatch", f"The sheet says {stated}, but the reads look {karyotype}."
     # The paired estimate rests on the same reads as the best of the sample's own.

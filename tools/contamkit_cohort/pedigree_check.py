@@ -32,7 +32,7 @@ def _of_child(
             yield pair.sample_a, f"{cause}, but their reads say: {found}."
     for role, person in pedigree.parents_of(child.sample).items():
         for name in pedigree.samples_of(person):
-            karyotype = cohort[name].karyotype()
+            karyotype = cohort[name].own_karyotype()
             if SEX_OF.get(karyotype, SEX_OF_ROLE[role]) != SEX_OF_ROLE[role]:
                 cause = f"{name} is declared the {role} of {child.sample}, but looks {karyotype}."
                 yield name, f"{cause} The mother and the father may be exchanged."

@@ -58,7 +58,7 @@ def make_plan(
     samples, problems = read_samplesheet(sheet, warnings.append)
     relatives: list[Relative] = []
     if settings.ped and not problems:
-        samples, relatives = with_ped(samples, settings.ped)
+        samples, relatives = with_ped(samples, settings.ped, warnings.append)
         warnings += (each for each in near_namesakes(samples) if each not in "".join(warnings))
     for message in warnings:
         show_warning(message)

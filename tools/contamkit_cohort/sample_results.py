@@ -69,9 +69,15 @@ class SampleResults:
     def karyotype(self) -> Karyotype | None:
         return next((each.karyotype for each in self.sex_findings() if each.karyotype), None)
 
+    def own_karyotype(self) -> Karyotype | None:
+        """None if the reads are mostly those of its source."""
+        paired = self.paired
+        is_outnumbered = paired and paired.is_named and paired.contamination.estimate > 0.5
+        return None if is_outnumbered else self.karyotype()
+
     def sex(self) -> Sex | None:
         """What the reads show; the sheet's word only where they leave it open."""
-        if karyotype := self.karyotype():
+        if karyotype := self.own_karyotype():
             return SEX_OF.get(karyotype)
         return self.planned.sex if self.planned else None
 

@@ -20,7 +20,7 @@ from contamkit.reads import Reads
 from contamkit.reads.matching import common_sites, in_unique, match, panel_for, sampled
 from contamkit.results import Provenance, input_names
 from contamkit.stats.cohort_comparison import compare_samples
-from contamkit.stats.pair_likelihood import SIGNS_OF_IMBALANCE, AlleleCounts, shown_alpha
+from contamkit.stats.pair_likelihood import AlleleCounts, imbalance_of, shown_alpha
 from contamkit.stats.source_search import search_sites
 from contamkit.threads import ordered_map, thread_count
 from contamkit_cohort.estimates import own_estimates
@@ -139,16 +139,13 @@ def _counts(
     except InputError as error:
         return str(error).replace(file, Path(file).name)
     alpha = shown_alpha(next((each.contamination for each in own_estimates(sample)), None))
-    is_imbalanced = "tumour" in sample.kinds() or any(
-        result.has_warning(code)
-        for result in sample.results.values()
-        for code in SIGNS_OF_IMBALANCE
-    )
+    codes = {each.code for result in sample.results.values() for each in result.warnings}
+    imbalance = imbalance_of(codes, "tumour" in sample.kinds())
     intended = contaminant = np.zeros(0)
     if (ancestry := sample.ancestry()) and ancestry.panel == panel.name:
         intended = np.array(ancestry.intended.coordinates)
         contaminant = np.array(ancestry.contaminant.coordinates)
-    return AlleleCounts.of(evidence, panel, alpha, intended, contaminant, is_imbalanced)
+    return AlleleCounts.of(evidence, panel, alpha, intended, contaminant, imbalance)
 
 
 def _warnings(left_out: dict[str, str], compared: int) -> list[ResultWarning]:

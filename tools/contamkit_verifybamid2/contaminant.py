@@ -32,7 +32,6 @@ _MOST_SITES = 25_000
 _LEAST_ALPHA, _LEAST_TO_RULE_OUT = 0.01, 0.025
 # Gains in log-likelihood. Strangers exceed `_CLEAR` at most once in e**_CLEAR samples.
 _WORTH_A_TEST, _BETTER, _PLAUSIBLE, _CLEAR, _RULED_OUT = 2, 2, 3, 5, 10
-_AS_MUCH = 0.9
 _TOLERANCE = 0.05
 _LINEAR_UP_TO = 0.1
 # Of alpha between sites, over its square. With more, a stranger could imitate a relative.
@@ -146,10 +145,8 @@ class _Test:
         distant = self._robust(ContaminantPrior("third_degree"))
         if self.gain(best, distant) <= _BETTER:
             return None
-        tumour = self._robust(ONE_STRANGER, imbalance=True)
-        # Half a parent's DNA is just like half a stranger's in a genome with one haplotype left.
-        is_as_mixed = tumour.at.alpha > _AS_MUCH * best.at.alpha
-        if self.gain(best, tumour) <= (-_CLEAR if is_as_mixed else _BETTER):
+        # That model has terms enough to imitate a relative, so a draw goes to the simpler one.
+        if self.gain(self._robust(ONE_STRANGER, imbalance=True), best) > _PLAUSIBLE:
             return None
         peaks += [self._robust(ContaminantPrior("second_degree")), distant]
         return self._likeliest("relative", peaks, gain)

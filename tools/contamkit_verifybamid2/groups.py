@@ -61,7 +61,7 @@ def _one_group(
             whole.mean_frequency[covered],
             whole.loadings[covered],
             genotypes,
-            whole.contaminant[covered],
+            whole.contaminant,
         )
         return replace(peak.search, likelihood=likelihood).holding(
             nuisances=at.nuisances, intended=at.intended, contaminant=at.contaminant

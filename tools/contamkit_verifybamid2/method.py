@@ -47,6 +47,7 @@ METHOD = Method(
                 "--panel": of_run("panel"),
                 "--genotypes": in_sheet(sample.genotypes),
                 "--unique": of_run("unique"),
+                "--relationship": sample.source_relationship,
             },
             settings=(settings.MODEL, settings.PCS, *READ_SETTINGS),
             is_autosomal=True,

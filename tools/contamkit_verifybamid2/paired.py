@@ -11,7 +11,7 @@ from contamkit.errors import InputError
 from contamkit.evidence import Evidence
 from contamkit.panels import Panel
 from contamkit.stats.cohort_comparison import paired_with
-from contamkit.stats.pair_likelihood import SIGNS_OF_IMBALANCE, AlleleCounts, shown_alpha
+from contamkit.stats.pair_likelihood import AlleleCounts, imbalance_of, shown_alpha
 from contamkit.stats.source_findings import SETTLED_BY_A_SOURCE
 from contamkit.stats.source_search import search_sites
 from contamkit_verifybamid2.estimate import MixtureEstimate
@@ -45,8 +45,6 @@ def _counts(evidence: Evidence, found: MixtureEstimate, sites: Panel) -> AlleleC
         np.array(each.coordinates if each else ())
         for each in (details.intended, details.contaminant)
     )
-    is_imbalanced = any(each.code in SIGNS_OF_IMBALANCE for each in found.warnings)
+    imbalance = imbalance_of([each.code for each in found.warnings])
     alpha = shown_alpha(details.freemix)
-    return AlleleCounts.of(
-        evidence.at(sites.sites), sites, alpha, intended, contaminant, is_imbalanced
-    )
+    return AlleleCounts.of(evidence.at(sites.sites), sites, alpha, intended, contaminant, imbalance)

@@ -91,6 +91,14 @@ class Pedigree:
         degrees = (name for name, least in _LEAST_KINSHIP.items() if kinship > least)
         return next(degrees, "unrelated")
 
+    def source_relationship(self, name: str, source: str) -> Relationship | None:
+        """As the sample's row states it, or else the pedigree. None if neither does."""
+        sample = self._samples.get(name)
+        if sample and sample.source_relationship and sample.source in (None, source):
+            return sample.source_relationship
+        expected = self.expected(name, source)
+        return None if expected in ("unrelated", "same_person") else expected
+
     def ancestors(self, name: str) -> set[str]:
         """As far back as relationships are expected."""
         return {line[-1] for line in self._lines(self.person(name)) if len(line) > 1}

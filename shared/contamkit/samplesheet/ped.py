@@ -1,7 +1,7 @@
 """--ped: a PED or FAM file, which gives the samples their parents."""
 
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,13 +10,14 @@ from contamkit.contract.sample import Sample, Sex
 from contamkit.errors import InputError
 from contamkit.files.delimited import BLANKS, DELIMITERS, heading_key, split_line
 from contamkit.files.encodings import require_legible
-from contamkit.files.kinds import refuse_other_kinds
+from contamkit.files.kinds import Kind, refuse_other_kinds
 from contamkit.files.text import numbered_lines
 from contamkit.samplesheet.parentage import pedigree_faults
 from contamkit.samplesheet.rows import BLANK_CELLS, sex_named
 from contamkit.samplesheet.tables import MOST_SAMPLES
 
 _LAYOUT = "family, person, father, mother and sex"
+_KINDS = Kind.PLINK_FAM, Kind.PLINK_PED, Kind.PLINK_PSAM
 _PLACES = {"name": 1, "father": 2, "mother": 3, "sex": 4}
 _HEADINGS = {
     "name": "iid indid individualid individual sampleid sample personid person id",
@@ -38,13 +39,18 @@ class _Row:
     sex: Sex | None
 
 
-def with_ped(samples: Sequence[Sample], path: Path) -> tuple[list[Sample], list[Relative]]:
+def with_ped(
+    samples: Sequence[Sample], path: Path, warn: Callable[[str], None]
+) -> tuple[list[Sample], list[Relative]]:
     """The samples with their parents and sexes, and their ancestors who are no sample."""
     rows = _read(path)
     named = [each.sample if each.sample in rows else each.patient for each in samples]
     if rows.keys().isdisjoint(named):
         cause = f"names none of the sheet's samples or patients. Its first is {next(iter(rows))!r}"
         raise InputError(f"{cause}; the second column must hold the names.", path)
+    if absent := [at.sample for at, name in zip(samples, named, strict=True) if name not in rows]:
+        count = f"{len(absent)} of the {len(samples)} samples"
+        warn(f"{path.name}: it has no line for {count}, such as {absent[0]!r}.")
     samples = [
         _completed(sample, rows[name], path) if name is not None and name in rows else sample
         for sample, name in zip(samples, named, strict=True)
@@ -74,7 +80,7 @@ def _completed(sample: Sample, row: _Row, path: Path) -> Sample:
 
 
 def _read(path: Path) -> dict[str, _Row]:
-    refuse_other_kinds(path, f"a PED or FAM file, with the columns {_LAYOUT}")
+    refuse_other_kinds(path, f"a PED or FAM file, with the columns {_LAYOUT}", _KINDS)
     rows: dict[str, _Row] = {}
     for line, cells in _cells(path):
         name = cells["name"]
@@ -101,21 +107,25 @@ def _read(path: Path) -> dict[str, _Row]:
 
 
 def _cells(path: Path) -> Iterator[tuple[int, dict[str, str]]]:
-    places = _PLACES
+    places, title = _PLACES, None
     for number, whole in numbered_lines(path):
         line = unicodedata.normalize("NFC", whole[:_LINE_START])
         splits = (split_line(line, mark) for mark in (*DELIMITERS, BLANKS) if mark in line)
         cells = next((each for each in splits if len(each) > places["mother"]), None)
         cells = cells or split_line(line, BLANKS)
         if header := _header(cells) or _header(split_line(line, BLANKS)):
-            places = header
+            places, title = header, None
         elif any(cells) and not cells[0].startswith("#"):
             if len(cells) <= max(places[role] for role in ROLES) or not cells[places["name"]]:
-                raise InputError(f"lacks some of the columns {_LAYOUT}.", path, number)
-            yield (
-                number,
-                {"sex": "", **{key: cells[at] for key, at in places.items() if at < len(cells)}},
-            )
+                title = title or number
+            elif title:
+                break
+            else:
+                named = {key: cells[at] for key, at in places.items() if at < len(cells)}
+                yield number, {"sex": "", **named}
+    # A short line is a title only if a header follows it.
+    if title:
+        raise InputError(f"lacks some of the columns {_LAYOUT}.", path, title)
 
 
 def _header(cells: list[str]) -> dict[str, int] | None:

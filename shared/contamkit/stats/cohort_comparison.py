@@ -107,8 +107,8 @@ class _Work:
         return SampleAndSource(samples[number], samples[source], self.cohort.panel, is_mutual)
 
     def _fit(self, number: int, source: int, pair: SampleAndSource) -> PairedFit | None:
-        expected = self._pedigree.expected(self.cohort.names[number], self.cohort.names[source])
-        return pair.fit(None if expected in ("unrelated", "same_person") else expected)
+        names = self.cohort.names
+        return pair.fit(self._pedigree.source_relationship(names[number], names[source]))
 
     def is_contaminated(self, number: int) -> bool:
         found = self._suspects[number][1].contamination if number in self._suspects else None

@@ -1,11 +1,11 @@
 """The contaminant's genotype, given the intended person's, for a stranger, kin or a pool."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from contamkit.arrays import Floats, Integers, Mask
+from contamkit.arrays import Floats
 from contamkit.contract.relationships import SHARING, Relationship
 from contamkit.stats.mixture import hardy_weinberg, hardy_weinberg_slopes
 
@@ -22,16 +22,11 @@ def inheritance(frequency: Floats) -> Floats:
     return table
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class ContaminantPrior:
     relationship: Relationship = "unrelated"
     people: int = 1
     """Several are strangers in equal shares, whose ALT alleles are counted together."""
-    source_reads: Floats | None = None
-    """Shape (3, sites): the likelihood of the source's own reads, if it was sequenced. If those
-    hold the intended person's DNA, there is one such for each of that person's genotypes."""
-    frequency: Floats | None = None
-    """Of its ALT alleles, where no PC coordinates are to be fitted for it."""
 
     @property
     def is_one_stranger(self) -> bool:
@@ -43,32 +38,19 @@ class ContaminantPrior:
         none, one, _ = SHARING[self.relationship]
         return none + one / 2
 
-    def __getitem__(self, chosen: Mask | Integers | slice) -> "ContaminantPrior":
-        reads, frequency = self.source_reads, self.frequency
-        return replace(
-            self,
-            source_reads=None if reads is None else reads[..., chosen],
-            frequency=None if frequency is None else frequency[chosen],
-        )
-
     def chances(self, frequency: Floats) -> tuple[Floats, Floats]:
         """Shape (intended genotypes, ALT copies, sites), and their slopes in the frequency.
 
         For strangers the first axis has one row, which serves all three genotypes.
         """
-        frequency = frequency if self.frequency is None else self.frequency
         if self.people > 1:
             return _pooled(frequency, 2 * self.people)
         slopes = hardy_weinberg_slopes(frequency)[None]
         if self.relationship == "unrelated":
-            chances = hardy_weinberg(frequency)[None]
-        else:
-            sharing = SHARING[self.relationship]
-            chances = np.tensordot(sharing, inheritance(frequency), 1)
-            slopes = sharing[0] * slopes + sharing[1] * _SLOPE_SHARING_ONE
-        if self.source_reads is None:
-            return chances, slopes
-        return chances * self.source_reads, slopes * self.source_reads
+            return hardy_weinberg(frequency)[None], slopes
+        sharing = SHARING[self.relationship]
+        chances = np.tensordot(sharing, inheritance(frequency), 1)
+        return chances, sharing[0] * slopes + sharing[1] * _SLOPE_SHARING_ONE
 
 
 ONE_STRANGER = ContaminantPrior()

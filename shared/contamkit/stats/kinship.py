@@ -24,6 +24,9 @@ _CANDIDATES: dict[PairRelationship, IbdSharing] = {
     "same_person": IDENTICAL,
 }
 _RULED_OUT = math.log(1000)
+# Siblings' sharing differs between stretches of the genome. That looks like linkage, but it is
+# itself evidence against those who share alike everywhere.
+_SHARING_EVENLY, _MOST_INFLATION = ("parent_child", "same_person"), 10
 _TOLERANCE = 0.01
 _MOST_DRIFT = 0.2
 # Siblings share no allele at a quarter of the sites, and a parent and child at none.
@@ -98,6 +101,8 @@ def fit_kinship(reads: Floats, priors: Floats, sites: Sites) -> Kinship:
     def is_ruled_out(name: PairRelationship) -> bool:
         ratios = logs[best] - logs[name]
         fall = float(ratios.sum())
+        if fall > _RULED_OUT * _MOST_INFLATION and name in _SHARING_EVENLY:
+            return True
         return fall > _RULED_OUT and fall > _RULED_OUT * variance_inflation(ratios, sites)
 
     ruled_out, sharing = set(filter(is_ruled_out, logs)), _likeliest(by_sharing, _CANDIDATES[best])

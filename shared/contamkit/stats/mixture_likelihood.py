@@ -72,7 +72,7 @@ class Likelihood:
         """Over some of the sites, whose reads `model` holds."""
         known = None if self.known_genotypes is None else self.known_genotypes[:, chosen]
         frequency, loadings = self.mean_frequency[chosen], self.loadings[chosen]
-        return Likelihood(model, frequency, loadings, known, self.contaminant[chosen])
+        return Likelihood(model, frequency, loadings, known, self.contaminant)
 
     def under(self, model: ReadModel, contaminant: ContaminantPrior | None = None) -> "Likelihood":
         """The same sites, with another model of the reads or of the contaminant."""
@@ -85,10 +85,7 @@ class Likelihood:
     @property
     def can_tell_majority(self) -> bool:
         """Whether the contaminant may be the majority: else the two people are interchangeable."""
-        prior = self.contaminant
-        return (
-            self.known_genotypes is not None or prior.source_reads is not None or prior.people > 1
-        )
+        return self.known_genotypes is not None or self.contaminant.people > 1
 
     def unflatten(self, flat: Floats) -> Parameters:
         """A vector without the contaminant's coordinates means equal ancestry."""
@@ -124,13 +121,15 @@ class Likelihood:
         chances, slope = self.contaminant.chances(frequency)
         return chances, slope * _is_free(frequency)
 
+    def _new_priors(self, at: Parameters) -> tuple[Floats, Floats, Floats, Floats]:
+        return *self._intended_prior(at.intended), *self._contaminant_prior(at.contaminant)
+
     def _priors(self, at: Parameters) -> tuple[Floats, Floats, Floats, Floats]:
         """Kept between calls: a search that holds the coordinates leaves them as they are."""
         coordinates = np.concatenate([at.intended, at.contaminant])
         if self._last_priors is None or not np.array_equal(self._last_priors[0], coordinates):
             self._last_priors = None
-            priors = *self._intended_prior(at.intended), *self._contaminant_prior(at.contaminant)
-            self._last_priors = coordinates, priors
+            self._last_priors = coordinates, self._new_priors(at)
         return self._last_priors[1]
 
     def _pairs(self, read_parameters: Floats) -> PairLikelihoods:

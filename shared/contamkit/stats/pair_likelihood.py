@@ -4,10 +4,11 @@ The paper takes the two people for strangers. Here they may be kin too: otherwis
 sibling, who shares its alleles, would pass for its contaminant.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
+from typing import Literal
 
 import numpy as np
 
@@ -32,11 +33,8 @@ from contamkit.stats.mixture import (
 LEAST_ALPHA = 0.005
 """A sample with less counts as clean."""
 
-SIGNS_OF_IMBALANCE = (
-    WarningCode.ALLELIC_IMBALANCE,
-    WarningCode.POSSIBLE_IMBALANCE,
-    WarningCode.POOR_FIT,
-)
+Imbalance = Literal["shown", "possible"] | None
+"""Whether heterozygous sites stray from one half, as a tumour's do."""
 
 _MOST_ALPHA = 0.95
 _CLOSE_KIN = [SHARING[name] for name in FIRST_DEGREE]
@@ -63,8 +61,7 @@ class AlleleCounts:
     contaminant: Floats
     errors: SiteErrors
     """As the robust model takes them."""
-    is_imbalanced: bool = False
-    """Whether its heterozygous sites may stray from one half, as a tumour's do."""
+    imbalance: Imbalance = None
 
     @staticmethod
     def of(
@@ -73,7 +70,7 @@ class AlleleCounts:
         alpha: float,
         intended: Floats = _PANEL_MEAN,
         contaminant: Floats = _PANEL_MEAN,
-        is_imbalanced: bool = False,
+        imbalance: Imbalance = None,
     ) -> "AlleleCounts":
         errors = fit_errors(evidence, panel)
         undamaged, error_rate = errors.without_damage(evidence, panel), errors.cautious_rate
@@ -84,13 +81,19 @@ class AlleleCounts:
         rates = site_errors(replace(plain, other=third), errors.measured)
         people = intended, contaminant
         return AlleleCounts(
-            evidence.sample, _thinned(counts), error_rate, alpha, *people, rates, is_imbalanced
+            evidence.sample, _thinned(counts), error_rate, alpha, *people, rates, imbalance
         )
 
     def frequency(self, panel: Panel, of_contaminant: bool = False) -> Floats:
         frequency = panel.frequency_at(self.contaminant if of_contaminant else self.intended)
         clipped: Floats = np.clip(frequency, _LEAST_FREQUENCY, 1 - _LEAST_FREQUENCY)
         return clipped
+
+
+def imbalance_of(warnings: Collection[str], is_tumour: bool = False) -> Imbalance:
+    if is_tumour or WarningCode.ALLELIC_IMBALANCE in warnings or WarningCode.POOR_FIT in warnings:
+        return "shown"
+    return "possible" if WarningCode.POSSIBLE_IMBALANCE in warnings else None
 
 
 def shown_alpha(found: Contamination | None) -> float:

@@ -5,6 +5,7 @@ its prior and the robust model of the sample's reads.
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -14,14 +15,15 @@ from contamkit.contract.relationships import IDENTICAL, SHARING, Relationship
 from contamkit.genome.panel import Panel
 from contamkit.stats.contaminant_prior import ContaminantPrior, inheritance
 from contamkit.stats.intervals import variance_inflation, with_interval
+from contamkit.stats.known_source import MOST_DEVIATIONS, KnownSourceLikelihood
 from contamkit.stats.mixture import (
     QualityCounts,
     count_log_likelihoods,
     hardy_weinberg,
     scaled_likelihoods,
 )
-from contamkit.stats.mixture_likelihood import Likelihood
 from contamkit.stats.mixture_search import Peak, Search
+from contamkit.stats.optimise import Point
 from contamkit.stats.pair_likelihood import AlleleCounts, GenotypeLikelihoods
 from contamkit.stats.robust_model import RobustModel, with_uneven_alpha
 
@@ -30,7 +32,6 @@ _SITES_SCANNED = 2000
 _LEAST_LOG = -12
 # Falls in log-likelihood from the best relationship's.
 _WORTH_A_FIT, _PLAUSIBLE, _REFUTED = 8, 2.5, 7
-_NO_COORDINATES = np.zeros(0)
 
 
 @dataclass(frozen=True)
@@ -44,23 +45,25 @@ class SampleAndSource:
         self, sample: AlleleCounts, source: AlleleCounts, panel: Panel, is_mutual: bool = False
     ) -> None:
         """With `is_mutual`, the source's own contaminant is the sample's person."""
-        self._sample, self._sites, self._is_uneven = sample, panel.sites, source.is_imbalanced
+        self._sample, self._sites, self._is_uneven = sample, panel.sites, bool(source.imbalance)
         donor = GenotypeLikelihoods(source, panel)
         self._covered = np.flatnonzero(sample.counts.any(axis=0))
-        self._own, self._foreign = sample.frequency(panel), donor.frequency
+        self._own = sample.frequency(panel)[self._covered]
         reads = donor.table.swapaxes(0, 1) if is_mutual else donor.given_own
-        reads = reads / (reads * hardy_weinberg(self._foreign)).sum(axis=-2, keepdims=True)
+        reads = reads / (reads * hardy_weinberg(donor.frequency)).sum(axis=-2, keepdims=True)
         # At a few sites the source's reads are wrong, and say nothing of its DNA.
-        self._source_reads = IDENTICAL[0] + IDENTICAL[2] * reads
-        self._scanned = self._scan()
+        reads = IDENTICAL[0] + IDENTICAL[2] * reads[..., self._covered]
+        self._source_genotypes = reads * hardy_weinberg(donor.frequency[self._covered])
+        loadings = np.zeros((len(panel), 0)) if panel.loadings is None else panel.loadings
+        self._loadings = loadings[self._covered, : len(sample.intended)]
 
-    def _scan(self) -> Floats:
+    @cached_property
+    def _scanned(self) -> Floats:
         """Shape (alphas, relationships): rough log-likelihoods, from some of the sites."""
-        part = self._covered[:: len(self._covered) // _SITES_SCANNED or 1]
-        counts, sharing = self._sample.counts[:, part], np.array(list(SHARING.values()))
-        priors = hardy_weinberg(self._own[part])[:, None] * inheritance(self._foreign[part])
-        priors = (priors * self._source_reads[..., part]).reshape(3, 9, -1)
-        values = []
+        part = slice(None, None, len(self._covered) // _SITES_SCANNED or 1)
+        counts, sharing = self._sample.counts[:, self._covered[part]], np.array([*SHARING.values()])
+        priors = inheritance(self._own[part]).swapaxes(1, 2) * self._source_genotypes[..., part]
+        priors, values = priors.reshape(3, 9, -1), []
         for alpha in _ALPHAS:
             logs = count_log_likelihoods(counts, alpha, self._sample.error_rate)
             log_scale, table = scaled_likelihoods(logs, _LEAST_LOG)
@@ -79,7 +82,7 @@ class SampleAndSource:
         if not len(covered):
             return None
         counts = QualityCounts.at_one_rate(sample.counts[:, covered], sample.error_rate)
-        model = RobustModel(counts, sample.errors, sample.is_imbalanced, uneven=self._is_uneven)
+        model = RobustModel(counts, sample.errors, bool(sample.imbalance), uneven=self._is_uneven)
         peaks, sites = self._peaks(model, expected), self._sites[covered]
         best = max(peaks.values(), key=lambda peak: peak.value)
 
@@ -89,7 +92,8 @@ class SampleAndSource:
 
         falls = {name: 0.0 if peak is best else fall(peak) for name, peak in peaks.items()}
         plausible = sorted(
-            (name for name in falls if falls[name] < _PLAUSIBLE), key=falls.__getitem__
+            (name for name in falls if falls[name] < _PLAUSIBLE),
+            key=lambda name: (name != "unrelated", falls[name]),
         )
         if expected is not None and falls.get(expected, _REFUTED) < _REFUTED:
             plausible = [expected]
@@ -103,20 +107,27 @@ class SampleAndSource:
 
     def _peaks(self, model: RobustModel, expected: Relationship | None) -> dict[Relationship, Peak]:
         """Of the expected relationship, and of each that comes near the best so far."""
-        covered = self._covered
-        own, no_loadings = self._own[covered], np.zeros((len(covered), 0))
-        prior = ContaminantPrior(source_reads=self._source_reads, frequency=self._foreign)[covered]
-        plain = Likelihood(model, own, no_loadings, contaminant=prior)
-        left = {name: plain.under(model, replace(prior, relationship=name)) for name in SHARING}
         row, column = np.unravel_index(self._scanned.argmax(), self._scanned.shape)
-        at = replace(plain.origin(), alpha=float(_ALPHAS[row]), nuisances=model.start())
+        given = model, self._own, self._loadings
+        left = {
+            name: KnownSourceLikelihood(*given, ContaminantPrior(name), self._source_genotypes)
+            for name in SHARING
+        }
+        most = np.full(left["unrelated"].components, float(MOST_DEVIATIONS))
+        at = replace(left["unrelated"].origin(), alpha=float(_ALPHAS[row]), nuisances=model.start())
         name, peaks = expected or list(SHARING)[column], dict[Relationship, Peak]()
         while True:
-            search = Search.within(left.pop(name), (_NO_COORDINATES, _NO_COORDINATES), True)
+            search = Search.within(left.pop(name), (-most, most), equal_ancestry=True)
             peaks[name] = search.climb(at)
             best = max(peaks.values(), key=lambda peak: peak.value)
-            at, fitted = best.at, best.search.likelihood
-            values = {other: fitted.site_values(at, each).sum() for other, each in left.items()}
-            least = fitted.site_values(at).sum() - _WORTH_A_FIT
-            if not values or values[name := max(values, key=values.__getitem__)] < least:
+            at, flat = best.at, best.point.parameters
+            values = {other: _with_alpha_refitted(each(flat)) for other, each in left.items()}
+            name = max(values, key=values.__getitem__, default=name)
+            if not values or values[name] < best.value - _WORTH_A_FIT:
                 return peaks
+
+
+def _with_alpha_refitted(point: Point) -> float:
+    """Closer kin need more DNA to show the same reads. Far from the peak a step of Newton's
+    foretells too little of the gain, so that is doubled."""
+    return point.value + float(point.gradient[0] ** 2 / max(point.information[0, 0], 1e-9))

@@ -72,7 +72,7 @@ def as_related(
     expected = pedigree.expected(one, other)
     # A tumour's lost alleles make its parents look like its siblings.
     is_excused = kinship.relationship == "sibling" and any(
-        cohort.samples[at].is_imbalanced for at in pair
+        cohort.samples[at].imbalance == "shown" for at in pair
     )
     return RelatedPair(
         sample_a=one,
