@@ -211,3 +211,15 @@ def test_inbreeding_does_not_pass_a_shallow_mixture_as_clean():
     )
     assert found.contamination.estimate < 0.01 < 0.05 < found.contamination.ci_high
     assert codes(found) == {"few_heterozygotes"}
+
+
+@pytest.mark.parametrize("alpha", [0.28, 0.31, 0.34, 0.38])
+def test_the_search_under_imbalance_avoids_the_false_peak_at_one_half(alpha):
+    random = np.random.default_rng(1)
+    panel = random_panel(random, 5000)
+    own, other = (draw_genotypes(random, panel.frequency) for _ in range(2))
+    reads = draw_evidence(random, panel, ((1 - alpha) * own + alpha * other) / 2, 30)
+    likelihood = likelihood_of(reads, panel, "imbalance")
+    start = replace(likelihood.origin(), nuisances=likelihood.model.start())
+    fit = fit_contamination(likelihood, panel.sites, coordinate_box(panel, 0), start)
+    assert fit.chosen.at.alpha == pytest.approx(alpha, abs=0.03)

@@ -17,6 +17,8 @@ Box = tuple[Floats, Floats]
 
 # Deep data have false peaks at half and twice the truth, so the grid is fine on a log scale.
 _LOW_ALPHAS = np.concatenate([[0], np.geomspace(2e-4, 0.3, 36), [0.35, 0.4, 0.45, 0.48]])
+# With imbalance there is a false peak near one half, so the coarse grid needs points below it.
+_FEW_ALPHAS = np.union1d(_LOW_ALPHAS[::5], [0.3, 0.35, 0.4])
 _DEEP = 50
 _SITES_SCANNED = 2500
 _PROFILE_TOLERANCE = 2e-3
@@ -71,7 +73,7 @@ class Search:
         # Among many bounded terms a search can stall, as one of them creeps up to its bound.
         for _ in range(_MOST_RESTARTS if self.likelihood.model.nuisances else 0):
             last = point
-            point = maximise(self.likelihood, last.parameters, *self.bounds(), tolerance)
+            point = maximise(self.likelihood, last, *self.bounds(), tolerance)
             if point.value < last.value + tolerance:
                 break
         return Peak(self, self.likelihood.unflatten(point.parameters), point)
@@ -81,7 +83,7 @@ class Search:
         sparse = self.likelihood.every(len(self.likelihood.mean_frequency) // _SITES_SCANNED or 1)
         counts = sparse.model.counts.counts
         is_deep = counts.sum() > _DEEP * counts.shape[1]
-        alphas = _LOW_ALPHAS if is_deep else _LOW_ALPHAS[::5]
+        alphas = _LOW_ALPHAS if is_deep else _FEW_ALPHAS
         if self.likelihood.can_tell_majority:
             alphas = np.concatenate([alphas, 1 - alphas[::-1]])
         first = int(np.argmax(sparse.scan(start, alphas)))

@@ -49,13 +49,13 @@ class Point:
 
 def maximise(
     evaluate: Callable[[Floats], Point],
-    start: Floats,
+    start: Floats | Point,
     lower: Floats,
     upper: Floats,
     tolerance: float = 1e-5,
 ) -> Point:
     """Climb until less than `tolerance` is left to gain. Equal bounds hold a parameter fixed."""
-    point = evaluate(np.clip(start, lower, upper))
+    point = start if isinstance(start, Point) else evaluate(np.clip(start, lower, upper))
     # A parameter that the data say nothing of must not make the steps singular.
     ridge = np.diag(1 / np.maximum(upper - lower, 1e-12) ** 2)
     curvature, is_fresh = point.information + ridge, True
