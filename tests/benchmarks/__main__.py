@@ -1,6 +1,6 @@
 """Prints the figures of docs/performance.md: median time, CPU time and peak memory.
 
-The inputs are made from a seed, and kept in ~/.cache/contamkit-bench (about 4 GB).
+The inputs are made from a seed, and kept in ~/.cache/contamkit-bench (about 8 GB).
 """
 
 import argparse
@@ -18,10 +18,11 @@ from tests.benchmarks import (
     libraries,
     mappability,
     reading,
+    vcf_only,
 )
 from tests.support.parts import chosen_parts
 
-MODULES = (reading, estimators, contest, mappability, cleancall, cohort, libraries)
+MODULES = (reading, estimators, contest, mappability, cleancall, cohort, vcf_only, libraries)
 PEERS = ("samtools", "bcftools", "bowtie")
 
 

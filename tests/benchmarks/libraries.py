@@ -29,7 +29,7 @@ JOBS = {
         "from scipy.special import stdtrit\nfor n in range(1, 21): stdtrit(n, 0.975)",
     ),
     "20 chi-square tests": (
-        "for n in range(1, 21): intervals._exceeds_chance(2.0, n)",
+        "for n in range(1, 21): intervals.chi_square_z(2.0, n) > 2.5",
         "from scipy.special import chdtrc\nfor n in range(1, 21): chdtrc(n, 2.0 * n) < 0.0062",
     ),
     "10 likelihood intervals": (

@@ -23,7 +23,7 @@ NOT_SETTINGS = {
     *("--bam", "--pileup", "--index", "--fasta", "--panel", "--x-panel", "--unique", "--targets"),
     *("--genotypes", "--genotypes-sample", "--normal", "--normal-index", "--input", "--evidence"),
     *("--alpha-from", "--alpha-column", "--source-column", "--skip-unreadable"),
-    "--no-source-search",
+    *("--no-source-search", "--vcf", "--prefixes"),
     # A run takes these from the sheet, when it compares the samples.
     *("--source", "--relationship"),
     # For sites that are found in the reads, and a run always gives a panel.

@@ -20,6 +20,7 @@ ROOT = Path(__file__).parents[2]
 PINNED = Path(__file__).with_name("interface.txt")
 LIBRARY_NAMES = {
     "contamkit.reads": ["Reads"],
+    "contamkit.reads.calls": ["VariantCalls"],
     "contamkit.pileups.evidence_file": ["read_evidence"],
     "contamkit.panels": ["Panel", "load_panel"],
     "contamkit.results": ["AnyResult", "Contamination"],

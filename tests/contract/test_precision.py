@@ -142,7 +142,9 @@ def test_a_run_reads_in_full_what_does_not_clearly_pass(genome, contamkit, tmp_p
     assert [row["verdict"] for row in part.values()] == ["pass", "contaminated", "pass"]
     assert part["mixed"]["source"] == "clean"
     for name in ("mixed", "near"):
-        assert part[name]["contamination"] == whole[name]["contamination"]
+        file = f"samples/{name}/{name}.verifybamid2.json"
+        one, other = (json.loads((tmp_path / at / file).read_text()) for at in ("part", "whole"))
+        assert one["contamination"] == other["contamination"]
     assert read_in_part("part", rows[:3], "--precision", 0.005, "--threshold", 0.1) == {
         "clean",
         "near",

@@ -76,9 +76,9 @@ def test_each_kind_is_named(contamkit, folder, monkeypatch, role):
         assert re.search(pattern, outcome.stderr), outcome.stderr
 
 
-def test_a_vcf_is_no_sheet_and_plinks_prefix_no_panel(contamkit, folder, monkeypatch):
+def test_a_vcf_of_sites_is_no_sheet_and_plinks_prefix_no_panel(contamkit, folder, monkeypatch):
     monkeypatch.chdir(folder)
-    assert "is a VCF. Give a samplesheet" in contamkit("plan", "--input", "snp.vcf.gz").stderr
+    assert "is a sites-only VCF" in contamkit("plan", "--input", "snp.vcf.gz").stderr
     assert "prefix of PLINK's files" in contamkit(*ROLES["panel"].split(), "x").stderr
     assert dropin.main(["--PileupFile", "good.bed", "--SVDPrefix", "x"]) == 1
 

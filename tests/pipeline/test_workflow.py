@@ -10,6 +10,7 @@ import pytest
 
 from contamkit_prepare.simulate import Contaminant, GenomeSize, Sample, simulate_cohort
 from tests.cohort.cohorts import HOSTILE_NAMES, files_of, run_command, summary_of, write_sheet
+from tests.support.callers import call_variants
 from tests.support.crams import Genome
 from tests.support.lanes import split_into_lanes
 
@@ -265,3 +266,33 @@ def test_a_ped_file_reaches_the_search_and_the_report(nextflow, tmp_path):
         assert (run.outdir / name).read_text() == (tmp_path / "local" / name).read_text()
     kid = summary_of(run.outdir)["kid"]
     assert (kid["source"], float(kid["contamination"])) == ("mum", pytest.approx(0.7, abs=0.03))
+
+
+def test_a_joint_vcf_is_read_once(nextflow, simulated, tmp_path):
+    folder, clean, mixed = simulated
+    joint = call_variants(
+        "bcftools", folder / "reference.fa", [clean, mixed], tmp_path / "joint.vcf"
+    )
+    (tmp_path / "cut.vcf").write_text("##fileformat=VCFv4.2\n")
+    rows = [{"sample": name, "vcf": joint.name} for name in (clean.stem, mixed.stem, "it's absent")]
+    rows += [
+        {"sample": "cut", "vcf": "cut.vcf"},
+        {"sample": "both", "bam": clean, "vcf": "gone.vcf"},
+    ]
+    arguments = "--input", write_sheet(tmp_path / "s.csv", rows), "--panel", folder / "panel"
+    run = nextflow.run(tmp_path, *arguments, parser="v2")
+    run_command("run", *arguments, "--outdir", tmp_path / "local")
+    assert Counter(task["step"] for task in run.tasks)["pileupvcf"] == 2
+    found, expected = summary_of(run.outdir), summary_of(tmp_path / "local")
+    for summary in (found, expected):
+        assert "has no sample" in summary["it's absent"].pop("reason")
+        assert "is not a VCF" in summary["cut"].pop("reason")
+    assert found == expected
+    assert (found[mixed.stem]["verdict"], found["both"]["flags"]) == ("contaminated", "duplicate")
+    assert files_of(run.outdir, "samples/*/*.evidence") == files_of(
+        tmp_path / "local", "samples/*/*.evidence"
+    )
+
+    (stubs := tmp_path / "stubs").mkdir()
+    run = nextflow.run(stubs, "--input", joint, "--panel", folder / "panel", "-stub-run")
+    assert Counter(task["step"] for task in run.tasks)["verifybamid2"] == 2

@@ -5,6 +5,7 @@ import pysam
 
 from contamkit.arrays import BASES, offsets_of
 from contamkit.evidence import Evidence, plain_observations
+from contamkit.files.htslib import quiet_htslib
 
 TRIO = "trio/ashk-trio.vcf.gz"
 PED = "trio/ashk-trio.ped"
@@ -14,7 +15,7 @@ SON, FATHER, MOTHER = "HG002", "HG003", "HG004"
 
 def trio_depths(path, panel):
     """The panel's sites that the VCF has, and each person's REF and ALT depths there."""
-    with pysam.VariantFile(path) as vcf:
+    with quiet_htslib(), pysam.VariantFile(path) as vcf:
         found = {
             (record.chrom, record.pos, *record.alleles): [
                 at["AD"] for at in record.samples.values()

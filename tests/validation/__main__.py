@@ -27,6 +27,7 @@ from tests.validation import (
     people,
     real_reads,
     sources,
+    vcf_only,
     verifybamid2,
     xcontam,
 )
@@ -43,6 +44,7 @@ MODULES = (
     cleancall,
     sources,
     families,
+    vcf_only,
     libraries,
     molecules,
     genotypes,

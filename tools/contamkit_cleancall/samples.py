@@ -144,6 +144,9 @@ def open_samples(
         )
 
     for sample in samples:
+        if sample.vcf:
+            cause = f"{sample.sample!r} has only a VCF, and calling needs reads."
+            problems.append(Problem(row=sample.row, message=cause))
         if not (sample.has_alignment or sample.pileup):
             continue
         if sample.sample not in stand_ins and sample.id in damaged:

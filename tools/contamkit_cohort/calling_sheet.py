@@ -19,7 +19,11 @@ def calling_sheet_text(
     import pandas
 
     pairs = zip(gathered.samples, result.details.samples, strict=True)
-    readable = [(sample, row) for sample, row in pairs if not sample.is_lost]
+    readable = [
+        (sample, row)
+        for sample, row in pairs
+        if not sample.is_lost and not (sample.planned and sample.planned.vcf)
+    ]
     names, rows = {row.sample for _, row in readable}, []
     for sample, row in readable:
         reads, stated = Path(sample.reads_file(sheet)), sample.planned and sample.planned.alpha

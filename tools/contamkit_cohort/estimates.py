@@ -78,7 +78,7 @@ def ranked_estimates(sample: SampleResults) -> list[MethodEstimate]:
     """The paired estimate comes first, where the sample has a source."""
     paired = sample.paired if sample.paired and not sample.paired.is_refuted else None
     is_named = paired is not None and paired.is_named
-    own = own_estimates(sample, sample.has_unseen_parent and not is_named)
+    own = own_estimates(sample, sample.may_hold_kin and not is_named)
     if paired is None:
         return own
     best = next((each.contamination for each in own[:1] if not each.cannot_condemn), None)

@@ -84,7 +84,14 @@ def _add_comparisons(
         # A sample that is not the parent's leaves the true parent unseen.
         pairs = (each for each in sample.pairs if each.sample_b == sample.sample)
         seen = {each.parent_role for each in pairs if not each.is_contradicted and sample.paired}
-        sample.has_unseen_parent = not seen >= pedigree.parents_of(sample.sample).keys()
+        sample.may_hold_kin = not seen >= pedigree.parents_of(sample.sample).keys()
+    # A sample with only a VCF gets no paired estimate, though its source may prove to be kin.
+    for finding in (each for search in searches for each in search.details.findings):
+        if finding.source and (found := by_name.get(finding.sample)) and not found.paired:
+            with_source = (at for at in found.pairs if finding.source in (at.sample_a, at.sample_b))
+            found.may_hold_kin |= any(
+                at.relationship not in ("unrelated", "unknown") for at in with_source
+            )
 
 
 def _samples(files: list[Path], plans: dict[Path, Plan]) -> list[SampleResults]:

@@ -1,7 +1,8 @@
 """Runs a cohort on this machine: samples in parallel, and nothing twice."""
 
+import json
 import shutil
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import replace
@@ -13,11 +14,12 @@ from contamkit import terminal
 from contamkit.errors import ContamkitError
 from contamkit.files.outputs import Outputs
 from contamkit.files.text import read_text
+from contamkit.samplesheet import locate
 from contamkit.threads import thread_count
 from contamkit_cohort.calling_sheet import CALLING_SHEET, calling_sheet_text
 from contamkit_cohort.gathering import gather
 from contamkit_cohort.methods import PILEUP, SOURCES
-from contamkit_cohort.plan import PLAN_FILE, cohort_prefix
+from contamkit_cohort.plan import PLAN_FILE, PlannedSample, cohort_prefix
 from contamkit_cohort.planning import make_plan
 from contamkit_cohort.processes import Processes, error_log, reason_in
 from contamkit_cohort.receipts import Receipts
@@ -69,14 +71,23 @@ def _prepare(runner: "_Runner", maker: TaskMaker) -> TaskMaker:
 
 def _run_samples(runner: "_Runner", maker: TaskMaker) -> None:
     """All alignments first, since a method may need the evidence of another sample."""
+    by_vcf = defaultdict(list)
+    for sample in maker.plan.samples:
+        if sample.vcf:
+            by_vcf[locate(sample.vcf, maker.sheet)].append(sample)
+    runner.run_groups("Reading VCFs", [partial(_pileup_tasks, maker, at) for at in by_vcf.values()])
     for description, is_pileup in (("Reading alignments", True), ("Estimating", False)):
         tasks = [
             partial(maker.task, command, sample)
             for sample in maker.plan.samples
             for command in sample.commands
-            if (command.step == PILEUP) == is_pileup
+            if (command.step == PILEUP) == is_pileup and not (is_pileup and sample.vcf)
         ]
         runner.run(description, tasks)
+
+
+def _pileup_tasks(maker: TaskMaker, samples: Sequence[PlannedSample]) -> list[Task]:
+    return [maker.task(each, at) for at in samples for each in at.commands if each.step == PILEUP]
 
 
 def _conclude(runner: "_Runner", maker: TaskMaker, threshold: float) -> CohortResult:
@@ -111,15 +122,25 @@ class _Runner:
 
     def run(self, description: str, tasks: Sequence[Callable[[], Task]]) -> None:
         """Each task is made on a worker, since its fingerprint means reading files."""
-        threads_each = max(1, self._threads // max(1, len(tasks)))
+        self._in_parallel(description, [partial(self._run_task, task) for task in tasks])
+
+    def run_groups(self, description: str, groups: Sequence[Callable[[], list[Task]]]) -> None:
+        """A group's tasks differ only in their sample, and are done by one command."""
+        self._in_parallel(description, [partial(self._run_group, group) for group in groups])
+
+    def _in_parallel(
+        self, description: str, jobs: Sequence[Callable[[int], list[Outcome]]]
+    ) -> None:
+        if not jobs:
+            return
+        threads_each = max(1, self._threads // len(jobs))
         with (
-            terminal.progress(description, len(tasks)) as advance,
+            terminal.progress(description, len(jobs)) as advance,
             ThreadPoolExecutor(self._threads) as pool,
         ):
             try:
-                futures = [pool.submit(self._run_task, task, threads_each) for task in tasks]
-                for future in as_completed(futures):
-                    self.outcomes[future.result()] += 1
+                for future in as_completed([pool.submit(job, threads_each) for job in jobs]):
+                    self.outcomes.update(future.result())
                     advance(1)
             except BaseException:
                 self._processes.stop()
@@ -132,14 +153,36 @@ class _Runner:
         if (error := Path(f"{task.prefix}.{task.step}.error.txt")).exists():
             raise ContamkitError(f"{task.step} failed: {reason_in(read_text(error))}")
 
-    def _run_task(self, make: Callable[[], Task], threads: int) -> Outcome:
+    def _run_task(self, make: Callable[[], Task], threads: int) -> list[Outcome]:
         task = make()
         if self.receipts.is_done(task):
-            return "reused"
+            return ["reused"]
         with self.receipts.scratch() as folder:
             outcome = self._execute(task, folder / task.prefix.name, threads)
             self.receipts.commit(task, folder, succeeded=outcome == "done")
-        return outcome
+        return [outcome]
+
+    def _run_group(self, make: Callable[[], list[Task]], threads: int) -> list[Outcome]:
+        tasks = make()
+        left = {task.prefix.name: task for task in tasks if not self.receipts.is_done(task)}
+        outcomes: list[Outcome] = ["reused" for _ in range(len(tasks) - len(left))]
+        if not left:
+            return outcomes
+        with self.receipts.scratch() as folder:
+            prefixes = {task.sample: f"{name}/{name}" for name, task in left.items()}
+            (listing := folder / ".prefixes").write_text(json.dumps(prefixes))
+            shared = [word for word in tasks[0].arguments if not word.startswith("--sample=")]
+            options = f"--prefixes={listing}", f"--out={folder}", f"--threads={threads}", "--quiet"
+            log = self._processes.run([*shared, *options])
+            for name, task in left.items():
+                error = folder / name / f"{name}.{task.step}.error.txt"
+                if log is not None:
+                    shutil.rmtree(error.parent, ignore_errors=True)
+                    error.parent.mkdir()
+                    error.write_text(log, encoding="utf-8")
+                outcomes.append("failed" if error.exists() else "done")
+                self.receipts.commit(task, error.parent, succeeded=outcomes[-1] == "done")
+        return outcomes
 
     def _execute(self, task: Task, prefix: Path, threads: int) -> Outcome:
         if task.lacks and task.lacks == task.sample:

@@ -49,6 +49,8 @@ class PlannedSample(PairedSample):
     """What runs for the sample. Each step writes ID.STEP.json, or else ID.STEP.error.txt."""
     commands: tuple[PlannedCommand, ...] = ()
     """One for each step."""
+    not_planned: dict[str, str] = {}  # noqa: RUF012 - pydantic copies defaults
+    """The steps that would have run on its reads, each with the reason why they do not."""
 
 
 class Plan(Document):

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from contamkit.contract.method import (
+    CALLING_SHEET,
     Arguments,
     CohortStep,
     File,
@@ -27,6 +28,7 @@ from contamkit_cohort.reference_need import check_reference
 from contamkit_cohort.settings import DEFAULT_THRESHOLD, Settings, check_threshold
 from contamkit_cohort.shared_files import check_files, checked_panel
 
+_NEEDS_READS = "it needs reads, and the sample has only a VCF"
 _SOURCE_SEARCH = CohortStep(
     command=SOURCES,
     arguments=lambda _run: {
@@ -68,6 +70,8 @@ def make_plan(
             raise SheetError(sheet, problems)
     if not (settings.panel or settings.x_panel) and any(sample.has_alignment for sample in samples):
         raise UsageError("alignments need --panel: the sites at which to read them.")
+    if not settings.panel and any(sample.vcf for sample in samples):
+        raise UsageError("VCFs need --panel: the sites to use, and their frequencies.")
     checked_panel(settings.x_panel)
     run = Run(
         settings.shared_files() | options,
@@ -106,7 +110,7 @@ def _with_normals(samples: list[Sample]) -> Iterator[PairedSample]:
     normals: dict[str | None, str] = {
         sample.patient: sample.id
         for sample in reversed(samples)
-        if sample.patient and not sample.tumour
+        if sample.patient and not sample.tumour and not sample.vcf
     }
     matched = {normals.get(each.patient) for each in samples if each.tumour and not each.genotypes}
     parents = {name for each in samples for name in (each.mother, each.father) if name}
@@ -130,7 +134,10 @@ def _plan(samples: Iterable[PairedSample], chosen: Iterable[Method], run: Run) -
     first = [_command(step, step.arguments(run), run) for step in wanted if step.provides]
     provided = {name: suffix for command in first for name, suffix in command.provides.items()}
     run = replace(run, values={**run.values, **provided})
-    planned = [_planned_sample(sample, for_samples, run) for sample in samples]
+    callers = [step.name for step in wanted if CALLING_SHEET in step.arguments(run).values()]
+    planned = [_planned_sample(sample, for_samples, callers, run) for sample in samples]
+    if all(sample.vcf for sample in planned):
+        wanted = [step for step in wanted if step.name not in callers]
     counts = Counter(step for sample in planned for step in sample.steps)
     if any(step.is_autosomal and counts[step.name] > 1 for step in for_samples):
         wanted.insert(0, _SOURCE_SEARCH)
@@ -150,15 +157,27 @@ def _has_results(command: PlannedCommand, counts: Mapping[str, int]) -> bool:
     )
 
 
-def _planned_sample(sample: PairedSample, steps: list[SampleStep], run: Run) -> PlannedSample:
+def _planned_sample(
+    sample: PairedSample, steps: list[SampleStep], callers: list[str], run: Run
+) -> PlannedSample:
+    """`callers` are the cohort's steps that need each sample's reads."""
+    suited, not_planned = [step for step in steps if step.suits(sample, run)], {}
+    if sample.vcf:
+        for_reads = [*(step.name for step in suited if step.settings_for_calls is None), *callers]
+        not_planned = dict.fromkeys(for_reads, _NEEDS_READS)
+        suited = [
+            replace(step, settings=kept)
+            for step in suited
+            if (kept := step.settings_for_calls) is not None
+        ]
+        # Known genotypes are weighed against reads.
+        sample = sample.model_copy(update={"genotypes": None})
     commands = tuple(
         _command(step, {"--sample": sample.sample, **step.arguments(sample, run)}, run)
-        for step in steps
-        if step.suits(sample, run)
+        for step in suited
     )
-    return PlannedSample(
-        **vars(sample), steps=tuple(each.step for each in commands), commands=commands
-    )
+    names = tuple(each.step for each in commands)
+    return PlannedSample(**vars(sample), steps=names, commands=commands, not_planned=not_planned)
 
 
 def _command(step: SampleStep | CohortStep, arguments: Arguments, run: Run) -> PlannedCommand:

@@ -36,8 +36,8 @@ class SampleResults:
     paired: PairedEstimate | None = None
     pairs: list[RelatedPair] = field(default_factory=list)
     """Those that it is in."""
-    has_unseen_parent: bool = False
-    """Whether a parent is declared whose reads it was not compared with."""
+    may_hold_kin: bool = False
+    """Whether a declared parent, or a related source, has given it no paired estimate."""
 
     @property
     def is_lost(self) -> bool:

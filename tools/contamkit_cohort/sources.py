@@ -17,6 +17,7 @@ from contamkit.files.outputs import Outputs, check_prefix, format_table
 from contamkit.panels import Panel
 from contamkit.panels.large import is_large_vcf
 from contamkit.reads import Reads
+from contamkit.reads.calls import called_depths
 from contamkit.reads.matching import common_sites, in_unique, match, panel_for, sampled
 from contamkit.results import Provenance, input_names
 from contamkit.stats.cohort_comparison import compare_samples
@@ -29,6 +30,7 @@ from contamkit_cohort.sample_results import SampleResults
 from contamkit_cohort.sources_result import SourcesDetails, SourcesResult
 
 _BUILDS_SURVEYED = 25
+_MOST_SWAPPED = 0.02
 _PAIR_COLUMNS = ("sample_a", "sample_b", "kinship", "relationship", "expected")
 
 
@@ -128,9 +130,20 @@ def _counts(
     sample: SampleResults, file: str, panel: Panel, settings: Mapping[str, Any]
 ) -> AlleleCounts | str:
     """Or why the sample cannot be compared."""
+    alpha = shown_alpha(next((each.contamination for each in own_estimates(sample)), None))
+    intended = contaminant = np.zeros(0)
+    if (ancestry := sample.ancestry()) and ancestry.panel == panel.name:
+        intended = np.array(ancestry.intended.coordinates)
+        contaminant = np.array(ancestry.contaminant.coordinates)
     try:
+        reads = Reads(file, sample=sample.sample)
+        if reads.holds_calls:
+            depths = called_depths(reads, panel)
+            if depths.is_swapped.sum() > _MOST_SWAPPED * np.count_nonzero(depths.counts[1]):
+                return "The panel's REF is not the reference's, so a VCF's silence tells nothing."
+            return AlleleCounts.of_calls(sample.sample, depths, alpha, intended, contaminant)
         evidence = match(
-            Reads(file, sample=sample.sample),
+            reads,
             panel,
             settings.get(MAPQ_FLOOR.name, MIN_MAPQ),
             settings.get(BASEQ_FLOOR.name, MIN_BASEQ),
@@ -138,13 +151,8 @@ def _counts(
         ).evidence
     except InputError as error:
         return str(error).replace(file, Path(file).name)
-    alpha = shown_alpha(next((each.contamination for each in own_estimates(sample)), None))
     codes = {each.code for result in sample.results.values() for each in result.warnings}
     imbalance = imbalance_of(codes, "tumour" in sample.kinds())
-    intended = contaminant = np.zeros(0)
-    if (ancestry := sample.ancestry()) and ancestry.panel == panel.name:
-        intended = np.array(ancestry.intended.coordinates)
-        contaminant = np.array(ancestry.contaminant.coordinates)
     return AlleleCounts.of(evidence, panel, alpha, intended, contaminant, imbalance)
 
 

@@ -114,5 +114,5 @@ def _notes_on_kin(sample: SampleResults, stated: str | None) -> Iterator[str]:
             yield f"The estimate allows for their relationship: {kind}."
     elif paired and paired.is_refuted and paired.source == stated:
         yield f"The foreign reads are not those of {stated}, so the estimate is the sample's own."
-    elif sample.has_unseen_parent and not sample.contaminant():
-        yield "The interval also holds the reading for a parent, whose reads were not at hand."
+    elif sample.may_hold_kin and not sample.contaminant():
+        yield "The interval also holds the reading for a close relative."

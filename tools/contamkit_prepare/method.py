@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from contamkit.contract.method import Method, Run, SampleStep, in_sheet, of_run
+from contamkit.contract.method import Arguments, Method, Run, SampleStep, in_sheet, of_run
 from contamkit.contract.settings import PRECISION
 from contamkit.errors import UsageError
 
@@ -24,6 +24,23 @@ def _threshold(sample: "PairedSample", run: Run) -> str | None:
     return "0" if sample.is_matched_normal or sample.is_in_family else str(run.threshold)
 
 
+def _arguments(sample: "PairedSample", run: Run) -> Arguments:
+    if sample.vcf:
+        return {"--vcf": in_sheet(sample.vcf), "--panel": of_run("panel")}
+    return {
+        "--bam": in_sheet(sample.bam),
+        "--index": in_sheet(sample.index),
+        "--lanes": tuple(in_sheet(lane.bam) for lane in sample.lanes),
+        "--fasta": of_run("fasta"),
+        "--panel": of_run("panel"),
+        "--x-panel": of_run("x_panel"),
+        "--unique": of_run("unique"),
+        "--targets": of_run("targets"),
+        "--all-sites": run.needs_every_site,
+        "--threshold": _threshold(sample, run),
+    }
+
+
 METHOD = Method(
     order=0,
     runs="always",
@@ -32,20 +49,10 @@ METHOD = Method(
     sample_steps=(
         SampleStep(
             command="pileup",
-            suits=lambda sample, _run: sample.has_alignment,
-            arguments=lambda sample, run: {
-                "--bam": in_sheet(sample.bam),
-                "--index": in_sheet(sample.index),
-                "--lanes": tuple(in_sheet(lane.bam) for lane in sample.lanes),
-                "--fasta": of_run("fasta"),
-                "--panel": of_run("panel"),
-                "--x-panel": of_run("x_panel"),
-                "--unique": of_run("unique"),
-                "--targets": of_run("targets"),
-                "--all-sites": run.needs_every_site,
-                "--threshold": _threshold(sample, run),
-            },
+            suits=lambda sample, _run: sample.has_alignment or sample.vcf is not None,
+            arguments=_arguments,
             settings=(PRECISION,),
+            settings_for_calls=(),
         ),
     ),
 )

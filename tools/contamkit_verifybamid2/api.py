@@ -1,5 +1,7 @@
 """verifybamid2 from files to files."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import get_args
 
@@ -52,7 +54,8 @@ def verifybamid2(
 ) -> VerifyBamID2Result:
     """Estimate one sample's contamination and ancestry. The arguments are the command's flags.
 
-    With `out`, also write PREFIX.verifybamid2.json, PREFIX.selfSM and PREFIX.Ancestry.
+    For --vcf, `reads` is a `contamkit.reads.calls.VariantCalls`. With `out`, also write
+    PREFIX.verifybamid2.json, PREFIX.selfSM and PREFIX.Ancestry.
     """
     if out is not None:
         check_prefix(out)
@@ -61,6 +64,11 @@ def verifybamid2(
     if genotypes is None and genotypes_sample is not None:
         raise UsageError("--genotypes-sample names a column of --genotypes, so give that too.")
     stated, workers = _relationship(relationship), thread_count(threads)
+    if reads.holds_calls:
+        for_reads = {"--genotypes": genotypes, "--source": source, "--precision": precision}
+        _refuse_for_calls(
+            for_reads | {"--methylation": methylation, "--model paper": model == "paper"}
+        )
     with reading_in_rounds(precision, reads):
         sites = in_unique(readable_panel(reads, panel, workers), unique)
         # The model is diploid, which a male's X and Y are not.
@@ -77,9 +85,14 @@ def verifybamid2(
             assumed = None if source else stated
             return estimate(evidence, sites, chosen, components, known, errors, assumed), matched
 
-        found, matched = until_precise(
-            precision, sites, [reads], attempt, lambda each: each[0].contamination
-        )
+        if reads.holds_calls:
+            found = _from_calls(reads, sites, components, stated)
+        else:
+            found, matched = until_precise(
+                precision, sites, [reads], attempt, lambda each: each[0].contamination
+            )
+            details = found.details.model_copy(update={"reading": matched.evidence.reading})
+            found = replace(found, details=details, warnings=found.warnings + matched.warnings)
     if source is not None:
         # Loaded only by those who have a source.
         from contamkit_verifybamid2.paired import with_source
@@ -92,8 +105,8 @@ def verifybamid2(
         status="ok" if found.contamination else "insufficient_data",
         contamination=found.contamination,
         sites_used=len(found.panel),
-        warnings=(*found.warnings, *matched.warnings),
-        details=found.details.model_copy(update={"reading": matched.evidence.reading}),
+        warnings=tuple(found.warnings),
+        details=found.details,
         provenance=Provenance(
             parameters={
                 "model": chosen,
@@ -116,6 +129,21 @@ def verifybamid2(
     if out is not None:
         _write(result, out, _sites_table(found) if sites_table else None)
     return result
+
+
+def _refuse_for_calls(given: Mapping[str, object]) -> None:
+    for flag in filter(given.__getitem__, given):
+        raise UsageError(f"{flag} needs the sample's reads, and a VCF has only allele depths.")
+
+
+def _from_calls(
+    reads: Reads, sites: Panel, pcs: int, stated: Relationship | None
+) -> MixtureEstimate:
+    # Loaded only by those who have a VCF.
+    from contamkit.reads.calls import called_depths
+    from contamkit_verifybamid2.from_calls import estimate_from_calls
+
+    return estimate_from_calls(called_depths(reads, sites), sites, pcs, stated)
 
 
 def _relationship(word: str | None) -> Relationship | None:

@@ -23,6 +23,7 @@ _POOR_FIT = Limit(
 _CONVERTED = Limit(
     cannot="condemn", reason="the reads look like bisulfite, which passes for contamination"
 )
+_FILTERED = Limit(cannot="pass", reason="a filter on allele balance may have removed the evidence")
 
 
 def assess(result: VerifyBamID2Result) -> Assessment:
@@ -32,6 +33,8 @@ def assess(result: VerifyBamID2Result) -> Assessment:
     limits = [*damage_limits(errors), *([] if is_corrected else [_IMBALANCE])]
     if result.has_warning(WarningCode.POOR_FIT):
         limits.append(_POOR_FIT)
+    if result.has_warning(WarningCode.ALLELE_BALANCE_FILTER):
+        limits.append(_FILTERED)
     # That release warned of conversion, and did not undo it.
     if result.version == "0.1.0" and result.has_warning(WarningCode.CONVERTED_READS):
         limits.append(_CONVERTED)
@@ -55,7 +58,7 @@ def assess(result: VerifyBamID2Result) -> Assessment:
         estimates.append(
             GenomeShare(
                 contamination=details.freemix,
-                basis="the autosomes",
+                basis="the VCF's allele depths" if details.charr else "the autosomes",
                 limits=tuple(limits),
                 if_relative=None if chipmix else details.if_relative,
             )

@@ -7,6 +7,7 @@ from typer import Option
 from contamkit import terminal
 from contamkit.cli import new_app, options, run_app
 from contamkit.contract.settings import MIN_BASEQ, MIN_MAPQ
+from contamkit.errors import UsageError
 from contamkit_verifybamid2 import settings
 
 app = new_app()
@@ -17,6 +18,7 @@ def verifybamid2(
     out: options.Out,
     bam: options.Bam = None,
     pileup: options.Pileup = None,
+    vcf: options.Vcf = None,
     panel: options.Panel = None,
     pcs: Annotated[int | None, options.flag(settings.PCS)] = None,
     model: Annotated[settings.Model | None, options.flag(settings.MODEL)] = None,
@@ -53,7 +55,7 @@ def verifybamid2(
     seed: options.UnusedSeed = 0,
     quiet: options.Quiet = False,
 ) -> None:
-    """Estimate contamination and ancestry from the reads alone.
+    """Estimate contamination and ancestry from the reads alone, or from a VCF's allele depths.
 
     Without --panel, a human alignment uses 1000g-100k, which is downloaded once.
     """
@@ -63,8 +65,19 @@ def verifybamid2(
     from contamkit_verifybamid2 import api
 
     terminal.set_quiet(quiet)
+    if vcf is None:
+        reads = Reads(options.one_source(bam, pileup), sample=sample, fasta=fasta, index=index)
+    elif bam is None and pileup is None:
+        from contamkit.reads.calls import VariantCalls
+
+        reads = VariantCalls(vcf, sample=sample)
+    else:
+        raise UsageError(
+            "--vcf takes the place of the reads. For the sample's known genotypes, which"
+            " verifyBamID 1 took as --vcf, use --genotypes."
+        )
     result = api.verifybamid2(
-        Reads(options.one_source(bam, pileup), sample=sample, fasta=fasta, index=index),
+        reads,
         panel,
         out=out,
         pcs=pcs,

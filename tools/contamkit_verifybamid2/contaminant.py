@@ -25,7 +25,7 @@ from contamkit.stats.robust_model import RobustModel, Term
 from contamkit_verifybamid2.fitting import Fit
 from contamkit_verifybamid2.result import ContaminantModel
 
-_PARENT = ContaminantPrior("parent_child")
+_PARENT, _COUSIN = ContaminantPrior("parent_child"), ContaminantPrior("third_degree")
 _POOLS = tuple(ContaminantPrior(people=count) for count in (2, 3, 5, 8))
 _MOST_SITES = 25_000
 # As a stranger's. Under the second, an error rate that is a little off can hide a relative.
@@ -93,6 +93,31 @@ def identify_contaminant(
     return Contaminant("stranger" if is_told else None)
 
 
+def identify_contaminant_of_calls(stranger: Peak, sites: Sites) -> Contaminant:
+    """A VCF's fit is robust already. Only a parent is tried, who stands for a sibling too."""
+    fitted = stranger.search.likelihood
+
+    def peak(prior: ContaminantPrior) -> Peak:
+        search = Search.at_ancestry_of(fitted.under(fitted.model, prior), stranger.at)
+        return search.find(stranger.at, _TOLERANCE)
+
+    parent = peak(_PARENT)
+    gain = gain_over(parent, stranger, sites)
+    if gain > _CLEAR and gain_over(parent, peak(_COUSIN), sites) > _BETTER:
+        return Contaminant("relative", _PARENT, gain=gain)
+    is_told = gain < -_RULED_OUT and stranger.at.alpha > _LEAST_TO_RULE_OUT
+    return Contaminant("stranger" if is_told else None)
+
+
+def gain_over(one: Peak, other: Peak, sites: Sites) -> float:
+    """In log-likelihood, scaled down for linkage."""
+    gain = one.value - other.value
+    if abs(gain) < _WORTH_A_TEST:
+        return gain
+    ratios = np.subtract(*(each.search.likelihood.site_values(each.at) for each in (one, other)))
+    return gain / variance_inflation(ratios, sites)
+
+
 class _Test:
     """Fits of the same sites, at the ancestry that the paper's model found."""
 
@@ -127,14 +152,7 @@ class _Test:
         return search.find(start, _TOLERANCE)
 
     def gain(self, one: Peak, other: Peak) -> float:
-        """In log-likelihood, scaled down for linkage."""
-        gain = one.value - other.value
-        if abs(gain) < _WORTH_A_TEST:
-            return gain
-        ratios = np.subtract(
-            *(each.search.likelihood.site_values(each.at) for each in (one, other))
-        )
-        return gain / variance_inflation(ratios, self._sites)
+        return gain_over(one, other, self._sites)
 
     def relative(self) -> Contaminant | None:
         """It must beat a stranger, and also one from the person's own village or in a tumour."""
@@ -142,7 +160,7 @@ class _Test:
         best = max(peaks, key=lambda peak: peak.value)
         if (gain := self.gain(best, self._robust(ONE_STRANGER))) <= _CLEAR:
             return None
-        distant = self._robust(ContaminantPrior("third_degree"))
+        distant = self._robust(_COUSIN)
         if self.gain(best, distant) <= _BETTER:
             return None
         # That model has terms enough to imitate a relative, so a draw goes to the simpler one.

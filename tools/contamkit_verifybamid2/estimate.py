@@ -108,7 +108,7 @@ def estimate(
         )
     read_groups, libraries = group_estimates(choice.evidence, panel, fits.headline.chosen, found)
     counts = fits.free.chosen.search.likelihood.model.counts
-    details = _with_fit(basics, fits.free, panel).model_copy(
+    details = with_fit(basics, fits.free, panel).model_copy(
         update={
             "known_genotypes": chip,
             "read_groups": read_groups,
@@ -124,7 +124,7 @@ def estimate(
     return MixtureEstimate(found, details, warnings, panel, fits.free.chosen)
 
 
-def _with_fit(basics: VerifyBamID2Details, fit: Fit, panel: Panel) -> VerifyBamID2Details:
+def with_fit(basics: VerifyBamID2Details, fit: Fit, panel: Panel) -> VerifyBamID2Details:
     peaks: dict[AncestryModel, Peak] = {"fixed": fit.equal}
     if fit.unequal is not None:
         peaks = {"equal": fit.equal, "unequal": fit.unequal}

@@ -12,6 +12,7 @@ from contamkit.stats.mixture_likelihood import Likelihood, Parameters
 from contamkit.stats.mixture_search import Box, Peak, Search
 
 _MARGIN = 0.25
+_ONE_SIDED_LEVEL = 0.025
 _LARGEST_FREQUENCY_SHIFT = 0.3
 
 
@@ -75,4 +76,7 @@ def fit_contamination(
     # boundary, so the statistic is half a point mass and half chi-square with 1 degree of freedom.
     statistic = 2 * (equal.value - clean.value) / equal.inflation(sites)
     p_value = math.erfc(math.sqrt(statistic / 2)) / 2 if statistic > 0 else 1.0
-    return Fit(equal, unequal, clean, chosen, contamination, p_value)
+    fit = Fit(equal, unequal, clean, chosen, contamination, p_value)
+    # With the error rate free, an absent contaminant's coordinates can fit noise, which lifts the
+    # interval off 0. The p-value has no such freedom.
+    return fit.widened(0, 0) if likelihood.model.nuisances and p_value > _ONE_SIDED_LEVEL else fit

@@ -51,6 +51,7 @@ METHOD = Method(
             },
             settings=(settings.MODEL, settings.PCS, *READ_SETTINGS),
             is_autosomal=True,
+            settings_for_calls=(settings.PCS,),
             assess_stored=_assess_stored,
         ),
     ),

@@ -19,7 +19,6 @@ from contamkit_verifybamid2.frequency_error import allow_for_shared_ancestry
 from contamkit_verifybamid2.inbreeding import allow_for_inbreeding
 from contamkit_verifybamid2.known_genotypes import allow_for_wrong_calls, genotype_chances
 
-_ONE_SIDED_LEVEL = 0.025
 _ROUGH_TOLERANCE = 0.5
 
 
@@ -76,10 +75,6 @@ class Mixture:
             likelihood = Likelihood(model, panel.frequency, loadings, genotypes, self.contaminant)
             start = replace(near.free.equal.at, nuisances=model.start()) if near else None
             fit = fit_contamination(likelihood, panel.sites, self.box, start)
-            # With the error rate free, an absent contaminant's coordinates can fit noise, which
-            # lifts the interval off 0. The p-value has no such freedom.
-            if model.nuisances and fit.p_value > _ONE_SIDED_LEVEL:
-                fit = fit.widened(0, 0)
             return allow_for_shared_ancestry(_as_share_of_reads(fit))
 
         free, known = one(None), None

@@ -81,6 +81,13 @@ class ContaminantModel(Record):
     """Of a relative or of several people, against one stranger."""
 
 
+class Charr(Record):
+    """As Lu et al. (2023) define it. It levels off near 5%, and then falls."""
+
+    estimate: float | None
+    sites: int
+
+
 class VerifyBamID2Details(Record):
     model: FittedModel
     """The one that gave `contamination`, and all here but `paper`."""
@@ -119,6 +126,8 @@ class VerifyBamID2Details(Record):
     """The reading for a parent, child or sibling, where the reads cannot rule one out."""
     paired: PairedEstimate | None = None
     """With the reads of --source."""
+    charr: Charr | None = None
+    """From a VCF."""
 
 
 class VerifyBamID2Result(Result[VerifyBamID2Details]):

@@ -131,7 +131,7 @@ def inSheet(location, sheet) {
 def locateSample(sample, sheet, read_in_place) {
     def in_place = read_in_place && isUrl(sample.bam)
     def remote = in_place ? ['bam', 'index'].findAll { field -> isUrl(sample[field]) } : []
-    def files = ['bam', 'index', 'pileup', 'genotypes'].collectEntries { field ->
+    def files = ['bam', 'index', 'pileup', 'vcf', 'genotypes'].collectEntries { field ->
         def location = field in remote ? null : sample[field]
         [field, location ? inSheet(location, sheet) : []]
     }

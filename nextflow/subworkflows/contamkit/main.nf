@@ -10,6 +10,7 @@ include { CONTAMKIT_MAPPABILITYOUTLIERS } from '../../modules/mappabilityoutlier
 include { CONTAMKIT_MAPPABILITYSCORE    } from '../../modules/mappabilityscore/main'
 include { CONTAMKIT_MAPPABILITYSCREEN   } from '../../modules/mappabilityscreen/main'
 include { CONTAMKIT_PILEUP              } from '../../modules/pileup/main'
+include { CONTAMKIT_PILEUPVCF           } from '../../modules/pileupvcf/main'
 include { CONTAMKIT_PLAN                } from '../../modules/plan/main'
 include { CONTAMKIT_REPORT              } from '../../modules/report/main'
 include { CONTAMKIT_SOURCES             } from '../../modules/sources/main'
@@ -60,7 +61,7 @@ workflow CONTAMKIT {
     // The only process that is given an alignment.
     CONTAMKIT_PILEUP(
         samples
-            .filter { sample -> 'pileup' in sample.steps }
+            .filter { sample -> 'pileup' in sample.steps && !sample.vcf }
             .map { sample -> [sample.meta, sample.lanes.collect { lane -> lane.file } ?: sample.files.bam, sample.files.index, sample.urls, argumentsOf(sample.commands, 'pileup')] },
         reference,
         panel,
@@ -69,10 +70,18 @@ workflow CONTAMKIT {
         targets,
     )
 
+    // One task for each VCF, however many samples it has.
+    CONTAMKIT_PILEUPVCF(
+        plan.flatMap { found -> found.samples.findAll { sample -> sample.vcf }.groupBy { sample -> sample.files.vcf.normalize() }.values() }
+            .map { group -> [group[0].meta, group[0].files.vcf, group.collectEntries { sample -> [sample.sample, "samples/${sample.id}/${sample.id}".toString()] }] },
+        panel,
+    )
+    def piled = CONTAMKIT_PILEUP.out.evidence.mix(bySample(CONTAMKIT_PILEUPVCF.out.evidence))
+
     // Each sample whose reads are in hand, with its evidence file or its pileup from the sheet.
     def reads = samples
         .map { sample -> [sample.meta, sample] }
-        .join(CONTAMKIT_PILEUP.out.evidence)
+        .join(piled)
         .map { _meta, sample, pileup -> [sample, pileup] }
         .mix(samples.filter { sample -> sample.pileup }.map { sample -> [sample, sample.files.pileup] })
 
@@ -108,6 +117,7 @@ workflow CONTAMKIT {
     )
     def outcomes = CONTAMKIT_PILEUP.out.json
         .mix(CONTAMKIT_PILEUP.out.error)
+        .mix(bySample(CONTAMKIT_PILEUPVCF.out.json), bySample(CONTAMKIT_PILEUPVCF.out.error))
         .mix(CONTAMKIT_VERIFYBAMID2.out.json, CONTAMKIT_VERIFYBAMID2.out.error)
         .mix(CONTAMKIT_CONTEST.out.json, CONTAMKIT_CONTEST.out.error)
         .mix(CONTAMKIT_XCONTAM.out.json, CONTAMKIT_XCONTAM.out.error)
@@ -144,7 +154,7 @@ workflow CONTAMKIT {
     CONTAMKIT_CLEANCALLGATHER(together(CONTAMKIT_CLEANCALL.out.json.mix(CONTAMKIT_CLEANCALL.out.vcf)).filter { _meta, pieces -> pieces })
 
     // Assigned here, since the strict parser of 25.04 loses an assignment under `emit`.
-    evidence = CONTAMKIT_PILEUP.out.evidence
+    evidence = piled
     results = outcomes
     summary = CONTAMKIT_REPORT.out.summary
     report = CONTAMKIT_REPORT.out.html
@@ -167,6 +177,11 @@ def plannedFor(reads, step) {
     return reads
         .filter { sample, _pileup -> step in sample.steps }
         .map { sample, pileup -> [sample + [arguments: argumentsOf(sample.commands, step)], pileup] }
+}
+
+// One item for each file, which lies in its sample's folder.
+def bySample(outputs) {
+    return outputs.flatMap { _meta, made -> (made instanceof Path ? [made] : made).collect { path -> [[id: path.parent.name], path] } }
 }
 
 // The cohort's meta, if the plan has this step for it.

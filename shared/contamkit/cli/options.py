@@ -26,6 +26,10 @@ def flag(setting: Setting, metavar: str | None = None) -> Any:
 Bam = Annotated[
     str | None, Option("--bam", "--cram", metavar="FILE", help="BAM or CRAM, as a path or URL.")
 ]
+Vcf = Annotated[
+    Path | None,
+    Option("--vcf", help="In place of the reads: a VCF, gVCF or BCF with allele depths."),
+]
 Pileup = Annotated[
     Path | None,
     Option(

@@ -39,7 +39,7 @@ def in_sheet(location: str | None) -> File:
 
 
 def reads_of(sample_id: str | None) -> File:
-    """A sample's pileup from the sheet, or else the evidence file made from its alignment."""
+    """A sample's pileup from the sheet, or else the evidence file of its alignment or VCF."""
     return File("reads", sample_id)
 
 
@@ -105,6 +105,8 @@ class SampleStep(_Step):
     arguments: Callable[["PairedSample", Run], Arguments]
     is_autosomal: bool = False
     """Whether it estimates from autosomal sites. With two such samples, sources are sought."""
+    settings_for_calls: tuple[Setting, ...] | None = None
+    """Those of `settings` that apply to a sample with only a VCF. None if it needs reads."""
     assess_stored: Callable[[Path], "Assessment"] | None = None
     """For a result of release 0.1.0, which holds no assessment."""
 

@@ -43,6 +43,8 @@ class Sample(Record):
     """A sample, a patient, or someone who was not sequenced; and so is `father`."""
     father: str | None = None
     source_relationship: Relationship | None = None
+    vcf: str | None = None
+    """Only for a sample without reads."""
 
     @property
     def has_alignment(self) -> bool:

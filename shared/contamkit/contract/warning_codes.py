@@ -218,6 +218,12 @@ class WarningCode(StrEnum):
         "The foreign reads are not those of --source, so the estimate is the sample's own",
         "`contamkit sources` searches a whole cohort.",
     )
+    ALLELE_BALANCE_FILTER = (
+        "allele_balance_filter",
+        Severity.CAUTION,
+        "The VCF looks filtered by allele balance, which can remove the signs of contamination",
+        "If the failing calls or their depths were removed, give the unfiltered VCF.",
+    )
     FEW_HETEROZYGOTES = (
         "few_heterozygotes",
         Severity.CAUTION,

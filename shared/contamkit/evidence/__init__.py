@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,6 +31,8 @@ REVERSE, SECOND_MATE, PAIRED, IMPROPER_PAIR = 1, 2, 4, 8
 SAME_AS_REFERENCE, BESIDE_SAME = 8, 128
 """The base `=`, and the flag of a base whose neighbour in the read is `=`. Only the readers give
 them: `Reads.evidence` has replaced the one and cleared the other."""
+OF_REFERENCE, CHARR_CALL = 16, 32
+"""Flags in evidence from a VCF: the reference's base, and a site that CHARR uses."""
 FAR_FROM_END = 31
 UNKNOWN_MAPQ = 255
 HIGHEST_QUALITY = 93
@@ -75,6 +78,8 @@ class Evidence:
     """With --precision. The sites that it left unread have no bases."""
     lacked_reference: bool = False
     """True if it is from a CRAM that was decoded with a panel's REF, and has only panels' sites."""
+    from_calls: Literal["plain", "balance_filtered"] | None = None
+    """For a VCF's allele depths, which are there only at its variants."""
 
     @cached_property
     def depth(self) -> Integers:

@@ -6,15 +6,20 @@ ContEst's, whose INFO values hold blanks, and any with a byte-order mark.
 
 import re
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from contamkit.arrays import LAST_POSITION
 from contamkit.errors import InputError
 from contamkit.files.htslib import quiet_htslib
 from contamkit.files.kinds import Kind, refuse_other_kinds
 from contamkit.files.text import first_bytes, first_line, numbered_lines
+
+if TYPE_CHECKING:
+    import pysam
 
 CHROM, POS, ID, REF, ALT, QUAL, FILTER, INFO, FORMAT, SAMPLES = range(10)
 BASE_CODES = {letter: "ACGT".index(letter.upper()) for letter in "ACGTacgt"}
@@ -35,39 +40,45 @@ class VcfHeader:
 
 
 def is_vcf(path: str | Path) -> bool:
-    return _is_bcf(path) or first_line(path).lstrip('"').startswith(("##", "#CHROM"))
+    return is_bcf(path) or first_line(path).lstrip('"').startswith(("##", "#CHROM"))
 
 
-def _is_bcf(path: str | Path) -> bool:
+def is_bcf(path: str | Path) -> bool:
     return first_bytes(path, 4) == b"BCF\x02"
 
 
-def _lines(path: str | Path) -> Iterator[tuple[int, str]]:
-    return enumerate(_bcf_lines(path), 1) if _is_bcf(path) else numbered_lines(path)
+def lines(path: str | Path) -> Iterator[tuple[int, str]]:
+    return enumerate(_bcf_lines(path), 1) if is_bcf(path) else numbered_lines(path)
 
 
-def _bcf_lines(path: str | Path) -> Iterator[str]:
+@contextmanager
+def opened_bcf(path: str | Path) -> Iterator["pysam.VariantFile"]:
     import pysam
 
     try:
         with quiet_htslib():
             variants = pysam.VariantFile(str(path))
         with variants:
-            with quiet_htslib():
-                lines = str(variants.header).splitlines()
-            while lines:
-                yield from lines
-                with quiet_htslib():
-                    some = islice(variants, _BCF_RECORDS_A_READ)
-                    lines = [str(record).rstrip("\n") for record in some]
+            yield variants
     except (OSError, ValueError) as error:
         raise InputError(f"is a damaged BCF ({error}). Copy it again.", path) from error
+
+
+def _bcf_lines(path: str | Path) -> Iterator[str]:
+    with opened_bcf(path) as variants:
+        with quiet_htslib():
+            text = str(variants.header).splitlines()
+        while text:
+            yield from text
+            with quiet_htslib():
+                some = islice(variants, _BCF_RECORDS_A_READ)
+                text = [str(record).rstrip("\n") for record in some]
 
 
 def read_header(path: str | Path) -> VcfHeader:
     refuse_other_kinds(path, "a VCF or a BCF", (Kind.VCF, Kind.BCF))
     lengths, formats = {}, {}
-    for _, line in _lines(path):
+    for _, line in lines(path):
         if contig := _CONTIG_LINE.match(line):
             if int(contig[2]) != _UNKNOWN_LENGTH:
                 lengths[contig[1]] = int(contig[2])
@@ -83,19 +94,22 @@ def read_header(path: str | Path) -> VcfHeader:
 
 def records(path: str | Path) -> Iterator[tuple[int, int, list[str]]]:
     """Each record's line number, position and fields. The samples stay one unsplit field."""
-    for number, line in _lines(path):
-        if line[0] == "#" or line.startswith('"#'):
-            continue
-        fields = line.split("\t", SAMPLES)
-        if len(fields) <= INFO:
-            cause = f"has {len(fields)} tab-separated columns, but a VCF record has at least 8."
-            raise InputError(f"{cause} Is the file cut short?", path, number)
-        if " " in line:
-            fields = [field.strip(" ") for field in fields]
-        position = int(fields[POS]) if fields[POS].isdecimal() else -1
-        if not 0 <= position <= LAST_POSITION:
-            raise InputError(f"POS must be a whole number, not {fields[POS]!r}.", path, number)
-        yield number, position, fields
+    for number, line in lines(path):
+        if line[0] != "#" and not line.startswith('"#'):
+            yield number, *parse_record(line, path, number)
+
+
+def parse_record(line: str, path: str | Path, number: int) -> tuple[int, list[str]]:
+    fields = line.split("\t", SAMPLES)
+    if len(fields) <= INFO:
+        cause = f"has {len(fields)} tab-separated columns, but a VCF record has at least 8."
+        raise InputError(f"{cause} Is the file cut short?", path, number)
+    if " " in line:
+        fields = [field.strip(" ") for field in fields]
+    position = int(fields[POS]) if fields[POS].isdecimal() else -1
+    if not 0 <= position <= LAST_POSITION:
+        raise InputError(f"POS must be a whole number, not {fields[POS]!r}.", path, number)
+    return position, fields
 
 
 def snp_alleles(fields: list[str]) -> tuple[int, dict[int, int]] | None:

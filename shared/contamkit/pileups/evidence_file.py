@@ -60,6 +60,7 @@ def write_evidence(evidence: Evidence, path: str | Path) -> None:
         # Absent unless they apply, so that the same reads make the same file from BAM and CRAM.
         **({"reading": evidence.reading.model_dump()} if evidence.reading else {}),
         **({"lacked_reference": True} if evidence.lacked_reference else {}),
+        **({"from_calls": evidence.from_calls} if evidence.from_calls else {}),
         "chunks": [
             {
                 "contig": name,
@@ -167,6 +168,7 @@ def read_evidence(path: str | Path, within: Sites | None = None) -> Evidence:
             duplication=tuple(map(Duplication.from_json, header.get("duplication", ()))),
             reading=Reading(**header["reading"]) if "reading" in header else None,
             lacked_reference=bool(header.get("lacked_reference")),
+            from_calls=header.get("from_calls"),
         )
         _check_ranges(evidence)
         return evidence

@@ -37,6 +37,8 @@ _SUFFIXES = re.compile(r"(\.(gz|bgz|bz2|xz|bam|cram|sam|m?pileups?|icnts|table|t
 class Reads:
     """The format is recognised by content. Opening checks the file and reads only its header."""
 
+    _kind_of = staticmethod(kind_of)
+
     def __init__(
         self,
         source: str | Path,
@@ -46,7 +48,7 @@ class Reads:
         index: str | Path | None = None,
     ) -> None:
         self.source = str(source)
-        self.kind = kind_of(self.source)
+        self.kind = self._kind_of(self.source)
         self._fasta = fasta
         self.listing: Listing | None = None
         """Of text or a table, once it has been read."""
@@ -76,6 +78,11 @@ class Reads:
     def stored(self) -> Evidence | None:
         """An evidence file's settings and region counts, without its sites."""
         return read_evidence(self.source, Sites.union([])) if self.kind == "evidence" else None
+
+    @property
+    def holds_calls(self) -> bool:
+        """Whether it is a VCF's allele depths, or their evidence file."""
+        return self.kind == "vcf" or bool(self.stored and self.stored.from_calls)
 
     def _own_name(self) -> str | None:
         if self.alignment:
@@ -115,6 +122,9 @@ class Reads:
 
         Without a reference, `panels` may tell its bases: for a CRAM, and for those written as `=`.
         """
+        if self.holds_calls:
+            cause = "holds only a VCF's allele depths, and this needs reads."
+            raise InputError(f"{cause} Give the BAM or CRAM.", self.label)
         if self.alignment:
             found = self._from_alignment(self.alignment, sites, threads, panels)
         elif self.kind == "evidence":

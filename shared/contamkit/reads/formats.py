@@ -10,14 +10,14 @@ from contamkit.files.text import encoding_of, first_bytes, is_url
 from contamkit.files.vcf import is_vcf
 from contamkit.pileups.count_tables import is_gatk_table
 
-Kind = Literal["alignment", "evidence", "gatk", "angsd", "text"]
+Kind = Literal["alignment", "evidence", "gatk", "angsd", "text", "vcf"]
 
 _ALIGNMENT = re.compile(rb"BAM\x01|CRAM[\x01-\x04]|@(HD|SQ|RG|PG|CO)[\t\r\n]")
 _CONTROL_BYTE = re.compile(rb"[\x00-\x08\x1c-\x1f]")
 _PILEUP_LINE = re.compile(r"\S+\s+\d+\s+[A-Za-z]\s+\d+\s")
 
 _GIVE_READS = "Give a BAM, a CRAM or a pileup."
-_VCF = f"is a VCF, which holds no reads. {_GIVE_READS}"
+_VCF = f"is a VCF, which holds no reads. {_GIVE_READS} verifybamid2 takes one as --vcf."
 _INDEX = "is an index, which holds no reads. Give the BAM or CRAM itself."
 _PLINK = f"is a PLINK file, which holds genotypes and no reads. {_GIVE_READS}"
 _ALIGN = "Align it to a reference first, as with `bwa mem`, and give the BAM."

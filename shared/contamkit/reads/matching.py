@@ -73,10 +73,10 @@ def common_sites(reads: Reads, large_vcf: str | Path) -> Panel:
 
 
 def sampled(reads: Reads, panel: Panel, threads: int) -> tuple[Panel, bool]:
-    """As `covered_sample`. With --precision, the reads are taken to be a genome's, unseen."""
+    """As `covered_sample`. With --precision or a VCF, the sample is taken for a genome, unseen."""
 
     def depth_at(sites: Sites) -> Integers:
-        if reads.part is not None:
+        if reads.part is not None or reads.holds_calls:
             return np.full(len(sites), _GENOME_DEPTH)
         return reads.coverage(sites, threads=threads, panels=[panel]).depth
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from contamkit.contract.sample import Sample, Sex
 from contamkit.errors import InputError
+from contamkit.files.kinds import Kind, kind_of
 from contamkit.files.text import file_fault, is_url
 from contamkit.samplesheet.columns import COLUMNS
 from contamkit.samplesheet.lanes import SampleRows
@@ -14,7 +15,7 @@ from contamkit.samplesheet.names import file_ids
 from contamkit.samplesheet.parentage import near_namesakes, parentage_problems
 from contamkit.samplesheet.problems import Problem, SheetError
 from contamkit.samplesheet.rows import RowReader, is_remark, name_in
-from contamkit.samplesheet.tables import MOST_SAMPLES, SheetTable, read_sheet_table
+from contamkit.samplesheet.tables import MOST_SAMPLES, SheetTable, read_sheet_table, table_of_vcf
 from contamkit.terminal import note
 
 __all__ = [
@@ -30,7 +31,7 @@ __all__ = [
     "unreadable_files",
 ]
 
-FILE_FIELDS = ("bam", "index", "pileup", "genotypes")
+FILE_FIELDS = ("bam", "index", "pileup", "vcf", "genotypes")
 _URL_FIELDS = ("bam", "index")
 
 
@@ -42,7 +43,8 @@ def read_samplesheet(
     path: Path, warn: Callable[[str], None] = show_warning
 ) -> tuple[list[Sample], list[Problem]]:
     """The sheet's samples and its problems. No file that it names is touched."""
-    return samples_of(read_sheet_table(path), path, warn)
+    is_vcf = kind_of(path) in (Kind.VCF, Kind.BCF)
+    return samples_of(table_of_vcf(path) if is_vcf else read_sheet_table(path), path, warn)
 
 
 def samples_of(

@@ -17,6 +17,7 @@ _SYNONYMS = {
     "bam": "bam_file bam_path bams alignment alignment_file",
     "cram": "cram_file cram_path crams",
     "pileup": "pileup_file pileup_path mpileup evidence evidence_file",
+    "vcf": "vcf_file vcf_path gvcf bcf",
     "bai": "bam_index bai_file bai_path",
     "crai": "cram_index crai_file crai_path",
     "csi": "csi_file csi_path",
@@ -83,13 +84,13 @@ class Columns:
 
 def is_header(cells: Sequence[str]) -> bool:
     found = {_COLUMN_OF.get(heading_key(cell)) for cell in cells}
-    return "sample" in found and not found.isdisjoint(READS_COLUMNS)
+    return "sample" in found and not found.isdisjoint((*READS_COLUMNS, "vcf"))
 
 
 def _is_like(heading: str, column: str) -> bool:
     key, names = heading_key(heading)[:40], _SPELLINGS[column]
     # A sheet that has its reads has no use for a hint of `cram` in `bam_md5` or `program`.
-    if column in (*READS_COLUMNS, *INDEX_COLUMNS):
+    if column in (*READS_COLUMNS, *INDEX_COLUMNS, "vcf"):
         return key in names or _OFTEN_MEANT.get(heading) == column
     if key in ("contamination", "other", "relationship"):
         return False

@@ -36,7 +36,8 @@ _ANSWERS = {
 def is_remark(row: SheetRow) -> bool:
     """`#7` beside an alignment is a name."""
     has_reads = any(
-        row.cells.get(column, "").casefold() not in BLANK_CELLS for column in READS_COLUMNS
+        row.cells.get(column, "").casefold() not in BLANK_CELLS
+        for column in (*READS_COLUMNS, "vcf")
     )
     return row.start.startswith("# " if has_reads else "#")
 
@@ -62,9 +63,13 @@ class RowReader:
             self._complain("the sample has no name.")
             return {}
         reads = [column for column in READS_COLUMNS if self._text(column)]
-        if len(reads) != 1:
+        vcf = None if reads else self._path("vcf")
+        if len(reads) != 1 and not vcf:
             found = " and ".join(f"`{column}`" for column in reads) or "no reads"
-            self._complain(f"{self.name!r} has {found}. Give one of `bam`, `cram` or `pileup`.")
+            also = "" if reads else ", or else `vcf`"
+            self._complain(
+                f"{self.name!r} has {found}. Give one of `bam`, `cram` or `pileup`{also}."
+            )
         bam = self._path("bam") or self._path("cram")
         is_question = self._columns.is_synonym("status")
         statuses = _STATUSES | _ANSWERS if is_question else _STATUSES
@@ -73,6 +78,7 @@ class RowReader:
             "index": next(filter(None, map(self._path, INDEX_COLUMNS)), None) if bam else None,
             "lane": self._text("lane"),
             "pileup": self._path("pileup"),
+            "vcf": vcf,
             "genotypes": self._path("genotypes"),
             "sex": self._parse("sex", sex_named, "F, female, XX or 2; M, male, XY or 1"),
             "patient": self._patient(),

@@ -11,6 +11,7 @@ from contamkit.files.delimited import Row, find_header, heading_key, rows_below,
 from contamkit.files.encodings import require_legible
 from contamkit.files.kinds import refuse_other_kinds
 from contamkit.files.text import numbered_lines, open_text, require_size
+from contamkit.files.vcf import read_header
 from contamkit.files.workbooks import is_workbook, visible_worksheets
 from contamkit.samplesheet.columns import Columns, is_header
 
@@ -48,6 +49,15 @@ def read_sheet_table(path: Path) -> SheetTable:
         return _workbook_table(path)
     require_text_sheet(path)
     return legible(_text_table(path), path)
+
+
+def table_of_vcf(path: Path) -> SheetTable:
+    """The sheet that a VCF stands for: a row for each of its samples."""
+    names = enumerate(read_header(path).samples, 1)
+    rows = [SheetRow(number, {"sample": name, "vcf": path.name}) for number, name in names]
+    if not rows:
+        raise InputError("is a sites-only VCF, with no samples. Give a samplesheet.", path)
+    return SheetTable(Columns.of(["sample", "vcf"]), rows)
 
 
 def require_text_sheet(path: Path) -> None:
@@ -102,8 +112,8 @@ def _no_header(path: Path, candidates: Sequence[Sequence[str]]) -> InputError:
         return InputError(cause, path)
     found = ", ".join(repr(cell[:40]) for cell in likeliest[:12] if cell)
     return InputError(
-        "has no header with the column `sample` and one of `bam`, `cram` or `pileup`, separated by"
-        " commas, tabs or semicolons. "
+        "has no header with the column `sample` and one of `bam`, `cram`, `pileup` or `vcf`,"
+        " separated by commas, tabs or semicolons. "
         + (f"The nearest row holds {found}." if found else "It is empty."),
         path,
     )

@@ -74,6 +74,13 @@ class CountPairs:
         return self.beta_binomial(np.ones(1), np.ones(1))
 
 
+def log_choose(total: Integers, chosen: Integers) -> Floats:
+    """The logarithm of the binomial coefficient."""
+    factorials = _running_sums(np.log, np.ones(1), np.arange(total.max(initial=0) + 1))[:, 0]
+    logs: Floats = factorials[total] - factorials[chosen] - factorials[total - chosen]
+    return logs
+
+
 def _running_sums(function: np.ufunc, start: Floats, count: Integers) -> Floats:
     """Shape (counts, starts): f(start) + f(start + 1) + ..., with `count` terms."""
     sums = np.zeros((int(count.max(initial=0)) + 1, len(start)))

@@ -6,23 +6,25 @@ from dataclasses import replace
 
 import numpy as np
 
-from contamkit.arrays import Floats, Integers
+from contamkit.arrays import Floats, Integers, Mask
 from contamkit.contract.relationships import SHARING, Relationship
 from contamkit.genome.panel import Panel
 from contamkit.stats.contaminant_prior import inheritance
 from contamkit.stats.intervals import variance_inflation
-from contamkit.stats.mixture import summed_over_contaminant
+from contamkit.stats.mixture import hardy_weinberg, pair_prior, summed_over_contaminant
 from contamkit.stats.pair_likelihood import AlleleCounts, GenotypeLikelihoods
 from contamkit.stats.paired_estimate import PairedFit
 
 CLEAR = math.log(1000)
 """The log-likelihood ratio that settles a question."""
 ROWS_A_PRODUCT = 256
+# A VCF that lacks so many of its expected variants is of an exome, or of a part of the genome.
+_PARTIAL = 0.35
 
 
 class ComparedSamples:
     def __init__(self, samples: Sequence[AlleleCounts], panel: Panel) -> None:
-        self.samples, self.panel = list(samples), panel
+        self.samples, self.panel = _with_missing_shares(samples, panel), panel
         self.names = [sample.name for sample in samples]
         self.numbers = {name: number for number, name in enumerate(self.names)}
         self.sources: dict[int, tuple[int, Relationship]] = {}
@@ -73,3 +75,33 @@ class ComparedSamples:
         """For one person the product is about that of the two samples' variances."""
         scale, sites = self.norms[one] * self.norms[others].astype(float), len(self.panel)
         return products * sites / scale**2, math.sqrt(sites) / scale
+
+
+def _with_missing_shares(samples: Sequence[AlleleCounts], panel: Panel) -> list[AlleleCounts]:
+    """Two exomes' VCFs are silent at the same sites, which must not pass for kinship. So a partial
+    VCF's silence counts only at the sites where some partial VCF has a call."""
+
+    def within(sample: AlleleCounts, covered: Mask) -> AlleleCounts:
+        if (uncalled := sample.uncalled) is None:
+            return sample
+        genotypes = hardy_weinberg(sample.frequency(panel)[covered])
+        called = 1 - uncalled.chances(sample.alpha, sample.error_rate)
+        expected = float(called @ pair_prior(genotypes, genotypes).sum(axis=1))
+        is_called = sample.counts.any(axis=0)
+        missing = max(1 - is_called.sum() / max(expected, 1), 0)
+        return replace(
+            sample, uncalled=replace(uncalled, sites=covered & ~is_called, missing_share=missing)
+        )
+
+    found = [within(sample, np.ones(len(panel), bool)) for sample in samples]
+    partial = [
+        at
+        for at, each in enumerate(found)
+        if each.uncalled and each.uncalled.missing_share > _PARTIAL
+    ]
+    captured = np.zeros(len(panel), bool)
+    for at in partial:
+        captured |= found[at].counts.any(axis=0)
+    for at in partial:
+        found[at] = within(found[at], captured)
+    return found

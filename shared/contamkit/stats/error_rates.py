@@ -37,6 +37,10 @@ class SiteErrors:
     """Of the rate between sites, over its square."""
 
 
+OF_A_CALLER = SiteErrors(5e-4, 1.5, 0.3)
+"""A VCF has no qualities and few third alleles, so its rate is fitted from this vague prior."""
+
+
 def site_errors(counts: QualityCounts, measured: ErrorRate | None = None) -> SiteErrors:
     """The rate and its spread. Unless it was `measured`, the rate is that of all third alleles."""
     third, depth = _at_ordinary_sites(counts.other, np.add(*counts.allele_counts()))

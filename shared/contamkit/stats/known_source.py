@@ -53,22 +53,26 @@ class KnownSourceLikelihood(Likelihood):
         """The whole of the pair's prior stands in the contaminant's place."""
         weights = self._source_genotypes * np.exp(-at.intended[-1] * self._apart)
         # Descent is symmetric, so the person's prior given the source is the contaminant's, turned.
-        chances, slopes = (
-            weights * each.swapaxes(0, 1) for each in self._contaminant_prior(at.intended)
-        )
+        chances, slopes = (each.swapaxes(0, 1) for each in self._contaminant_prior(at.intended))
+        chances = chances * weights
         total = chances.sum(axis=(0, 1))
         chances /= total
+        if self.components > 1:
+            slopes = slopes * weights / total
+            slopes -= chances * slopes.sum(axis=(0, 1))
         ones = np.ones(chances.shape[1:])
-        return ones, 0 * ones, chances, (slopes - chances * slopes.sum(axis=(0, 1))) / total
+        return ones, 0 * ones, chances, slopes
 
     def __call__(self, flat: Floats) -> Point:
         point, at = super().__call__(flat), self.unflatten(flat)
-        surprise = self._priors(at)[2] - self.posterior(at)
-        point.scores[-1] = np.tensordot(self._apart[:, :, 0], surprise)
+        prior = self._priors(at)[2].reshape(9, -1)
+        joint = self._pairs(flat[: -self.components]).scaled * prior
+        apart = self._apart.ravel()
+        point.scores[-1] = apart @ prior - apart @ joint / joint.sum(axis=0)
         curvature = np.arange(len(flat)) >= len(flat) - self.components
         return replace(
             point,
-            value=point.value - at.intended @ at.intended / 2,
+            value=point.value - float(at.intended @ at.intended) / 2,
             prior_slope=point.prior_slope - flat * curvature,
             prior_curvature=point.prior_curvature + curvature,
         )

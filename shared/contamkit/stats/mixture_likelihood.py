@@ -178,10 +178,10 @@ class Likelihood:
         own, _, other, _ = self._priors(at)
         return (own[:, None] * other).reshape(-1, own.shape[1])
 
-    def site_values(self, at: Parameters, priors_of: "Likelihood | None" = None) -> Floats:
-        """Each site's log-likelihood, up to a constant; if asked, with another's priors."""
+    def site_values(self, at: Parameters) -> Floats:
+        """Each site's log-likelihood, up to a constant."""
         pairs = self._pairs(np.concatenate([[at.alpha], at.nuisances]))
-        prior = (priors_of or self)._pair_prior(at)
+        prior = self._pair_prior(at)
         values: Floats = np.log(summed_over_genotypes(pairs.scaled, prior)) + pairs.log_scale
         return values
 

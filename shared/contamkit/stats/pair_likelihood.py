@@ -12,15 +12,17 @@ from typing import Literal
 
 import numpy as np
 
-from contamkit.arrays import Bytes, Floats, Integers
+from contamkit.arrays import Bytes, Floats
 from contamkit.contract.records import Contamination
 from contamkit.contract.relationships import FIRST_DEGREE, IDENTICAL, SHARING, IbdSharing
 from contamkit.contract.warning_codes import WarningCode
 from contamkit.evidence import Evidence
+from contamkit.evidence.called import CalledDepths
 from contamkit.genome.panel import Panel
 from contamkit.stats.contaminant_prior import inheritance
+from contamkit.stats.coverage import thinned
 from contamkit.stats.error_model import fit_errors
-from contamkit.stats.error_rates import SiteErrors, site_errors
+from contamkit.stats.error_rates import OF_A_CALLER, SiteErrors, site_errors
 from contamkit.stats.mixture import (
     QualityCounts,
     count_log_likelihoods,
@@ -29,6 +31,7 @@ from contamkit.stats.mixture import (
     summed_over_contaminant,
     summed_over_intended,
 )
+from contamkit.stats.uncalled_sites import SURELY_CALLED, Uncalled
 
 LEAST_ALPHA = 0.005
 """A sample with less counts as clean."""
@@ -40,6 +43,7 @@ _MOST_ALPHA = 0.95
 _CLOSE_KIN = [SHARING[name] for name in FIRST_DEGREE]
 _RELATIONSHIPS = [SHARING["unrelated"], SHARING["second_degree"], *_CLOSE_KIN]
 _MOST_DEPTH = 200
+_CALLERS_ERROR_RATE = 0.002
 _LEAST_FREQUENCY = 0.01
 _LEAST_LOG = -60
 _PANEL_MEAN: Floats = np.zeros(0)
@@ -62,6 +66,8 @@ class AlleleCounts:
     errors: SiteErrors
     """As the robust model takes them."""
     imbalance: Imbalance = None
+    uncalled: Uncalled | None = None
+    """For a sample that has only a VCF."""
 
     @staticmethod
     def of(
@@ -75,19 +81,31 @@ class AlleleCounts:
         errors = fit_errors(evidence, panel)
         undamaged, error_rate = errors.without_damage(evidence, panel), errors.cautious_rate
         counts = np.stack(undamaged.allele_counts(panel.ref, panel.alt))
-        alpha = min(alpha, _MOST_ALPHA) if alpha >= LEAST_ALPHA else 0.0
         plain = QualityCounts.at_one_rate(counts, errors.stated.rate)
         third = undamaged.depth - counts.sum(axis=0)
         rates = site_errors(replace(plain, other=third), errors.measured)
-        people = intended, contaminant
+        people, kept = (intended, contaminant), thinned(counts, _MOST_DEPTH).astype(np.uint8)
         return AlleleCounts(
-            evidence.sample, _thinned(counts), error_rate, alpha, *people, rates, imbalance
+            evidence.sample, kept, error_rate, _searched(alpha), *people, rates, imbalance
         )
+
+    @staticmethod
+    def of_calls(
+        name: str, depths: CalledDepths, alpha: float, intended: Floats, contaminant: Floats
+    ) -> "AlleleCounts":
+        is_called = depths.counts[1] >= SURELY_CALLED * depths.counts.sum(axis=0)
+        counts = thinned(depths.by_panel_allele * is_called, _MOST_DEPTH).astype(np.uint8)
+        given = name, counts, _CALLERS_ERROR_RATE, _searched(alpha), intended, contaminant
+        return AlleleCounts(*given, OF_A_CALLER, uncalled=Uncalled.beside(counts))
 
     def frequency(self, panel: Panel, of_contaminant: bool = False) -> Floats:
         frequency = panel.frequency_at(self.contaminant if of_contaminant else self.intended)
         clipped: Floats = np.clip(frequency, _LEAST_FREQUENCY, 1 - _LEAST_FREQUENCY)
         return clipped
+
+
+def _searched(alpha: float) -> float:
+    return min(alpha, _MOST_ALPHA) if alpha >= LEAST_ALPHA else 0.0
 
 
 def imbalance_of(warnings: Collection[str], is_tumour: bool = False) -> Imbalance:
@@ -101,16 +119,6 @@ def shown_alpha(found: Contamination | None) -> float:
     return found.estimate if found and found.ci_low > 0 else 0.0
 
 
-def _thinned(counts: Integers) -> Bytes:
-    """By a draw, since rounding would lose a few foreign reads, or make them all alike."""
-    if (is_deep := counts.sum(axis=0) > _MOST_DEPTH).any():
-        ref, alt = counts[:, is_deep]
-        kept = np.random.default_rng(0).hypergeometric(ref, alt, _MOST_DEPTH)
-        counts = counts.copy()
-        counts[:, is_deep] = kept, _MOST_DEPTH - kept
-    return counts.astype(np.uint8)
-
-
 class GenotypeLikelihoods:
     """One sample's likelihoods, which take too much memory to keep for a whole cohort."""
 
@@ -119,6 +127,8 @@ class GenotypeLikelihoods:
         self.frequency = sample.frequency(panel)
         self.contaminant_frequency = sample.frequency(panel, of_contaminant=True)
         logs = count_log_likelihoods(sample.counts, sample.alpha, sample.error_rate)
+        if sample.uncalled is not None:
+            logs += sample.uncalled.log_likelihoods(sample.alpha, sample.error_rate)
         self.log_scale, table = scaled_likelihoods(logs, _LEAST_LOG)
         self.table = table.reshape(3, 3, -1)
         """By own genotype, the contaminant's, and site; each site scaled."""

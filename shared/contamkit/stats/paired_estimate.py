@@ -31,7 +31,7 @@ _ALPHAS = np.array([0, 0.005, 0.015, 0.04, *np.arange(1, 10) / 10, 0.96, 0.99, 1
 _SITES_SCANNED = 2000
 _LEAST_LOG = -12
 # Falls in log-likelihood from the best relationship's.
-_WORTH_A_FIT, _PLAUSIBLE, _REFUTED = 8, 2.5, 7
+_HOPELESS, _WORTH_A_FIT, _PLAUSIBLE, _REFUTED = 15, 8, 2.5, 7
 
 
 @dataclass(frozen=True)
@@ -77,9 +77,10 @@ class SampleAndSource:
         return float(self._scanned.max() - self._scanned[0].max())
 
     def fit(self, expected: Relationship | None = None) -> PairedFit | None:
-        """An `expected` relationship stands unless the reads refute it. None if they are few."""
+        """An `expected` relationship stands unless the reads refute it. None if they are few,
+        or only a VCF's."""
         sample, covered = self._sample, self._covered
-        if not len(covered):
+        if not len(covered) or sample.uncalled is not None:
             return None
         counts = QualityCounts.at_one_rate(sample.counts[:, covered], sample.error_rate)
         model = RobustModel(counts, sample.errors, bool(sample.imbalance), uneven=self._is_uneven)
@@ -108,14 +109,18 @@ class SampleAndSource:
     def _peaks(self, model: RobustModel, expected: Relationship | None) -> dict[Relationship, Peak]:
         """Of the expected relationship, and of each that comes near the best so far."""
         row, column = np.unravel_index(self._scanned.argmax(), self._scanned.shape)
+        falls = self._scanned.max() - self._scanned.max(axis=0)
+        # In a sample that is mostly its source, the grid is too coarse to rule any out.
+        is_hopeless = (falls > _HOPELESS) & (_ALPHAS[row] <= 0.5)
         given = model, self._own, self._loadings
         left = {
             name: KnownSourceLikelihood(*given, ContaminantPrior(name), self._source_genotypes)
-            for name in SHARING
+            for name, is_out in zip(SHARING, is_hopeless, strict=True)
+            if name in (expected, "unrelated") or not is_out
         }
-        most = np.full(left["unrelated"].components, float(MOST_DEVIATIONS))
-        at = replace(left["unrelated"].origin(), alpha=float(_ALPHAS[row]), nuisances=model.start())
         name, peaks = expected or list(SHARING)[column], dict[Relationship, Peak]()
+        most = np.full(left[name].components, float(MOST_DEVIATIONS))
+        at = replace(left[name].origin(), alpha=float(_ALPHAS[row]), nuisances=model.start())
         while True:
             search = Search.within(left.pop(name), (-most, most), equal_ancestry=True)
             peaks[name] = search.climb(at)

@@ -21,6 +21,14 @@ def pileup(
         list[str] | None,
         Option(metavar="FILE...", help="In place of --bam: one sample's alignments, read as one."),
     ] = None,
+    vcf: options.Vcf = None,
+    prefixes: Annotated[
+        Path | None,
+        Option(
+            help="With --vcf: a JSON object that gives each of several samples a prefix, under the"
+            " folder --out. One that cannot be read gets PREFIX.pileup.error.txt."
+        ),
+    ] = None,
     panel: options.Panels = None,
     x_panel: Annotated[
         list[str] | None,
@@ -67,6 +75,14 @@ def pileup(
     from contamkit_prepare.pileup import api
 
     terminal.set_quiet(quiet)
+    if vcf is not None:
+        for_reads = bam, lanes, x_panel, unique, targets, all_sites, index, precision, threshold
+        if any(for_reads) or len(panel or ()) > 1 or (prefixes and sample):
+            raise UsageError("--vcf goes with one --panel, and with --sample or --prefixes alone.")
+        _pile_up_calls(vcf, panel[0] if panel else None, out, sample, prefixes, threads)
+        return
+    if prefixes is not None:
+        raise UsageError("--prefixes is for the samples of --vcf.")
     if (bam is None) == (lanes is None):
         raise UsageError("give the reads once: either --bam or --lanes.")
     if lanes and index is not None:
@@ -99,3 +115,26 @@ def pileup(
         [[result.sample, details.sites, result.sites_used, details.bases]],
     )
     show_warnings(result)
+
+
+def _pile_up_calls(
+    vcf: Path,
+    panel: str | None,
+    out: str,
+    sample: str | None,
+    prefixes: Path | None,
+    threads: int | None,
+) -> None:
+    from contamkit.reads.calls import VariantCalls
+    from contamkit_prepare.pileup.calls import pile_up_calls, pile_up_listed
+
+    if prefixes is None:
+        name = VariantCalls(vcf, sample=sample).sample
+        outcomes = pile_up_calls(vcf, {name: out}, panel, threads=threads)
+    else:
+        outcomes = pile_up_listed(vcf, prefixes, Path(out), panel, threads)
+    rows = (
+        [name, "failed" if isinstance(found, Exception) else found.sites_used]
+        for name, found in outcomes.items()
+    )
+    terminal.show_table(["sample", "variants at the panel's sites"], list(rows))

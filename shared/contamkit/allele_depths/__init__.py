@@ -1,0 +1,1 @@
+"""The allele depths that a caller wrote into a VCF, at a panel's sites."""
