@@ -140,7 +140,8 @@ def test_a_run_reads_in_full_what_does_not_clearly_pass(genome, contamkit, tmp_p
     assert read_in_part("part", rows[:3], "--precision", 0.005) == {"clean"}
     whole, part = summary_of(tmp_path / "whole"), summary_of(tmp_path / "part")
     assert [row["verdict"] for row in part.values()] == ["pass", "contaminated", "pass"]
-    assert part["mixed"]["source"] == "clean"
+    assert part["mixed"]["source"] == whole["mixed"]["source"] == "clean"
+    # The paired estimate rests on the source's reads too, of which there are now fewer.
     for name in ("mixed", "near"):
         file = f"samples/{name}/{name}.verifybamid2.json"
         one, other = (json.loads((tmp_path / at / file).read_text()) for at in ("part", "whole"))
