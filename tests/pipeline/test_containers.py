@@ -109,7 +109,10 @@ def test_tasks_need_no_shared_file_system(nextflow, data, tmp_path):
         *("--unique", tmp_path / "unique.bed", "--targets", tmp_path / "unique.bed"),
         *("--x-panel", data / "panels/hapmap-x/HapMapCEU.gz", "--tools", ",".join(tool_names())),
     ]
-    (tmp_path / "cloud.config").write_text("process { stageInMode = 'copy'; scratch = true }")
+    # A host may choose OpenBLAS's kernels, whose last digits differ. Tasks must get the same.
+    blas = [f"env.{key} = '{os.environ[key]}'" for key in os.environ if key.startswith("OPENBLAS_")]
+    isolated = "process { stageInMode = 'copy'; scratch = true }"
+    (tmp_path / "cloud.config").write_text("\n".join([isolated, *blas]))
 
     parameters = ["--x_panel" if each == "--x-panel" else each for each in arguments]
     options = "-c", "cloud.config", "--shards", 2

@@ -28,8 +28,8 @@ from contamkit_verifybamid2.result import ContaminantModel
 _PARENT, _COUSIN = ContaminantPrior("parent_child"), ContaminantPrior("third_degree")
 _POOLS = tuple(ContaminantPrior(people=count) for count in (2, 3, 5, 8))
 _MOST_SITES = 25_000
-# As a stranger's. Under the second, an error rate that is a little off can hide a relative.
-_LEAST_ALPHA, _LEAST_TO_RULE_OUT = 0.01, 0.025
+# As a stranger's. Under the second, a library's errors can hide a relative, or imitate one.
+_LEAST_ALPHA, _ABOVE_ERRORS = 0.01, 0.025
 # Gains in log-likelihood. Strangers exceed `_CLEAR` at most once in e**_CLEAR samples.
 _WORTH_A_TEST, _BETTER, _PLAUSIBLE, _CLEAR, _RULED_OUT = 2, 2, 3, 5, 10
 _TOLERANCE = 0.05
@@ -89,13 +89,15 @@ def identify_contaminant(
         return relative
     if test.gain(pool, stranger) > _WORTH_A_TEST and (several := test.several()):
         return several
-    is_told = as_relative < -_RULED_OUT and found.ci_low > _LEAST_TO_RULE_OUT
+    is_told = as_relative < -_RULED_OUT and found.ci_low > _ABOVE_ERRORS
     return Contaminant("stranger" if is_told else None)
 
 
 def identify_contaminant_of_calls(stranger: Peak, sites: Sites) -> Contaminant:
     """A VCF's fit is robust already. Only a parent is tried, who stands for a sibling too."""
     fitted = stranger.search.likelihood
+    if stranger.at.alpha < _ABOVE_ERRORS:
+        return Contaminant(None)
 
     def peak(prior: ContaminantPrior) -> Peak:
         search = Search.at_ancestry_of(fitted.under(fitted.model, prior), stranger.at)
@@ -105,8 +107,7 @@ def identify_contaminant_of_calls(stranger: Peak, sites: Sites) -> Contaminant:
     gain = gain_over(parent, stranger, sites)
     if gain > _CLEAR and gain_over(parent, peak(_COUSIN), sites) > _BETTER:
         return Contaminant("relative", _PARENT, gain=gain)
-    is_told = gain < -_RULED_OUT and stranger.at.alpha > _LEAST_TO_RULE_OUT
-    return Contaminant("stranger" if is_told else None)
+    return Contaminant("stranger" if gain < -_RULED_OUT else None)
 
 
 def gain_over(one: Peak, other: Peak, sites: Sites) -> float:
@@ -164,7 +165,9 @@ class _Test:
         if self.gain(best, distant) <= _BETTER:
             return None
         # That model has terms enough to imitate a relative, so a draw goes to the simpler one.
-        if self.gain(self._robust(ONE_STRANGER, imbalance=True), best) > _PLAUSIBLE:
+        # But a real library's errors fall in clumps, as a faint relative's reads do.
+        needed = -_PLAUSIBLE if self._at.alpha > _ABOVE_ERRORS else _CLEAR
+        if self.gain(best, self._robust(ONE_STRANGER, imbalance=True)) < needed:
             return None
         peaks += [self._robust(ContaminantPrior("second_degree")), distant]
         return self._likeliest("relative", peaks, gain)

@@ -21,7 +21,7 @@ from contamkit_verifybamid2.mixture import Fits, Mixture, rough_alpha
 from contamkit_verifybamid2.settings import FittedModel, Model
 
 _NOTABLE_IMBALANCE = 0.02
-_MANY_STRAYS = 0.005
+_MANY_STRAYS, _MOST_OUTLIERS = 0.005, 0.1
 _AGREEMENT = 0.01
 _NOTABLE_WIDENING = 1.25
 _FITS = "the reads fit the paper's model"
@@ -94,6 +94,11 @@ def _robust_if_needed(
     if not (errors.profile.is_as_stated and who.prior.is_one_stranger):
         balanced = mixture.fit(robust(), paper)
     misfit = _misfit(balanced or paper, imbalanced, mixture.panel)
+    if misfit.has_odd_sites and not misfit.has_imbalance:
+        balanced = balanced or mixture.fit(robust(), paper)
+        # Far from the paper's model the linear test can take a tumour's sites for outliers.
+        if math.exp(balanced.headline.chosen.at.nuisances[Term.OUTLIER_SHARE]) > _MOST_OUTLIERS:
+            misfit = replace(misfit, has_imbalance=True)
     faults = _faults(errors, misfit, who)
     model: FittedModel = "robust" if faults or is_asked else "paper"
     fits, warnings, is_paralogues = paper, [*errors.warnings(), *who.warnings()], False
