@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -77,24 +78,19 @@ def test_a_tool_runs_alone_as_any_user(simulated, tmp_path):
     assert json.loads(result.read_text())["contamination"]["ci_low"] > 0.05
 
 
-def same_kernels(folder, *more):
-    """A config that gives tasks the host's choice of OpenBLAS kernels, whose last digits differ."""
-    chosen = [f"env.{key} = '{os.environ[key]}'" for key in os.environ if "OPENBLAS_" in key]
-    (path := folder / "tasks.config").write_text("\n".join([*more, *chosen]))
-    return path
+def with_host_kernels(folder):
+    """PODMAN, with the host's choice of OpenBLAS kernels: their last digits differ."""
+    chosen = [f"{key}={os.environ[key]}" for key in os.environ if key.startswith("OPENBLAS_")]
+    settings = Path(PODMAN["CONTAINERS_CONF"]).read_text()
+    path = folder / "containers.conf"
+    path.write_text(settings.replace("[containers]", f"[containers]\nenv = {chosen}"))
+    return PODMAN | {"CONTAINERS_CONF": str(path)}
 
 
 def test_real_exome_mixtures_match_the_original(nextflow, data, tmp_path):
     arguments = ["--input", exome_sheet(tmp_path, data), "--panel", data / EXOME_PANEL]
-    run = nextflow.run(
-        tmp_path,
-        *PROFILE,
-        "-c",
-        same_kernels(tmp_path),
-        *arguments,
-        parser="v2",
-        environment=PODMAN,
-    )
+    podman = with_host_kernels(tmp_path)
+    run = nextflow.run(tmp_path, *PROFILE, *arguments, parser="v2", environment=podman)
     assert_exome_mixtures(run.outdir)
     assert {task["step"]: task["container"] for task in run.tasks} == {
         step: f"{REGISTRY}/contamkit-{tool}:{__version__}"
@@ -124,11 +120,13 @@ def test_tasks_need_no_shared_file_system(nextflow, data, tmp_path):
         *("--unique", tmp_path / "unique.bed", "--targets", tmp_path / "unique.bed"),
         *("--x-panel", data / "panels/hapmap-x/HapMapCEU.gz", "--tools", ",".join(tool_names())),
     ]
-    config = same_kernels(tmp_path, "process { stageInMode = 'copy'; scratch = true }")
+    (tmp_path / "cloud.config").write_text("process { stageInMode = 'copy'; scratch = true }")
 
     parameters = ["--x_panel" if each == "--x-panel" else each for each in arguments]
-    options = "-c", config, "--shards", 2
-    run = nextflow.run(tmp_path, *PROFILE, *options, *parameters, environment=PODMAN)
+    options = "-c", "cloud.config", "--shards", 2
+    run = nextflow.run(
+        tmp_path, *PROFILE, *options, *parameters, environment=with_host_kernels(tmp_path)
+    )
 
     launchers = [path.read_text() for path in tmp_path.glob("work/*/*/.command.run")]
     commands = [line for text in launchers for line in text.splitlines() if "podman run" in line]
