@@ -12,6 +12,7 @@ from hypothesis import settings
 
 from contamkit import terminal
 from contamkit.cli import main
+from tests.support.clouds import NO_IDENTITY
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -41,6 +42,15 @@ def _private_panel_cache(tmp_path_factory):
     """No test reads the user's cache, or downloads from anywhere but loopback."""
     os.environ["CONTAMKIT_CACHE"] = str(tmp_path_factory.mktemp("cache"))
     os.environ["CONTAMKIT_MIRROR"] = "http://127.0.0.1:9"
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _no_cloud_identity():
+    """No test signs in as the user, or asks a machine's metadata service."""
+    for name in list(os.environ):
+        if name.startswith(("AWS_", "AZURE_", "GOOGLE_", "GCS_", "HTS_S3_", "IDENTITY_")):
+            del os.environ[name]
+    os.environ.update(NO_IDENTITY)
 
 
 @dataclass

@@ -2,6 +2,13 @@
 
 from os import PathLike
 
+ERROR_MARK = "contamkit: error: "
+"""Starts the message of a failed command, and so the reason in an error file."""
+
+
+def error_line(cause: object) -> str:
+    return f"{ERROR_MARK}{cause}\n"
+
 
 class ContamkitError(Exception):
     """An expected failure. The message gives the cause, then the remedy."""

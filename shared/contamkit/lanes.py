@@ -75,6 +75,8 @@ def _checked(lanes: Sequence[Reads]) -> list["AlignmentFile"]:
 
 def _merge(lanes: Sequence["AlignmentFile"], scratch: Path, threads: int) -> Path:
     merged = scratch / "lanes.bam"
+    for lane in lanes:
+        lane.download_for_htslib()
     fasta = next(filter(None, (lane.cram_reference for lane in lanes)), None)
     reference = ["--reference", str(Path(fasta).absolute())] if fasta else []
     # The seed fixes the suffix that sets apart two lanes' read groups of one ID.

@@ -75,10 +75,11 @@ def test_evidence_files_give_what_alignments_give(cohort, run, contamkit, result
 
 
 def test_a_swap_leaves_no_number_in_the_tables(cohort, run, tmp_path):
+    (tmp_path / "out.contamination.table").write_text("of an earlier run")
     result = run("tumour", "--normal", cohort.bam("bad_lane"))
     assert (result["status"], result["contamination"]) == ("not_applicable", None)
     assert "sample_swap" in codes(result)
-    assert len(rows(tmp_path / "out.contamination.table")) == 1
+    assert not (tmp_path / "out.contamination.table").exists()
     assert len(rows(tmp_path / "out.contest.txt")) == 1
 
 

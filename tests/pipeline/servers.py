@@ -8,6 +8,7 @@ import subprocess
 import threading
 import time
 from contextlib import contextmanager
+from urllib.parse import unquote
 
 
 def free_port():
@@ -57,20 +58,41 @@ def bytes_sent(downloads, file):
 
 
 @contextmanager
-def web_server(folder, tls=None, drop_at=None):
+def web_server(folder, tls=None, drop_at=None, answer=None):
     """Serves a folder, with ranges. Yields its URL and the (name, range) of each download.
 
     With `drop_at`, it hangs up after that share of any BAM, unless only its very end is asked for.
+    `answer(request)` may give a status, a body and headers in place of the file.
     """
     downloads = []
 
     class Handler(http.server.BaseHTTPRequestHandler):
+        @property
+        def file(self):
+            return folder / unquote(self.path.lstrip("/").partition("?")[0])
+
+        def is_answered(self):
+            if not (given := answer and answer(self)):
+                return False
+            status, body, headers = given
+            self.send_response(status)
+            for name, value in {"Content-Length": len(body), **headers}.items():
+                self.send_header(name, str(value))
+            self.end_headers()
+            self.wfile.write(b"" if self.command == "HEAD" else body.encode())
+            return True
+
+        def do_PUT(self):
+            if not self.is_answered():
+                self.send_error(405)
+
         def do_HEAD(self):
-            self.send_header_for(folder / self.path.lstrip("/").partition("?")[0])
+            if not self.is_answered():
+                self.send_header_for(self.file)
 
         def do_GET(self):
-            file = folder / self.path.lstrip("/").partition("?")[0]
-            if content := self.send_header_for(file):
+            file = self.file
+            if not self.is_answered() and (content := self.send_header_for(file)):
                 downloads.append((file.name, self.headers["Range"]))
                 if drop_at and file.suffix == ".bam" and len(content) > 100:
                     content = content[: max(int(file.stat().st_size * drop_at) - self.start, 0)]
@@ -87,18 +109,22 @@ def web_server(folder, tls=None, drop_at=None):
                 self.send_header("Content-Range", f"bytes {self.start}-{stop - 1}/{size}")
             self.send_header("Content-Length", str(len(content)))
             self.send_header("Last-Modified", self.date_time_string(file.stat().st_mtime))
+            self.send_header("ETag", f'"{file.stat().st_mtime_ns}"')
             self.end_headers()
             return content
 
         def log_message(self, *_arguments):
             pass
 
-    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+    class Server(http.server.ThreadingHTTPServer):
+        request_queue_size = 128
+
+    with Server(("127.0.0.1", 0), Handler) as server:
         # A reader that seeks hangs up in the middle of a response.
         server.handle_error = lambda *_arguments: None
         if tls:
             server.socket = tls.wrap_socket(server.socket, server_side=True)
-        threading.Thread(target=server.serve_forever, daemon=True).start()
+        threading.Thread(target=server.serve_forever, args=[0.05], daemon=True).start()
         try:
             yield f"{'https' if tls else 'http'}://127.0.0.1:{server.server_port}", downloads
         finally:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 from contamkit.errors import InputError
+from contamkit.files.faults import may_pass
 from contamkit.genome.contigs import spellings
 from contamkit.lanes import merged_lanes
 from contamkit.reads import Reads
@@ -55,7 +56,7 @@ class SampleSet:
             try:
                 return work(*item)
             except InputError as error:
-                if not self.skip_unreadable:
+                if not self.skip_unreadable or may_pass(error):
                     raise
                 return _skipped(item[1].sample, error, self.sheet)
 
@@ -159,6 +160,8 @@ def open_samples(
             if reads.contig_lengths and reference is not None:
                 check_contigs(reads, reference.source.name, reference.contig_lengths)
         except (InputError, OSError) as error:
+            if may_pass(error):
+                raise
             if skip_unreadable:
                 skipped.append(_skipped(sample, error, sheet))
             else:
@@ -192,7 +195,7 @@ def _by_sample(
             if reads.kind != "evidence":
                 raise InputError("is not an evidence file from `contamkit pileup`.", path)
         except (InputError, OSError) as error:
-            if not skip_unreadable:
+            if not skip_unreadable or may_pass(error):
                 raise
             note(str(error))
             damaged[path.stem] = error

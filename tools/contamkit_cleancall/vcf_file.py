@@ -43,7 +43,8 @@ def vcf_header(
 ) -> bytes:
     """A length of 0 is unknown. Nothing here depends on the region, so pieces can be joined."""
     lines = [
-        "##fileformat=VCFv4.3",
+        # htsjdk's writer and vcftools refuse 4.3.
+        "##fileformat=VCFv4.2",
         f"##source=contamkit cleancall {__version__}",
         '##FILTER=<ID=PASS,Description="All filters passed">',
     ]

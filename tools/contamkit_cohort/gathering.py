@@ -12,14 +12,14 @@ from pydantic import JsonValue
 from contamkit.contract.assessment import Assessment, GenomeShare
 from contamkit.contract.pedigree import Pedigree
 from contamkit.errors import InputError
-from contamkit.files.faults import describe_fault
+from contamkit.files.faults import describe_fault, may_pass
 from contamkit.files.text import read_text, require_file
 from contamkit.python_api import listed
 from contamkit.results import AnyResult
 from contamkit.terminal import note
 from contamkit_cohort.methods import PILEUP, SOURCES, cohort_steps, sample_steps
 from contamkit_cohort.plan import PLAN_FILE, SAMPLES_FOLDER, Plan, cohort_prefix, sample_prefix
-from contamkit_cohort.processes import reason_in
+from contamkit_cohort.processes import lack_of_reads, reason_in
 from contamkit_cohort.sample_results import SampleResults
 from contamkit_cohort.sources_result import SourcesResult
 
@@ -115,7 +115,7 @@ def _samples(files: list[Path], plans: dict[Path, Plan]) -> list[SampleResults]:
         try:
             result = _read(file)
         except InputError as error:
-            if not parts:
+            if not parts or may_pass(error):
                 raise
             failures.append((parts["id"], parts["step"], str(error)))
             continue
@@ -137,8 +137,9 @@ def _samples(files: list[Path], plans: dict[Path, Plan]) -> list[SampleResults]:
         found = cohort.setdefault(name, SampleResults(name))
         if step == PILEUP or step not in found.results:
             found.failures[step] = reason
+    unread = {id_: name for id_, name in names.items() if PILEUP in cohort[name].failures}
     for found in cohort.values():
-        _settle(found)
+        _settle(found, unread)
     return sorted(cohort.values(), key=lambda each: "" if each.planned else each.sample)
 
 
@@ -157,13 +158,23 @@ def _read(file: Path) -> AnyResult:
     return result.model_copy(update={"assessment": assessment})
 
 
-def _settle(found: SampleResults) -> None:
-    """Count a planned step without a trace as failed. A failed pileup is the only cause named."""
+def _settle(found: SampleResults, unread: dict[str, str]) -> None:
+    """Count a planned step without a trace as failed. A failed pileup is the only cause named.
+
+    `unread` has the name of each sample, by id, whose pileup failed.
+    """
     # In one order, however the files were found.
     found.results = dict(sorted(found.results.items()))
+    commands = found.planned.commands if found.planned else ()
+    lacks = {
+        command.step: lack_of_reads(unread[file.name])
+        for command in commands
+        for file in command.files
+        if file.origin == "reads" and file.name in unread
+    }
     for step in found.planned.steps if found.planned else ():
         if step not in found.results:
-            found.failures.setdefault(step, _NO_TRACE)
+            found.failures.setdefault(step, lacks.get(step, _NO_TRACE))
     if PILEUP in found.failures and found.planned:
         found.failures = {PILEUP: found.failures[PILEUP]}
         found.results.clear()

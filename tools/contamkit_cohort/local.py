@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Literal
 
 from contamkit import terminal
-from contamkit.errors import ContamkitError
+from contamkit.errors import ContamkitError, error_line
 from contamkit.files.outputs import Outputs
 from contamkit.files.text import read_text
 from contamkit.samplesheet import locate
@@ -21,7 +21,7 @@ from contamkit_cohort.gathering import gather
 from contamkit_cohort.methods import PILEUP, SOURCES
 from contamkit_cohort.plan import PLAN_FILE, PlannedSample, cohort_prefix
 from contamkit_cohort.planning import make_plan
-from contamkit_cohort.processes import Processes, error_log, reason_in
+from contamkit_cohort.processes import Processes, lack_of_reads, reason_in
 from contamkit_cohort.receipts import Receipts
 from contamkit_cohort.report.files import MULTIQC_FOLDER, write_report
 from contamkit_cohort.result import CohortResult
@@ -189,7 +189,7 @@ class _Runner:
             return "skipped"
         log: str | None
         if task.lacks:
-            log = error_log(f"it needs the reads of {task.lacks!r}, which could not be read.")
+            log = error_line(lack_of_reads(task.lacks))
         else:
             options = [f"--out={prefix}", f"--threads={threads}", "--quiet"]
             log = self._processes.run([*task.arguments, *options])

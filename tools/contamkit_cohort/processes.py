@@ -6,7 +6,7 @@ import sys
 import threading
 from collections.abc import Sequence
 
-_ERROR_MARK = "contamkit: error: "
+from contamkit.errors import ERROR_MARK, error_line
 
 
 class StoppedError(Exception):
@@ -40,9 +40,9 @@ class Processes:
                 raise StoppedError
         if process.returncode == 0:
             return None
-        if _ERROR_MARK in log:
+        if ERROR_MARK in log:
             return log
-        return log + error_log(_cause_of_death(process.returncode))
+        return log + error_line(_cause_of_death(process.returncode))
 
     def stop(self) -> None:
         with self._lock:
@@ -56,13 +56,13 @@ def contamkit_command(arguments: Sequence[str]) -> list[str]:
     return [sys.executable, "-P", "-m", "contamkit", *arguments]
 
 
-def error_log(reason: str) -> str:
-    return f"{_ERROR_MARK}{reason}\n"
+def lack_of_reads(sample: str) -> str:
+    return f"it needs the reads of {sample!r}, which could not be read."
 
 
 def reason_in(log: str) -> str:
     """The cause of a failure, on one line, from what the tool printed."""
-    _, marked, message = log.partition(_ERROR_MARK)
+    _, marked, message = log.partition(ERROR_MARK)
     last_line = log.strip().rpartition("\n")[2]
     return " ".join((message if marked else last_line).split()) or "it gave no message."
 

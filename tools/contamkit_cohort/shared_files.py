@@ -16,7 +16,7 @@ from contamkit.panels.verifybamid import prefix_of
 def local_panel_files(name: str) -> list[Path]:
     """Empty for a catalogue name, whose files depend on each sample's genome build."""
     is_local = prefix_of(name) or Path(name).is_file()
-    return [] if not is_local and catalogue.entries_named(name) else panel_files(name)
+    return [] if not is_local and catalogue.is_named(name) else panel_files(name)
 
 
 def checked_panel(name: str | None) -> PanelFacts | None:

@@ -12,7 +12,7 @@ from contamkit import terminal
 from contamkit.contract.settings import BASEQ_FLOOR, MAPQ_FLOOR, METHYLATION, MIN_BASEQ, MIN_MAPQ
 from contamkit.contract.warning_codes import WarningCode
 from contamkit.contract.warnings import ResultWarning, warning
-from contamkit.errors import InputError
+from contamkit.errors import InputError, ResourceError
 from contamkit.files.outputs import Outputs, check_prefix, format_table
 from contamkit.panels import Panel
 from contamkit.panels.large import is_large_vcf
@@ -149,6 +149,8 @@ def _counts(
             settings.get(BASEQ_FLOOR.name, MIN_BASEQ),
             methylation=settings.get(METHYLATION.name, False),
         ).evidence
+    except ResourceError:
+        raise
     except InputError as error:
         return str(error).replace(file, Path(file).name)
     codes = {each.code for result in sample.results.values() for each in result.warnings}

@@ -109,12 +109,20 @@ def contest(
         ),
     ).with_assessment(assess)
     if out is not None:
-        with Outputs() as outputs:
-            table = contest_table(result, population == EVERY_POPULATION)
-            outputs.write_text(f"{out}.contest.txt", table)
-            outputs.write_text(f"{out}.contamination.table", gatk_table(result))
-            outputs.write_text(f"{out}.contest.json", result.to_json())
+        _write(result, out, reads.name_in_reads or result.sample, population == EVERY_POPULATION)
     return result
+
+
+def _write(result: ContestResult, out: str | Path, read_name: str, every_population: bool) -> None:
+    for_gatk = Path(f"{out}.contamination.table")
+    with Outputs() as outputs:
+        outputs.write_text(f"{out}.contest.txt", contest_table(result, every_population))
+        if result.contamination is not None:
+            outputs.write_text(for_gatk, gatk_table(read_name, result.contamination))
+        outputs.write_text(f"{out}.contest.json", result.to_json())
+    # GATK fails on a table without a row, and would take any number, or an old one, as measured.
+    if result.contamination is None:
+        for_gatk.unlink(missing_ok=True)
 
 
 def _check_normal(reads: Reads, normal: Reads, panel: str | Path | Panel | None) -> None:

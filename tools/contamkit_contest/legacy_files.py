@@ -30,10 +30,8 @@ def contest_table(result: ContestResult, every_population: bool) -> str:
     return format_table(_CONTEST_COLUMNS.split(), rows)
 
 
-def gatk_table(result: ContestResult) -> str:
-    """Without an estimate there is no row: any number would be used as if it were one."""
-    rows = []
-    if (found := result.contamination) is not None:
-        standard_error = max(found.ci_high - found.estimate, found.estimate - found.ci_low) / Z_95
-        rows.append([result.sample, found.estimate, standard_error])
-    return format_table(["sample", "contamination", "error"], rows)
+def gatk_table(sample: str, found: Contamination) -> str:
+    """FilterMutectCalls ignores the row unless `sample` is the reads' SM."""
+    standard_error = max(found.ci_high - found.estimate, found.estimate - found.ci_low) / Z_95
+    row = [sample, found.estimate, standard_error]
+    return format_table(["sample", "contamination", "error"], [row])

@@ -14,6 +14,7 @@ from contamkit.alignment.families import Survey
 from contamkit.alignment.header import Header, read_header
 from contamkit.alignment.indexing import Indexed, Indexer
 from contamkit.alignment.raw import NoRangesError, download, label_of, unpacked_start
+from contamkit.alignment.remote.locations import store_location
 from contamkit.alignment.unfit import UnfitIndexError
 from contamkit.arrays import Integers
 from contamkit.errors import InputError, ResourceError
@@ -89,6 +90,16 @@ class AlignmentFile:
         note(f"{self.label} cannot be read in parts, so all of it must be downloaded")
         download(self.source, copy := self._scratch.path / "download")
         self.source = str(copy)
+
+    def download_for_htslib(self) -> None:
+        """Before htslib itself opens `source`. It cannot sign in to a store as the job."""
+        with self._lock:
+            if not store_location(self.source):
+                return
+            self._download()
+            if self._indexed is not None:
+                self._indexer.source = self.source
+                self._indexed = self._indexer.first(self._indexed.index)
 
     def _rename_contigs(self, header: Header) -> Header:
         """In a copy. htslib would otherwise look for such a contig's sequence on the network."""
@@ -232,6 +243,7 @@ class AlignmentFile:
         """The indexed file in pysam."""
         import pysam
 
+        self.download_for_htslib()
         (path, index), fasta = self.indexed, str(stand_in or "") or self.cram_reference
         options: list[Any] = [_IGNORE_MD5.encode()] if stand_in else []
         with quiet_htslib():

@@ -1,11 +1,12 @@
 """Where an alignment's index may lie."""
 
+import errno
 import os
 from collections.abc import Iterator
 from pathlib import Path
-from urllib.parse import urlsplit
 
 from contamkit.alignment.raw import download, label_of
+from contamkit.alignment.remote.locations import cloud_of
 from contamkit.errors import InputError, ResourceError
 
 
@@ -26,15 +27,17 @@ def local_indexes(source: str, is_cram: bool) -> list[str]:
 
 def remote_indexes(url: str, is_cram: bool, scratch: Path) -> Iterator[str]:
     """Copies of those beside the URL. htslib would save one in the current folder, and trust it."""
-    parts, is_denied, count = urlsplit(url), False, 0
-    for name in _names_beside(parts.path, is_cram):
+    # An object's name may hold ? or #.
+    path, mark, query = (url, "", "") if cloud_of(url) else url.partition("#")[0].partition("?")
+    is_denied, count = False, 0
+    for name in _names_beside(path, is_cram):
         try:
-            download(parts._replace(path=name).geturl(), copy := scratch / f"index{count}")
+            download(name + mark + query, copy := scratch / f"index{count}")
         except ResourceError:
             raise
         except InputError as error:
             # A bucket that cannot be listed denies a file that it lacks, so the search goes on.
-            is_denied |= isinstance(error.__cause__, PermissionError)
+            is_denied |= getattr(error.__cause__, "errno", None) in (errno.EACCES, errno.EPERM)
         else:
             count += 1
             yield str(copy)

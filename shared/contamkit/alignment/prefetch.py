@@ -1,7 +1,7 @@
 """The parts of a remote file that a reader is about to want, fetched side by side."""
 
 from collections import deque
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from queue import Empty, SimpleQueue
 
 from contamkit.alignment.raw import RawFile
@@ -9,30 +9,25 @@ from contamkit.arrays import Integers
 from contamkit.genome.regions import merge_spans
 from contamkit.threads import ordered_map
 
-_REQUESTS_AT_ONCE = 4
+_REQUESTS_AT_ONCE = 8
 _SMALLEST_PIECE, _LARGEST_PIECE = 1 << 14, 1 << 21
 
 
 class Connections:
-    """To one URL, for any number of threads, until `closing` unwinds."""
+    """To one URL, for any number of threads, until `stack` unwinds."""
 
-    def __init__(self, url: str, closing: ExitStack) -> None:
-        self._url, self._closing = url, closing
+    def __init__(self, url: str, stack: ExitStack) -> None:
+        self._url, self._stack = url, stack
         self._idle: SimpleQueue[RawFile] = SimpleQueue()
-        first = self._open()
-        self.size = first.size
-        self._idle.put(first)
-
-    def _open(self) -> RawFile:
-        raw = RawFile(self._url)
-        self._closing.callback(raw.close)
-        return raw
+        self._first = stack.enter_context(closing(RawFile(url)))
+        self.size = self._first.size
+        self._idle.put(self._first)
 
     def fetch(self, span: tuple[int, int]) -> bytes:
         try:
             raw = self._idle.get_nowait()
         except Empty:
-            raw = self._open()
+            raw = self._stack.enter_context(closing(RawFile(self._url, like=self._first)))
         content = raw.read_at(span[0], span[1] - span[0], reads_ahead=False)
         self._idle.put(raw)
         return content

@@ -33,9 +33,10 @@ from contamkit.evidence import (
     SECOND_MATE,
 )
 
-_ALIGNED = (pysam.CMATCH, pysam.CEQUAL, pysam.CDIFF)
-_READ_ONLY = (pysam.CINS, pysam.CSOFT_CLIP)
-_REFERENCE_ONLY = (pysam.CDEL, pysam.CREF_SKIP)
+_OPS = pysam.CIGAR_OPS
+_ALIGNED = (_OPS.CMATCH, _OPS.CEQUAL, _OPS.CDIFF)
+_READ_ONLY = (_OPS.CINS, _OPS.CSOFT_CLIP)
+_REFERENCE_ONLY = (_OPS.CDEL, _OPS.CREF_SKIP)
 _INDEX_WINDOW = 16_384
 _BASE_CODES = {"A": 0, "C": 1, "G": 2, "T": 3, "=": SAME_AS_REFERENCE}
 

@@ -6,22 +6,18 @@ import zlib
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import Protocol
 
 import numpy as np
 
-from contamkit.alignment import native
-from contamkit.alignment.htslib_stream import HtslibStream
+from contamkit.alignment.remote import open_remote
+from contamkit.alignment.remote.ranged_file import RangedFile, RefusalError
 from contamkit.arrays import Integers
 from contamkit.errors import InputError
-from contamkit.files.htslib import quiet_htslib
 from contamkit.files.htslib_faults import url_fault
 from contamkit.files.scratch import writing_scratch
 from contamkit.files.text import first_bytes, is_url
 from contamkit.terminal import progress
-
-if TYPE_CHECKING:
-    from contamkit.alignment.http_ranges import HttpRanges
 
 _START, _PIECE, _READ_AHEAD = 4096, 1 << 23, 1 << 13
 
@@ -42,43 +38,46 @@ def label_of(source: str) -> str:
     return source.partition("?")[0] if is_url(source) else source
 
 
+class _LocalFile(RangedFile):
+    def __init__(self, path: str) -> None:
+        self._path, self._file = path, Path(path).open("rb")  # noqa: SIM115
+        self._size = self._file.seek(0, os.SEEK_END)
+
+    @property
+    def size(self) -> int:
+        return self._size
+
+    def read(self, start: int, stop: int) -> bytes:
+        self._file.seek(start)
+        return self._file.read(stop - start)
+
+    def another(self) -> "_LocalFile":
+        return _LocalFile(self._path)
+
+    def close(self) -> None:
+        self._file.close()
+
+
 class RawFile:
     """For one thread. Each jump in a remote file costs a request."""
 
-    def __init__(self, source: str) -> None:
+    def __init__(self, source: str, like: "RawFile | None" = None) -> None:
+        """`like` is open on the same source, which spares a request."""
         self.is_remote, self._label = is_url(source), label_of(source)
-        self._ranges: HttpRanges | None = None
         self._ahead = 0, b""
-        self._file: Any
-        if source.startswith(("http://", "https://")):
-            from contamkit.alignment import http_ranges
-
-            with self._naming_faults():
-                self._ranges = self._file = http_ranges.HttpRanges.open(source)
-        self._size = self._ranges.size if self._ranges else None
-        if not self.is_remote:
-            self._file = Path(source).open("rb")  # noqa: SIM115
-        elif self._ranges is None:
-            import pysam
-
-            with self._naming_faults():
-                htslib = native.htslib()
-                self._file = HtslibStream(htslib, source) if htslib else pysam.HFile(source)
+        opener = open_remote if self.is_remote else _LocalFile
+        with self._naming_faults():
+            self._file: RangedFile = like._file.another() if like else opener(source)
 
     @contextmanager
     def _naming_faults(self) -> Iterator[None]:
-        if not self.is_remote:
-            yield
-            return
         try:
-            with quiet_htslib():
-                try:
-                    yield
-                except SystemError as error:
-                    # How pysam reports a failed read. Closing the file gives the errno.
-                    self._file.close()
-                    raise OSError(errno.EIO, "a read failed") from error
+            yield
+        except RefusalError as error:
+            raise InputError(str(error.strerror), self._label) from error
         except OSError as error:
+            if not self.is_remote:
+                raise
             if error.errno == errno.ESPIPE:
                 cause = "the server sends no part of a file. Download it first."
                 raise NoRangesError(cause, self._label) from error
@@ -86,45 +85,31 @@ class RawFile:
 
     @property
     def size(self) -> int:
-        if self._size is None:
-            with self._naming_faults():
-                self._size = int(self._file.seek(0, os.SEEK_END))
-        return self._size
+        with self._naming_faults():
+            return self._file.size
 
     def pieces(self, size: int) -> Iterator[bytes]:
-        """From the start, even of a file whose server does not tell its size."""
-        if self._ranges:
-            yield from (self.read_at(offset, size) for offset in range(0, self.size, size))
-            return
-        while True:
-            with self._naming_faults():
-                piece = bytes(self._file.read(size))
-            if not piece:
-                return
-            yield piece
+        """From the start."""
+        with self._naming_faults():
+            yield from self._file.pieces(size)
 
     def read_at(self, offset: int, size: int, *, reads_ahead: bool = True) -> bytes:
         """Fewer bytes, or none, at the file's end."""
-        if not 0 <= offset < self.size or size <= 0:
-            return b""
-        stop = min(offset + size, self.size)
         with self._naming_faults():
-            if self._ranges is None:
-                if self._file.tell() != offset:
-                    self._file.seek(offset)
-                return bytes(self._file.read(stop - offset))
-            if not reads_ahead:
-                return self._ranges.read(offset, stop)
+            end = self._file.size
+            if not 0 <= offset < end or size <= 0:
+                return b""
+            stop = min(offset + size, end)
+            if not (reads_ahead and self.is_remote):
+                return self._file.read(offset, stop)
             start, held = self._ahead
             if not start <= offset < stop <= start + len(held):
-                further = min(max(stop, offset + _READ_AHEAD), self.size)
-                start, held = self._ahead = offset, self._ranges.read(offset, further)
+                further = min(max(stop, offset + _READ_AHEAD), end)
+                start, held = self._ahead = offset, self._file.read(offset, further)
             return held[offset - start : stop - start]
 
     def close(self) -> None:
-        # pysam reports an earlier failure again.
-        with suppress(OSError):
-            self._file.close()
+        self._file.close()
 
 
 def unpacked_start(source: str) -> bytes:

@@ -18,13 +18,14 @@ from contamkit import __version__, allocator
 from contamkit.cli.arguments import prepared
 from contamkit.cli.streams import guarded_streams
 from contamkit.entry_points import installed
-from contamkit.errors import ContamkitError, UsageError
+from contamkit.errors import ContamkitError, UsageError, error_line
 from contamkit.files.faults import (
     NO_ROOM,
     OUT_OF_MEMORY,
     describe_fault,
     is_full,
     is_lack_of_memory,
+    may_pass,
 )
 
 INTERRUPTED = 130
@@ -104,11 +105,18 @@ def _handled(work: Callable[[], int], name: str, debug: bool) -> int:
             if debug:
                 raise
             message, status = _explain(error, name)
+            status = _retry_status() if may_pass(error) else status
         finally:
             signal.signal(signal.SIGTERM, previous_handler)
         # Only here has the traceback let go of whatever filled the memory.
-        print(f"contamkit: error: {message}", file=sys.stderr, flush=True)
+        print(error_line(message), end="", file=sys.stderr, flush=True)
         return status
+
+
+def _retry_status() -> int:
+    """A workflow engine sets it, to tell a fault that may pass from bad data."""
+    chosen = os.environ.get("CONTAMKIT_RETRY_STATUS", "")
+    return int(chosen) if chosen.isdecimal() and 0 < int(chosen) < 256 else 1
 
 
 @cache

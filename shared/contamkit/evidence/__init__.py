@@ -80,6 +80,8 @@ class Evidence:
     """True if it is from a CRAM that was decoded with a panel's REF, and has only panels' sites."""
     from_calls: Literal["plain", "balance_filtered"] | None = None
     """For a VCF's allele depths, which are there only at its variants."""
+    name_in_reads: str | None = None
+    """The alignment's one SM, where the sample was given another name."""
 
     @cached_property
     def depth(self) -> Integers:

@@ -5,6 +5,8 @@ import os
 import shutil
 from pathlib import Path
 
+from contamkit.errors import InputError, ResourceError
+
 OUT_OF_MEMORY = "out of memory. Give the job more, or fewer threads."
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
@@ -13,6 +15,7 @@ _NETWORK = (
     *(errno.ETIMEDOUT, errno.ECONNRESET, errno.ECONNREFUSED, errno.ECONNABORTED, errno.ESTALE),
     *(errno.ENETDOWN, errno.ENETUNREACH, errno.EHOSTDOWN, errno.EHOSTUNREACH, errno.ENOTCONN),
 )
+_PASSING = (*NO_ROOM, *_NETWORK, errno.ENOMEM, errno.EMFILE, errno.ENFILE, errno.EIO)
 _REMEDIES: dict[int | None, str] = {
     errno.ENOENT: "Check the path.",
     errno.ENOTDIR: "Part of the path is a file, not a folder.",
@@ -46,6 +49,17 @@ def describe_fault(error: OSError) -> str:
 def is_lack_of_memory(error: Exception) -> bool:
     text = str(error).lower()
     return isinstance(error, MemoryError) or any(sign in text for sign in _SIGNS_OF_NO_MEMORY)
+
+
+def may_pass(error: Exception) -> bool:
+    """Whether the disk, the memory or the network failed, so that the data may be sound."""
+    if isinstance(error, InputError):
+        return isinstance(error, ResourceError)
+    return is_lack_of_memory(error) or (isinstance(error, OSError) and error.errno in _PASSING)
+
+
+def error_kind(error: OSError) -> type[InputError]:
+    return ResourceError if may_pass(error) else InputError
 
 
 def is_full(folder: str | Path) -> bool:

@@ -13,7 +13,7 @@ from types import TracebackType
 from typing import Self
 
 from contamkit.errors import ContamkitError, InputError, UsageError
-from contamkit.files.faults import NO_ROOM, describe_fault, is_full
+from contamkit.files.faults import NO_ROOM, describe_fault, error_kind, is_full
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
@@ -80,7 +80,7 @@ class Outputs:
 
 
 def _unwritable(path: str | Path, error: OSError) -> InputError:
-    return InputError(f"cannot be written: {describe_fault(error)}", path)
+    return error_kind(error)(f"cannot be written: {describe_fault(error)}", path)
 
 
 @contextmanager

@@ -13,8 +13,8 @@ from functools import partial
 from pathlib import Path
 from typing import BinaryIO, cast
 
-from contamkit.errors import InputError
-from contamkit.files.faults import describe_fault
+from contamkit.errors import InputError, ResourceError
+from contamkit.files.faults import describe_fault, may_pass
 
 BGZF_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
 
@@ -62,9 +62,12 @@ def file_fault(path: str | Path) -> str | None:
         if file.is_symlink():
             return f"no such file: it is a link to {file.readlink()}, which is missing."
     except OSError as error:
-        return f"cannot be read: {describe_fault(error)}"
+        cause = f"cannot be read: {describe_fault(error)}"
+        if may_pass(error):
+            raise ResourceError(cause, path) from error
+        return cause
     # A Path has only one of a URL's two slashes.
-    if re.match(r"(https?|ftp|s3|gs):/", str(path)):
+    if re.match(r"(https?|ftp|s3|gs|az):/", str(path)):
         return "is a URL, but only alignments are read from one. Download it first."
     return "no such file. Check the path."
 

@@ -1,5 +1,6 @@
 """Panels of sites with population frequencies, in every format that --panel takes."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -32,8 +33,10 @@ def _locate(source: str | Path, build: str | None) -> tuple[str, PanelFiles | Pa
     if Path(text).is_file():
         refuse_other_kinds(text, _WANTED, (Kind.VCF, Kind.BCF))
         return Path(text).name, Path(text)
-    if catalogue.entries_named(text):
-        return _locate(catalogue.fetch(catalogue.choose_entry(text, build)), build)
+    if catalogue.is_named(text):
+        entry = catalogue.choose_entry(Path(text).name, build)
+        copy = catalogue.copy_in(Path(text).parent, entry) if os.sep in text else None
+        return _locate(copy or catalogue.fetch(entry), build)
     if any(Path(text + suffix).is_file() for suffix in (".bim", ".pgen", ".ped")):
         remedy = "Convert them with `plink2 --export vcf bgz`"
         raise InputError(f"is the prefix of PLINK's files. {remedy}, and give that VCF.", source)

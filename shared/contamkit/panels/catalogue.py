@@ -1,15 +1,19 @@
 """Published panels by name: downloaded once from a pinned commit, checked, and cached."""
 
 import os
+import shutil
 import threading
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 from pathlib import Path, PurePosixPath
+from tempfile import gettempdir
 from typing import TYPE_CHECKING
 
-from contamkit.errors import InputError
-from contamkit.files.faults import describe_fault
+from contamkit.errors import InputError, ResourceError
+from contamkit.files.faults import describe_fault, error_kind
+from contamkit.files.outputs import Outputs
 from contamkit.genome.builds import GRCH37, GRCH38
 from contamkit.terminal import note
 
@@ -29,6 +33,7 @@ _PC_PANELS = {
 _HAPMAP_POPULATIONS = ("ASW", "CEU", "CHB", "GIH", "JPT", "LWK", "MEX", "MKK", "TSI", "YRI")
 BUILD_SUFFIXES = {GRCH37: "b37", GRCH38: "b38"}
 _TIMEOUT_SECONDS = 60
+_REFUSALS = (401, 403, 404)
 
 
 @dataclass(frozen=True)
@@ -68,6 +73,12 @@ def entries_named(name: str) -> list[Entry]:
     return [entry for entry in entries() if name.lower() in (entry.name, entry.full_name)]
 
 
+def is_named(source: str) -> bool:
+    """Whether it is NAME, or FOLDER/NAME for a folder that `copy_to` filled."""
+    named = entries_named(Path(source).name)
+    return any(os.sep not in source or copy_in(Path(source).parent, entry) for entry in named)
+
+
 def choose_entry(name: str, build: str | None) -> Entry:
     """The entry that suits reads on `build`. Later checks refuse a lone entry that does not."""
     candidates = entries_named(name)
@@ -88,7 +99,13 @@ def choose_entry(name: str, build: str | None) -> Entry:
 def cache_folder() -> Path:
     if chosen := os.environ.get("CONTAMKIT_CACHE"):
         return Path(chosen)
-    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "contamkit"
+    # A container's user often has no home, or one that cannot be written to.
+    with suppress(RuntimeError, OSError):
+        usual = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "contamkit"
+        nearest = next(each for each in (usual, *usual.absolute().parents) if each.exists())
+        if nearest == usual or (nearest.is_dir() and os.access(nearest, os.W_OK)):
+            return usual
+    return Path(gettempdir()) / f"contamkit-cache-{os.getuid()}"
 
 
 def _cached(path: str) -> Path:
@@ -99,6 +116,20 @@ def _cached(path: str) -> Path:
 def _checksums() -> dict[str, str]:
     rows = files("contamkit.panels").joinpath("checksums.tsv").read_text().splitlines()
     return dict(row.split("\t") for row in rows)
+
+
+def copy_in(folder: Path, entry: Entry) -> str | None:
+    """The panel's prefix or path in a folder that `copy_to` filled, if it is there."""
+    is_whole = all((folder / PurePosixPath(path).name).is_file() for path in entry.paths)
+    return str(folder / PurePosixPath(entry.stem).name) if is_whole else None
+
+
+def copy_to(folder: Path, entry: Entry) -> str:
+    """From the cache, which `fetch` has filled."""
+    with Outputs() as outputs:
+        for cached in map(_cached, entry.paths):
+            shutil.copyfile(cached, outputs.stage(folder / cached.name))
+    return str(folder / PurePosixPath(entry.stem).name)
 
 
 def fetch(entry: Entry, mirror: str | None = None) -> str:
@@ -133,7 +164,8 @@ def _download(url: str, local: Path, checksum: str, entry: Entry) -> None:
         downloader = pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS)
         pooch.retrieve(url, f"sha256:{checksum}", local.name, local.parent, downloader=downloader)
     except requests.RequestException as error:
-        raise InputError(
+        is_refused = error.response is not None and error.response.status_code in _REFUSALS
+        raise (InputError if is_refused or isinstance(error, ValueError) else ResourceError)(
             f"could not be downloaded: {_network_fault(error)}. Without internet, run `contamkit"
             f" panel fetch {entry.full_name}` elsewhere and copy its folder to CONTAMKIT_CACHE, or"
             " set CONTAMKIT_MIRROR.",
@@ -141,7 +173,9 @@ def _download(url: str, local: Path, checksum: str, entry: Entry) -> None:
         ) from error
     except OSError as error:
         cause = f"the panel cannot be saved here: {describe_fault(error)}"
-        raise InputError(f"{cause} CONTAMKIT_CACHE moves the cache.", local.parent) from error
+        raise error_kind(error)(
+            f"{cause} CONTAMKIT_CACHE moves the cache.", local.parent
+        ) from error
     except ValueError as error:
         cause = "does not have the published SHA-256, and was discarded. Check the mirror."
         raise InputError(cause, url) from error

@@ -61,6 +61,7 @@ def write_evidence(evidence: Evidence, path: str | Path) -> None:
         **({"reading": evidence.reading.model_dump()} if evidence.reading else {}),
         **({"lacked_reference": True} if evidence.lacked_reference else {}),
         **({"from_calls": evidence.from_calls} if evidence.from_calls else {}),
+        **({"name_in_reads": evidence.name_in_reads} if evidence.name_in_reads else {}),
         "chunks": [
             {
                 "contig": name,
@@ -169,6 +170,7 @@ def read_evidence(path: str | Path, within: Sites | None = None) -> Evidence:
             reading=Reading(**header["reading"]) if "reading" in header else None,
             lacked_reference=bool(header.get("lacked_reference")),
             from_calls=header.get("from_calls"),
+            name_in_reads=header.get("name_in_reads"),
         )
         _check_ranges(evidence)
         return evidence

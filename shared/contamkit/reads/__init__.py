@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path, PurePath
 from typing import TYPE_CHECKING
@@ -91,6 +92,13 @@ class Reads:
             return self.stored.sample
         return count_tables.gatk_sample(self.source) if self.kind == "gatk" else None
 
+    @property
+    def name_in_reads(self) -> str | None:
+        """The name that other programs know the sample by: the reads' SM, if they have just one."""
+        if self.alignment and len(self.alignment.samples) > 1:
+            return None
+        return (self.stored and self.stored.name_in_reads) or self._own_name()
+
     @cached_property
     def contig_lengths(self) -> Mapping[str, int]:
         """From the header, or for text from --fasta; otherwise empty."""
@@ -141,7 +149,8 @@ class Reads:
         found = with_reference_bases(found.at(sites), self.reference, panels, self.label)
         kept = found.filtered(min_mapq, min_baseq)
         self.floors_to_blame = floors_to_blame(found, len(kept.observations), min_mapq, min_baseq)
-        return kept.named(self.sample)
+        own = self.name_in_reads
+        return replace(kept, sample=self.sample, name_in_reads=own if own != self.sample else None)
 
     def _from_alignment(
         self, alignment: "AlignmentFile", sites: Sites, threads: int, panels: Sequence[Panel]

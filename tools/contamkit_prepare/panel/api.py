@@ -10,6 +10,7 @@ from contamkit.files.vcf import read_header
 from contamkit.panels import building, catalogue
 from contamkit.panels.labels import read_labels
 from contamkit.results import Provenance, input_names
+from contamkit.terminal import note
 from contamkit_prepare.panel.result import PanelDetails, PanelResult
 
 
@@ -59,17 +60,42 @@ def build_panel(
 
 
 def fetch_panels(
-    names: Sequence[str], *, build: str | None = None, mirror: str | None = None
+    names: Sequence[str],
+    *,
+    build: str | None = None,
+    mirror: str | None = None,
+    outdir: str | Path | None = None,
 ) -> list[str]:
-    """Fill the cache, for one build or for all, and return each panel's local prefix or path."""
-    chosen = []
-    for name in names:
-        named = catalogue.entries_named(name)
-        if not named:
-            known = ", ".join(dict.fromkeys(entry.name for entry in catalogue.entries()))
-            raise UsageError(f"no panel is called {name!r}. Choose from: {known}.")
-        suited = [entry for entry in named if build in (None, entry.build)]
-        if not suited:
-            raise UsageError(f"{name} is not published for {build}.")
-        chosen += suited
-    return [catalogue.fetch(entry, mirror) for entry in chosen]
+    """Fill the cache, for one build or for all, and return each panel's local prefix or path.
+
+    With `outdir` they are copied there, and one build of each name is enough.
+    """
+    chosen = [_entries(name, build) for name in names]
+    if outdir is None:
+        return [catalogue.fetch(entry, mirror) for builds in chosen for entry in builds]
+    fetched = [entry for builds in chosen for entry in _fetch_any(builds, mirror)]
+    return [catalogue.copy_to(Path(outdir), entry) for entry in fetched]
+
+
+def _entries(name: str, build: str | None) -> list[catalogue.Entry]:
+    if not (named := catalogue.entries_named(name)):
+        known = ", ".join(dict.fromkeys(entry.name for entry in catalogue.entries()))
+        raise UsageError(f"no panel is called {name!r}. Choose from: {known}.")
+    if not (suited := [entry for entry in named if build in (None, entry.build)]):
+        raise UsageError(f"{name} is not published for {build}.")
+    return suited
+
+
+def _fetch_any(builds: list[catalogue.Entry], mirror: str | None) -> list[catalogue.Entry]:
+    """A cluster without internet may have cached only the build that it uses."""
+    faults = {}
+    for entry in builds:
+        try:
+            catalogue.fetch(entry, mirror)
+        except InputError as error:
+            faults[entry] = error
+    if len(faults) == len(builds):
+        raise faults[builds[0]]
+    for entry, fault in faults.items():
+        note(f"warning: {entry.full_name} is left out. {fault}")
+    return [entry for entry in builds if entry not in faults]

@@ -36,13 +36,17 @@ def fetch(
     mirror: Annotated[
         str | None, Option(metavar="URL", help="Download from here. Also CONTAMKIT_MIRROR.")
     ] = None,
+    outdir: Annotated[
+        Path | None,
+        Option(metavar="DIR", help="Also copy them here, to be given as --panel DIR/NAME."),
+    ] = None,
     quiet: options.Quiet = False,
 ) -> None:
     """Download panels into the cache, and print where each is."""
     from contamkit_prepare.panel.api import fetch_panels
 
     terminal.set_quiet(quiet)
-    print("\n".join(fetch_panels(names, build=build, mirror=mirror)))
+    print("\n".join(fetch_panels(names, build=build, mirror=mirror, outdir=outdir)))
 
 
 @app.command()

@@ -7,7 +7,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from contamkit.allele_depths.header import column_of, read_calls_header
 from contamkit.contract.assessment import Assessment
-from contamkit.errors import InputError
+from contamkit.errors import InputError, ResourceError, error_line
 from contamkit.evidence import Evidence
 from contamkit.evidence.called import CalledDepths
 from contamkit.files.outputs import Outputs, check_prefix
@@ -66,13 +66,14 @@ def pile_up_listed(
     prefixes, outcomes = {name: folder / prefix for name, prefix in listed.items()}, {}
     try:
         outcomes.update(pile_up_calls(vcf, prefixes, panel, threads=threads))
+    except ResourceError:
+        raise
     except InputError as error:
         outcomes.update(dict.fromkeys(prefixes, error))
     with Outputs() as outputs:
         for name, outcome in outcomes.items():
             if isinstance(outcome, InputError):
-                reason = f"contamkit: error: {outcome}\n"
-                outputs.write_text(f"{prefixes[name]}.pileup.error.txt", reason)
+                outputs.write_text(f"{prefixes[name]}.pileup.error.txt", error_line(outcome))
     return outcomes
 
 

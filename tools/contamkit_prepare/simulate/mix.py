@@ -134,6 +134,7 @@ def _open(source: str | Path, fasta: str | Path | None, output: Path) -> tuple[A
     if not alignment.is_remote and output.exists() and output.samefile(source):
         raise UsageError(f"{output} is an input, and would be overwritten. Choose another --out.")
     alignment.require_reference("mixing")
+    alignment.download_for_htslib()
     alignment.check_reference_fits(list(alignment.contig_lengths))
     return alignment, reads.sample
 

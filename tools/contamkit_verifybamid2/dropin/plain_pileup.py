@@ -62,6 +62,7 @@ def _pile_up(
     settings: PileupSettings,
     processes: int,
 ) -> dict[tuple[str, int], Column]:
+    alignment.download_for_htslib()
     alignment.check_reference_fits([job.contig for job in jobs])
     if cram := alignment.layout.cram:
         numbers = {name: number for number, name in enumerate(alignment.contig_lengths)}

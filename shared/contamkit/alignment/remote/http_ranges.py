@@ -6,29 +6,24 @@ htslib asks for all the rest of a file at each jump, and so is sent megabytes th
 import errno
 import os
 import re
-import time
+from functools import partial
 
 import requests
 
+from contamkit.alignment.remote.ranged_file import (
+    ERRNO_OF_STATUS,
+    LASTING,
+    RangedFile,
+    with_retries,
+)
+
 _SECONDS_TO_CONNECT, _SECONDS_TO_ANSWER = 30, 120
-_RETRIES, _FIRST_PAUSE = 3, 0.5
 _PARTIAL_CONTENT = 206
-# As htslib translates them, so that each fault has one message.
-_ERRNO_OF_STATUS = {
-    401: errno.EPERM,
-    403: errno.EACCES,
-    404: errno.ENOENT,
-    429: errno.EBUSY,
-    503: errno.EBUSY,
-}
-_LASTING = (errno.EPERM, errno.EACCES, errno.ENOENT)
 
 
-class HttpRanges:
-    """For one thread. Its faults are OSErrors."""
-
-    def __init__(self, url: str) -> None:
-        self._url, self._session, self.size = url, requests.Session(), 0
+class HttpRanges(RangedFile):
+    def __init__(self, url: str, size: int = 0) -> None:
+        self._url, self._session, self._size = url, requests.Session(), size
 
     @staticmethod
     def open(url: str) -> "HttpRanges | None":
@@ -40,21 +35,20 @@ class HttpRanges:
             ranges._request(0, 1)
         except OSError as error:
             ranges.close()
-            if error.errno in _LASTING:
+            if error.errno in LASTING:
                 raise
             return None
         return ranges
 
+    @property
+    def size(self) -> int:
+        return self._size
+
     def read(self, start: int, stop: int) -> bytes:
-        retries = os.environ.get("HTS_RETRY_MAX", "")
-        for attempt in range(int(retries) if retries.isdecimal() else _RETRIES):
-            try:
-                return self._request(start, stop)
-            except OSError as error:
-                if error.errno in _LASTING:
-                    raise
-            time.sleep(_FIRST_PAUSE * 2 ** min(attempt, 7))
-        return self._request(start, stop)
+        return with_retries(partial(self._request, start, stop))
+
+    def another(self) -> "HttpRanges":
+        return HttpRanges(self._url, self._size)
 
     def _request(self, start: int, stop: int) -> bytes:
         headers = {"Range": f"bytes={start}-{stop - 1}", "Accept-Encoding": "identity"}
@@ -67,10 +61,10 @@ class HttpRanges:
             ) as got:
                 sent = re.fullmatch(r"bytes (\d+)-\d+/(\d+)", got.headers.get("Content-Range", ""))
                 if got.status_code != _PARTIAL_CONTENT or not sent or int(sent[1]) != start:
-                    raise OSError(_ERRNO_OF_STATUS.get(got.status_code, errno.EIO), got.reason)
-                if self.size not in (0, int(sent[2])):
+                    raise OSError(ERRNO_OF_STATUS.get(got.status_code, errno.EIO), got.reason)
+                if self._size not in (0, int(sent[2])):
                     raise OSError(errno.EIO, "the file has changed")
-                self.size, content = int(sent[2]), b"".join(got.iter_content(1 << 20))
+                self._size, content = int(sent[2]), b"".join(got.iter_content(1 << 20))
         except requests.Timeout as error:
             raise OSError(errno.ETIMEDOUT, "no answer") from error
         except (requests.RequestException, ValueError) as error:
