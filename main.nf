@@ -2,8 +2,11 @@
 
 // contamkit over a cohort. The manual is docs/pipeline.md.
 
+include { writeCondaEnvironment } from './nextflow/launch/conda'
+include { moveTraceAtTheEnd; outdir; removeSuperseded; sampleFile } from './nextflow/launch/outdir'
+include { checkCloud; checkParameters; failOnWords; isTrue; schemaParameters; usage } from './nextflow/launch/parameters'
 include { CONTAMKIT_SIMULATE } from './nextflow/modules/simulate/main'
-include { CONTAMKIT          } from './nextflow/subworkflows/contamkit/main'
+include { CONTAMKIT } from './nextflow/subworkflows/contamkit/main'
 
 workflow {
     if (isTrue(params.help)) {
@@ -11,6 +14,11 @@ workflow {
         return
     }
     checkParameters()
+    checkCloud()
+    moveTraceAtTheEnd()
+    if (workflow.session.config.conda?.enabled) {
+        writeCondaEnvironment()
+    }
 
     def given = schemaParameters()
         .findAll { name, _parameter -> params.containsKey(name) }
@@ -23,7 +31,10 @@ workflow {
         truth = simulated.map { folder -> readTable(folder / 'truth.tsv').collectEntries { row -> [row.sample, row.alpha] } }
     }
 
+    def is_rerun = outdir().resolve('samples').exists()
     CONTAMKIT(job)
+    CONTAMKIT.out.failures.subscribe { meta, reason -> reason.copyTo(sampleFile(meta, reason.name)) }
+    CONTAMKIT.out.results.filter { _outcome -> is_rerun }.subscribe { meta, outcome -> removeSuperseded(meta, outcome) }
 
     // Last of all, so that a failure here stops no task.
     CONTAMKIT.out.summary
@@ -55,58 +66,6 @@ def demoSettings(folder) {
         fasta: folder / 'reference.fa',
         tools: params.tools?.toString() ?: 'verifybamid2,contest,xcontam,mappability,cleancall',
     ]
-}
-
-def failOnWords() {
-    return params.fail_on?.toString()?.toLowerCase()?.tokenize(', ') ?: []
-}
-
-// Newer engines leave `--flag false` a string, which Groovy takes for true.
-def isTrue(value) {
-    return value.toString().toBoolean()
-}
-
-def schemaParameters() {
-    def schema = new groovy.json.JsonSlurperClassic().parseText(projectDir.resolve('nextflow_schema.json').text)
-    return schema['$defs'].collectEntries { _name, group -> group['properties'] }
-}
-
-def usage() {
-    def lines = schemaParameters().sort().collect { name, parameter -> "  --${name.padRight(18)}${parameter.description}" }
-    return "Usage: nextflow run main.nf -profile podman --input SHEET --panel PANEL --outdir DIR\n\n${lines.join('\n')}"
-}
-
-def checkParameters() {
-    def known = schemaParameters()
-    // Only a warning: an institution's config may add parameters of its own.
-    params.keySet().findAll { name -> !known.containsKey(name) }.each { name -> log.warn("--${name} is not a parameter of contamkit. See --help.") }
-    known.findAll { name, _parameter -> params.containsKey(name) && params[name] != null }.each { name, parameter ->
-        def value = params[name].toString()
-        if (parameter.type == 'boolean' && !(value.toLowerCase() in ['true', 'false'])) {
-            error("--${name} is '${value}'. Give true or false.")
-        }
-        if (parameter.type != 'boolean' && value == 'true') {
-            error("--${name} needs a value.")
-        }
-        if (parameter.type == 'integer' && (!value.matches('\\d{1,9}') || value.toInteger() < (parameter.minimum ?: 0))) {
-            error("--${name} is '${value}'. Give a whole number from ${parameter.minimum ?: 0}.")
-        }
-        def words = name == 'fail_on' ? failOnWords() : [value]
-        def choices = parameter['enum'] ?: parameter.examples
-        if (choices && !choices.containsAll(words)) {
-            error("--${name} is '${value}'. Choose from: ${choices.join(', ')}.")
-        }
-    }
-    def typed = workflow.commandLine.replaceAll(/'[^']*'|"[^"]*"/, '').tokenize(' ').collect { word -> word.replaceFirst('=.*', '') }
-    known.keySet().findAll { name -> typed.count('--' + name) > 1 }.each { name -> error("--${name} is given more than once. Keep one.") }
-    def threshold = params.threshold.toString().replace(',', '.')
-    def number = threshold.replaceFirst(' *%$', '')
-    if (!number.isNumber() || number.toDouble() <= 0 || number.toDouble() >= (number == threshold ? 1 : 100)) {
-        error("--threshold is '${params.threshold}'. Give a fraction, such as 0.03 or 3%.")
-    }
-    if (isTrue(params.demo) == (params.input != null)) {
-        error('Give either a samplesheet with --input, or -profile test for a simulated cohort. See --help.')
-    }
 }
 
 def readTable(path) {

@@ -1,12 +1,13 @@
 """Carries what is written once to the files that repeat it: `make generate`.
 
-That is the version, the results' JSON Schemas, and the methods' settings and the cohort's flags as
-Nextflow's parameters.
+That is the version, the results' JSON Schemas, the methods' settings and the cohort's flags as
+Nextflow's parameters, the lowest versions as pins, and the manual's reference pages.
 """
 
 import json
 import re
 import sys
+import tomllib
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -18,6 +19,8 @@ from contamkit.contract.records import Document, Record
 for base in (Record, Document):
     base.model_config["use_attribute_docstrings"] = True
 
+import reference  # noqa: E402
+
 from contamkit.contract.settings import Setting  # noqa: E402
 from contamkit.entry_points import installed  # noqa: E402
 from contamkit_cohort.fail_on import fail_on_choices  # noqa: E402
@@ -27,6 +30,8 @@ ROOT = Path(__file__).parents[1]
 _BEFORE_THE_VERSION = {
     "nextflow/modules/*/main.nf": r"contamkit-\w+:",
     "nextflow/modules/*/environment.yml": r"contamkit==",
+    "nextflow/modules/*/tests/*.snap": r'"contamkit",\s+"',
+    "CITATION.cff": r"\nversion: ",
     "nextflow.config": r"\n +version += '",
     "docs/*.md": r"/contamkit-\w+:",
 }
@@ -43,12 +48,24 @@ def generated_files() -> Iterator[tuple[Path, str]]:
         schema = entry.load().model_json_schema(mode="serialization")
         dialect = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
         yield ROOT / f"shared/schemas/{name}.schema.json", _json(dialect | schema)
-    yield ROOT / "nextflow_schema.json", _nextflow_schema()
+    yield ROOT / "requirements/lowest.txt", _lowest_versions()
+    yield ROOT / "nextflow_schema.json", (parameters := _nextflow_schema())
+    yield ROOT / "docs/reference/parameters.md", reference.parameters_page(json.loads(parameters))
+    yield ROOT / "docs/reference/commands.md", reference.commands_page()
+    yield ROOT / "docs/reference/warnings.md", reference.warnings_page()
+    yield ROOT / "docs/reference/python.md", reference.python_page()
     yield ROOT / "nextflow/subworkflows/contamkit/settings.nf", _nextflow_settings()
 
 
 def _json(content: object) -> str:
     return json.dumps(content, indent=2, ensure_ascii=False) + "\n"
+
+
+def _lowest_versions() -> str:
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    bounds = [*project["dependencies"], *project["optional-dependencies"]["cloud"]]
+    pins = "".join(f"{bound.replace('>=', '==')}\n" for bound in bounds)
+    return f"# Written by `make generate`, for `make test LOWEST=1`.\n{pins}"
 
 
 def _nextflow_schema() -> str:

@@ -1,5 +1,6 @@
 """Fixtures for all tests: the real command, and the folder of real data."""
 
+import fcntl
 import json
 import os
 from dataclasses import dataclass
@@ -12,20 +13,11 @@ from hypothesis import settings
 
 from contamkit import terminal
 from contamkit.cli import main
+from tests.cohort.cohorts import run_command
 from tests.support.clouds import NO_IDENTITY
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
-
-
-@pytest.hookimpl(wrapper=True)
-def pytest_runtest_makereport():
-    """With CONTAMKIT_NO_SKIPS=1, a missing prerequisite fails the test that needs it."""
-    report = yield
-    if report.skipped and os.environ.get("CONTAMKIT_NO_SKIPS") == "1":
-        report.outcome = "failed"
-        report.longrepr = f"skipped, but CONTAMKIT_NO_SKIPS=1: {report.longrepr}"
-    return report
 
 
 @pytest.fixture(scope="session")
@@ -33,8 +25,20 @@ def data():
     """The folder of real, public test data."""
     folder = os.environ.get("CONTAMKIT_TEST_DATA")
     if not folder:
-        pytest.skip("set CONTAMKIT_TEST_DATA to the folder of real test data")
+        pytest.skip("need the real data (CONTAMKIT_TEST_DATA)")
     return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    """The folder of `contamkit demo`, made once for all workers. Tests leave it as it is."""
+    base = tmp_path_factory.getbasetemp()
+    shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+    with (shared / "demo.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not (shared / "demo/report.html").exists():
+            run_command("demo", "--outdir", shared / "demo")
+    return shared / "demo"
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -15,7 +15,7 @@ FROM system AS dependencies
 RUN apt-get update \
     && apt-get install -y --no-install-recommends gcc libc6-dev python3-dev python3-venv \
     && rm -rf /var/lib/apt/lists/*
-COPY requirements/build.txt requirements/runtime.txt /requirements/
+COPY requirements/build.txt requirements/cloud.txt requirements/runtime.txt /requirements/
 # The optional secret is a CA bundle, for networks that inspect TLS.
 RUN --mount=type=secret,id=ca \
     if [ -s /run/secrets/ca ]; then export PIP_CERT=/run/secrets/ca; fi \
@@ -24,8 +24,9 @@ RUN --mount=type=secret,id=ca \
     && python3 -m venv --without-pip /opt/venv \
     && /opt/build/bin/pip --python /opt/venv/bin/python install --no-cache-dir --no-deps \
         -r /requirements/runtime.txt \
+    && /opt/build/bin/pip install --no-cache-dir --no-deps --target /opt/cloud -r /requirements/cloud.txt \
     && /opt/venv/bin/python -c \
-        "import site; open(site.getsitepackages()[0] + '/contamkit.pth', 'w').write('/opt/contamkit\n/opt/descriptions')"
+        "import site; open(site.getsitepackages()[0] + '/contamkit.pth', 'w').write('/opt/contamkit\n/opt/descriptions\n/opt/cloud')"
 
 FROM dependencies AS wheel
 WORKDIR /source
@@ -56,7 +57,9 @@ FROM ${WHEEL_IMAGE} AS compiled
 FROM system AS base
 COPY --from=dependencies /opt/venv /opt/venv
 ENV PATH=/opt/contamkit/bin:/opt/venv/bin:$PATH LANG=C.UTF-8
-LABEL org.opencontainers.image.licenses=MIT
+ARG PLATFORM VERSION
+LABEL org.opencontainers.image.licenses=MIT org.opencontainers.image.version=$VERSION \
+    org.contamkit.platform=$PLATFORM
 # No ENTRYPOINT: Nextflow runs its own shell in the container.
 CMD ["contamkit", "--help"]
 COPY --from=compiled /library /opt/contamkit

@@ -11,6 +11,7 @@ from tempfile import TemporaryDirectory
 
 from tests.benchmarks import (
     cleancall,
+    cloud,
     cohort,
     contest,
     estimators,
@@ -22,7 +23,7 @@ from tests.benchmarks import (
 )
 from tests.support.parts import chosen_parts
 
-MODULES = (reading, estimators, contest, mappability, cleancall, cohort, vcf_only, libraries)
+MODULES = (reading, estimators, contest, mappability, cleancall, cohort, cloud, vcf_only, libraries)
 PEERS = ("samtools", "bcftools", "bowtie")
 
 

@@ -1,5 +1,6 @@
 """`contamkit cleancall` on a simulated cohort of alignments."""
 
+import json
 import shutil
 import subprocess
 
@@ -118,6 +119,41 @@ def test_evidence_files_and_results_stand_in(call, cohort, sheet, tmp_path):
     assert staged.samples["dirty"].alpha == pytest.approx(1.5 * estimates["dirty"], abs=1e-6)
     assert staged.samples["dirty"].alpha_origin == "verifybamid2"
     assert staged.samples["fifth"].flags == ("no_alpha_result",)
+
+
+@pytest.mark.parametrize("genotyped", [None, "mixed", "fifth"], ids=["none", "own", "swapped"])
+def test_a_paired_estimate_is_used_whatever_the_genotypes(
+    call, result_of, cohort, sheet, truth, tmp_path, genotyped
+):
+    reads = "--bam", cohort.bam("mixed"), "--source", cohort.bam("woman")
+    known = ("--genotypes", truth, "--genotypes-sample", genotyped) if genotyped else ()
+    details = result_of("verifybamid2", *reads, *known, "--panel", cohort.panel)["details"]
+    paired = details["paired"]["contamination"]["estimate"]
+    assert paired != pytest.approx(details["freemix"]["estimate"], abs=1e-4)
+    given = "--alpha-from", tmp_path / "out.verifybamid2.json", "--no-source-search"
+    called = call("--input", sheet, "--panel", cohort.panel, *given)
+    assert called.samples["mixed"].alpha == pytest.approx(paired, abs=1e-6)
+
+
+def test_a_swap_and_a_refuted_source_leave_freemix(call, result_of, cohort, sheet, truth, tmp_path):
+    reads = "--bam", cohort.bam("mixed"), "--source", cohort.bam("man")
+    known = "--genotypes", truth, "--genotypes-sample", "fifth"
+    details = result_of("verifybamid2", *reads, *known, "--panel", cohort.panel)["details"]
+    assert details["paired"]["is_refuted"]
+    given = "--alpha-from", tmp_path / "out.verifybamid2.json", "--no-source-search"
+    called = call("--input", sheet, "--panel", cohort.panel, *given)
+    assert called.samples["mixed"].alpha == pytest.approx(details["freemix"]["estimate"], abs=1e-6)
+
+
+@pytest.mark.parametrize(("more", "skips_search"), [([], True), (["--refine"], False)])
+def test_a_cohort_searches_again_only_to_refine(contamkit, cohort, sheet, more, skips_search):
+    inputs = "--input", sheet, "--panel", cohort.panel, "--tools", "verifybamid2,cleancall"
+    commands = json.loads(contamkit("plan", *inputs, *more).stdout)["cohort_commands"]
+    assert ("--no-source-search" in str(commands)) == skips_search
+
+
+def test_the_help_says_what_the_command_does(contamkit):
+    assert "Call a cohort's genotypes" in contamkit("cleancall", "--help").stdout
 
 
 def test_a_man_is_haploid_on_x(call, cohort, sheet, folder, truth):

@@ -41,3 +41,19 @@ def test_both_commands_name_the_same_sources(call, contamkit, result_of, tmp_pat
     for more in ([], ["--region", "3"], ["--alpha-from", folder, "--alpha-scale", 0.5]):
         samples = call("--input", sheet, *panel, *more).samples
         assert {name: each.source for name, each in samples.items() if each.source} == named
+
+
+def test_refinement_looks_for_no_source_without_the_search(call, tmp_path):
+    random = np.random.default_rng(1)
+    plate = Plate(random, random_panel(random, 300), 10, tmp_path)
+    people = [plate.add(f"s{number}", plate.person()) for number in range(9)]
+    plate.add("mixed", plate.person(), people[0], 0.2)
+    rows = [f"s{number},s{number}.evidence,0\n" for number in range(9)]
+    sheet = tmp_path / "sheet.csv"
+    sheet.write_text("".join(["sample,pileup,alpha\n", *rows, "mixed,mixed.evidence,0.2\n"]))
+    inputs = "--input", sheet, "--panel", write_vcf(tmp_path / "panel.vcf", plate.panel), "--refine"
+
+    def records(*more):
+        return list(map(str, call(*inputs, *more).records()))
+
+    assert records("--no-source-search") == records("--ignore-sources") != records()

@@ -11,38 +11,19 @@ from importlib import import_module
 from importlib.metadata import distribution
 from pathlib import Path
 
-import typer
 from pydantic import BaseModel
 
-from contamkit.entry_points import installed
+from scripts.reference import commands, public_names
 
 ROOT = Path(__file__).parents[2]
 PINNED = Path(__file__).with_name("interface.txt")
-LIBRARY_NAMES = {
-    "contamkit.reads": ["Reads"],
-    "contamkit.reads.calls": ["VariantCalls"],
-    "contamkit.pileups.evidence_file": ["read_evidence"],
-    "contamkit.panels": ["Panel", "load_panel"],
-    "contamkit.results": ["AnyResult", "Contamination"],
-    "contamkit.errors": ["ContamkitError", "InputError", "ResourceError", "UsageError"],
-}
-
-
-def _flags(name, command):
-    yield f"command {name}"
-    for parameter in command.params:
-        yield from (f"command {name} {flag}" for flag in parameter.opts if flag.startswith("--"))
-    for word, subcommand in getattr(command, "commands", {}).items():
-        yield from _flags(f"{name} {word}", subcommand)
 
 
 def _commands():
-    apps = {
-        f"contamkit {name}": entry.load() for name, entry in installed("contamkit.commands").items()
-    }
-    apps["VerifyBamID"] = import_module("contamkit_verifybamid2.dropin.cli").app
-    for name, app in apps.items():
-        yield from _flags(name, typer.main.get_command(app))
+    for name, command in commands():
+        yield f"command {name}"
+        flags = (flag for parameter in command.params for flag in parameter.opts)
+        yield from (f"command {name} {flag}" for flag in flags if flag.startswith("--"))
     for script in distribution("contamkit").entry_points.select(group="console_scripts"):
         yield f"script {script.name}"
 
@@ -59,10 +40,7 @@ def _arguments(value):
 
 
 def _python():
-    packages = [path.parent.name for path in ROOT.glob("tools/*/__init__.py")]
-    modules = [*packages, "contamkit_prepare.simulate"]
-    exported = {name: getattr(import_module(name), "__all__", []) for name in modules}
-    for module, names in (exported | LIBRARY_NAMES).items():
+    for module, names in public_names().items():
         for name in names:
             value = getattr(import_module(module), name)
             arguments = _arguments(value) if callable(value) else ()

@@ -1,6 +1,7 @@
 """What is written once has reached the files that repeat it."""
 
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -38,7 +39,12 @@ def test_the_version_is_typed_in_one_place(generated):
         for name in found
         if name not in generated
         and not name.startswith(
-            ("tests/contract/stored/", "tests/contract/test_compat", "requirements/")
+            ("tests/contract/stored/", "tests/contract/test_compat", "requirements/", "CHANGELOG")
         )
     ]
     assert typed == ["shared/contamkit/__init__.py"]
+
+
+def test_the_changelog_starts_with_this_version():
+    headings = re.findall(r"^## (\S+)", (ROOT / "CHANGELOG.md").read_text(), re.MULTILINE)
+    assert headings[0] == __version__

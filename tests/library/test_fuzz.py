@@ -19,7 +19,7 @@ def test_damage_gives_an_error_and_never_a_crash_or_a_wrong_answer(tmp_path):
     if shutil.which("gcc"):
         runtime = subprocess.check_output(["gcc", "-print-file-name=libasan.so"], text=True).strip()
     if not Path(runtime).is_absolute():
-        pytest.skip("needs gcc with AddressSanitizer")
+        pytest.skip("need gcc with AddressSanitizer")
     package = shutil.copytree(Path(contamkit.__file__).parent, tmp_path / "contamkit") / "alignment"
     for name in ("_collector", "_bam"):
         # An editable install leaves the C that it was built from.

@@ -81,7 +81,7 @@ def is_true(message, path, fasta):
 )
 def test_each_file(data, contamkit, tmp_path, pattern, count):
     if not shutil.which("samtools"):
-        pytest.skip("needs samtools")
+        pytest.skip("need samtools")
     paths, fasta = sorted((data / "hts-specs").glob(pattern)), data / "hts-specs/cram/ce.fa"
     assert len(paths) == count
     for path in paths:

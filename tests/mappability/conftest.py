@@ -14,7 +14,7 @@ REAL_X = Path("/usr/share/doc/smalt/test/data/hs37chrXtrunc.fa.gz")
 def real_x():
     """The first 70 Mb of GRCh37's X."""
     if not REAL_X.exists():
-        pytest.skip("install Debian's smalt-examples")
+        pytest.skip("need Debian's smalt-examples")
     return (
         gzip.decompress(REAL_X.read_bytes()).decode().partition("\n")[2].replace("\n", "").upper()
     )
@@ -24,7 +24,7 @@ def real_x():
 def bowtie(tmp_path_factory):
     """`bowtie(contigs, reads_file, *options)` gives what the aligner prints."""
     if not shutil.which("bowtie"):
-        pytest.skip("install Debian's bowtie")
+        pytest.skip("need bowtie")
 
     def align(contigs, reads_file, *options):
         fasta = write_fasta(tmp_path_factory.mktemp("bowtie") / "reference.fa", contigs)

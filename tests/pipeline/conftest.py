@@ -27,7 +27,7 @@ class Run:
 
 
 class Nextflow:
-    def __call__(self, folder, *arguments, parser="v1", environment=None):
+    def __call__(self, folder, *arguments, parser="v1", environment=None, through=()):
         variables = {
             "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
             "NXF_SYNTAX_PARSER": parser,
@@ -39,14 +39,14 @@ class Nextflow:
             # As on newer engines, parameters stay strings.
             variables["NXF_DISABLE_PARAMS_TYPE_DETECTION"] = "true"
         return subprocess.run(
-            [ENGINE, *map(str, arguments)],
+            [*through, ENGINE, *map(str, arguments)],
             cwd=folder,
             env=os.environ | variables | (environment or {}),
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,
-            timeout=3000,
+            timeout=int(os.environ.get("T", 1200)),
         )
 
     def with_home(self, home):
@@ -63,10 +63,10 @@ class Nextflow:
 @pytest.fixture(scope="session")
 def nextflow():
     if not shutil.which("java"):
-        pytest.skip("Nextflow needs Java")
+        pytest.skip("need Java")
     started = subprocess.run([ENGINE, "-v"], capture_output=True, text=True)
     if started.returncode:
-        pytest.skip(started.stderr)
+        pytest.skip("need Java 17 and Maven, to fetch Nextflow")
     return Nextflow()
 
 

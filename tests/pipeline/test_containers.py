@@ -15,15 +15,19 @@ from tests.cohort.cohorts import (
     assert_exome_mixtures,
     exome_sheet,
     files_of,
+    read_tsv,
     run_command,
+    summary_of,
     write_sheet,
 )
 from tests.pipeline.paths import ROOT
+from tests.support.clouds import NO_IDENTITY, SCHEMES, mocked_cloud
 
 BASE = "localhost/contamkit-ci-debian:bookworm"
 REGISTRY = "localhost/contamkit-test"
 PODMAN = {"CONTAINERS_CONF": str(ROOT / ".ci/containers.conf")}
 PROFILE = ["-profile", "podman", "--registry", REGISTRY]
+DOCKER = Path("/usr/bin/docker")
 TOOLS = sorted({path.parent.name for path in ROOT.glob("containers/*/Dockerfile")} - {"base"})
 
 
@@ -45,7 +49,7 @@ def in_image(tool, *command, options=()):
 @pytest.fixture(scope="module", autouse=True)
 def _images():
     if not shutil.which("podman") or call("podman", "image", "exists", BASE).returncode:
-        pytest.skip("run .ci/setup to install podman and a base image")
+        pytest.skip("need podman and the base image of .ci/setup")
     built = call(
         "make", "-C", ROOT, "images", "ENGINE=podman", f"BASE={BASE}", f"REGISTRY={REGISTRY}"
     )
@@ -141,3 +145,81 @@ def test_tasks_need_no_shared_file_system(nextflow, data, tmp_path):
     assert {task["container"] for task in run.tasks} == {
         f"{REGISTRY}/contamkit-{tool}:{__version__}" for tool in TOOLS
     }
+
+
+def test_an_image_states_its_platform():
+    image = f"{REGISTRY}/contamkit-prepare:{__version__}"
+    [found] = json.loads(call("podman", "image", "inspect", image).stdout)
+    assert found["Labels"]["org.contamkit.platform"] == f"{found['Os']}/{found['Architecture']}"
+    assert found["Labels"]["org.opencontainers.image.version"] == __version__
+
+
+def test_the_docker_profile_reads_a_store_with_the_jobs_identity(nextflow, simulated, tmp_path):
+    """Through podman's `docker` command, as a user without a home."""
+    folder, _, mixed = simulated
+    if b"podman" not in (DOCKER.read_bytes()[:1000] if DOCKER.exists() else b""):
+        pytest.skip("need podman's docker command")
+    (tmp_path / "bin").mkdir()
+    (tmp_path / "bin/docker").symlink_to(DOCKER)
+    rows = [{"sample": each, "bam": f"{each}://bams/{mixed.name}"} for each in SCHEMES]
+    arguments = "--input", write_sheet(tmp_path / "s.csv", rows), "--panel", folder / "panel"
+    with mocked_cloud(folder) as cloud:
+        variables = NO_IDENTITY | cloud.endpoints | cloud.identity
+        (tmp_path / "nextflow.config").write_text(
+            "".join(f"env.{name} = '{value}'\n" for name, value in variables.items())
+            + "process { withName: CONTAMKIT_PILEUP { containerOptions = '--network=host' } }"
+        )
+        run = nextflow.run(
+            tmp_path,
+            *("-profile", "docker", "--registry", REGISTRY, "--read_in_place", *arguments),
+            environment=PODMAN | {"PATH": f"{tmp_path}/bin:{os.environ['PATH']}"},
+        )
+    assert [row["verdict"] for row in summary_of(run.outdir).values()] == 3 * ["contaminated"]
+    launchers = [path.read_text() for path in tmp_path.glob("work/*/*/.command.run")]
+    assert all("docker run" in text for text in launchers)
+
+
+@pytest.fixture
+def _default_name():
+    """Lends an image the name that `make images` gives by default, unless one has it."""
+    name = f"contamkit-verifybamid2:{__version__}"
+    is_free = call("podman", "image", "exists", f"localhost/{name}").returncode
+    if is_free:
+        call("podman", "tag", f"{REGISTRY}/{name}", f"localhost/{name}")
+    yield
+    if is_free:
+        call("podman", "untag", f"{REGISTRY}/{name}", f"localhost/{name}")
+
+
+@pytest.mark.usefixtures("_default_name")
+@pytest.mark.parametrize(
+    ("setting", "registry"),
+    [
+        ("", "localhost"),
+        (f"process.ext.registry = '{REGISTRY}'", REGISTRY),
+        (f"podman.registry = '{REGISTRY}'", REGISTRY),
+    ],
+)
+def test_a_module_copied_alone_runs_from_a_bam(nextflow, simulated, tmp_path, setting, registry):
+    folder, _, mixed = simulated
+    image = f"contamkit-verifybamid2:{__version__}"
+    shutil.copytree(ROOT / "nextflow/modules/verifybamid2bam", tmp_path / "module")
+    (tmp_path / "nextflow.config").write_text(
+        f"podman.enabled = true\npodman.runOptions = '--pull=never'\n{setting}"
+    )
+    (tmp_path / "main.nf").write_text(f"""
+        include {{ CONTAMKIT_VERIFYBAMID2BAM as VERIFYBAMID }} from './module/main'
+        workflow {{
+            def reads = [[id: 'test', single_end: false], file('{mixed}'), file('{mixed}.bai')]
+            def svd = ['UD', 'mu', 'bed'].collect {{ part -> file('{folder}/panel.' + part) }}
+            VERIFYBAMID(reads, svd, [], file('{folder}/reference.fa'))
+            VERIFYBAMID.out.self_sm.mix(VERIFYBAMID.out.ancestry)
+                .subscribe {{ _meta, made -> made.copyTo(made.name) }}
+        }}
+    """)
+    nextflow.run(tmp_path, script=tmp_path / "main.nf", parser="v2", environment=PODMAN)
+    [launcher] = tmp_path.glob("work/*/*/.command.run")
+    assert f" {registry}/{image} " in launcher.read_text()
+    [row] = read_tsv(tmp_path / "test.selfSM")
+    assert float(row["FREEMIX"]) == pytest.approx(0.1, abs=0.02)
+    assert (tmp_path / "test.Ancestry").is_file()

@@ -11,7 +11,7 @@ import zipfile
 import pytest
 
 from tests.cohort.cohorts import files_of, read_tsv, summary_of
-from tests.pipeline.paths import ENGINE, ROOT
+from tests.pipeline.paths import ENGINE, ROOT, copy_of_the_source
 
 START, OWN_READS, NEXTFLOW = re.findall(r"```sh\n(.*?)```", (ROOT / "README.md").read_text(), re.S)
 
@@ -31,13 +31,7 @@ def call(*command, cwd, **variables):
 @pytest.fixture(scope="module")
 def clone(tmp_path_factory):
     """A repository of the source as it is now, after the README's first commands."""
-    if not (ROOT / ".git").exists():
-        pytest.skip("needs a git checkout")
-    folder = tmp_path_factory.mktemp("clone")
-    names = call("git", "ls-files", "-z", "--cached", "--others", "--exclude-standard", cwd=ROOT)
-    for name in filter(lambda name: (ROOT / name).is_file(), names.split("\0")):
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        shutil.copy(ROOT / name, folder / name)
+    folder = copy_of_the_source(tmp_path_factory.mktemp("clone"))
     identity = ["-c", "user.name=test", "-c", "user.email=test@localhost"]
     for command in ("init", "add .", "commit -m source"):
         call("git", *identity, *command.split(), cwd=folder)

@@ -16,7 +16,9 @@ from contamkit_cohort import DEFAULT_THRESHOLD
 from contamkit_cohort.fail_on import fail_on_choices
 from contamkit_cohort.methods import SOURCES, cohort_steps, method_settings, sample_steps
 from tests.cohort.cohorts import read_tsv, write_sheet
+from tests.pipeline.nf_test import workflow_for
 from tests.pipeline.paths import ENGINE, MODULES, ROOT, installed_tool
+from tests.pipeline.servers import web_server
 
 OTHER_WORKFLOW = """
 workflow {
@@ -59,18 +61,34 @@ workflow {
 """
 
 
-def test_every_module_works_when_copied_into_another_pipeline(nextflow, tmp_path):
+def test_modules_are_chained_in_another_pipeline(nextflow, tmp_path):
     includes = ""
-    for module in MODULES:
+    chained = [module for module in MODULES if f"_{module.name.upper()}(" in OTHER_WORKFLOW]
+    for module in chained:
         includes += f"include {{ CONTAMKIT_{module.name.upper()} }} from './{module.name}/main'\n"
         shutil.copytree(module, tmp_path / module.name)
     (tmp_path / "other.nf").write_text(includes + OTHER_WORKFLOW)
     run = nextflow.run(tmp_path, script=tmp_path / "other.nf", parser="v2")
     ran = re.findall(r"Submitted process > CONTAMKIT_(\w+)", run.log)
-    assert sorted(ran) == sorted(module.name.upper() for module in MODULES)
+    assert sorted(ran) == sorted(module.name.upper() for module in chained)
     [row] = read_tsv(tmp_path / "summary.tsv")
     assert (row["sample"], row["verdict"]) == ("mixed_neighbour", "contaminated")
     assert json.loads((tmp_path / "sources.json").read_text())["details"]["samples_compared"] == 1
+
+
+@pytest.mark.parametrize("is_stub", [False, True])
+def test_each_module_passes_its_own_tests(nextflow, demo, data, tmp_path, is_stub):
+    (tmp_path / "tests.nf").write_text(workflow_for(MODULES, is_stub))
+    (tmp_path / "HapMapFreqs").symlink_to(data / "panels/hapmap-x")
+    with web_server(tmp_path) as (url, _):
+        run = nextflow.run(
+            tmp_path,
+            *("--contamkit_demo", demo, *["-stub-run"] * is_stub),
+            script=tmp_path / "tests.nf",
+            environment={"CONTAMKIT_MIRROR": url, "CONTAMKIT_CACHE": str(tmp_path / "cache")},
+        )
+    passed = re.findall(r"^passed (\w+)$", run.log, re.MULTILINE)
+    assert sorted(passed) == [module.name for module in MODULES], run.log
 
 
 def test_the_subworkflow_takes_200_samples_through_its_stubs(nextflow, simulated, tmp_path):
@@ -94,9 +112,9 @@ def test_the_subworkflow_takes_200_samples_through_its_stubs(nextflow, simulated
 
 def test_the_test_profile_reaches_every_stub(nextflow, tmp_path):
     run = nextflow.run(tmp_path, "-profile", "test", "-stub-run", parser="v2")
-    # The demo's samples all have reads.
-    steps = {"pileupvcf", *(task["step"] for task in run.tasks)}
-    assert steps == {module.name for module in MODULES}
+    # The demo is small, and has its own panels, and reads for every sample.
+    unused = {"bundle", "panelfetch", "pileupvcf", "verifybamid2bam"}
+    assert {task["step"] for task in run.tasks} == {module.name for module in MODULES} - unused
 
 
 def test_nextflow_lint_passes(nextflow, tmp_path):
@@ -117,7 +135,7 @@ def settings_of(nextflow, folder, profiles):
         ("awsbatch,docker", {"process.executor": "'awsbatch'", "docker.enabled": "true"}),
         ("googlebatch,conda", {"process.executor": "'google-batch'", "conda.enabled": "true"}),
         ("azurebatch,apptainer", {"azure.batch.autoPoolMode": "true", "apptainer.enabled": "true"}),
-        ("singularity", {"singularity.enabled": "true", "singularity.registry": "'localhost'"}),
+        ("singularity", {"singularity.enabled": "true"}),
     ],
 )
 def test_profiles_that_cannot_run_here_are_parsed(nextflow, tmp_path, profiles, expected):
@@ -145,12 +163,12 @@ def test_each_step_has_a_module_and_each_module_an_image_and_an_environment():
         module.name for module in MODULES
     }
     for module in MODULES:
-        [(tool, version)] = re.findall(r'"contamkit-(\w+):(.+)"', (module / "main.nf").read_text())
+        [(tool, version)] = re.findall(r'}contamkit-(\w+):(.+)"', (module / "main.nf").read_text())
         assert (ROOT / "containers" / tool / "Dockerfile").is_file()
         assert version == __version__
         environment = yaml.safe_load((module / "environment.yml").read_text())
-        source, _, pinned = environment["dependencies"][-1]["pip"][0].partition(" # ")
-        assert ((module / source).resolve(), pinned) == (ROOT, f"contamkit=={__version__}")
+        [requirement] = environment["dependencies"][-1]["pip"]
+        assert requirement.endswith(f"@ ${{CONTAMKIT_SOURCE}} # contamkit=={__version__}")
 
 
 def test_nf_core_lint_passes(nextflow, data, tmp_path):
@@ -182,7 +200,7 @@ def test_nf_core_lint_passes(nextflow, data, tmp_path):
         "XDG_CONFIG_HOME": str(tmp_path / "config"),
         "COLUMNS": "250",
     }
-    checks = ["-k", "main_nf", "-k", "meta_yml", "-k", "environment_yml"]
+    checks = ["-k", "main_nf", "-k", "meta_yml", "-k", "environment_yml", "-k", "module_tests"]
     # Without a network, since some checks call out.
     done = subprocess.run(
         ["unshare", "-rn", nf_core, "modules", "lint", "--all", *checks],

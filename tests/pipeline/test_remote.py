@@ -1,9 +1,12 @@
 """Alignments at URLs, staged once or read in place. Every server is on loopback."""
 
+import shutil
 import ssl
 import subprocess
 import urllib.request
 from collections import Counter
+
+import pytest
 
 from tests.cohort.cohorts import run_command, summary_of, write_sheet
 from tests.pipeline.paths import installed_tool
@@ -33,6 +36,27 @@ def test_a_remote_alignment_is_staged_once_with_its_index(nextflow, simulated, t
     staged = Counter(file.name for file in tmp_path.glob("work/stage*/**/*.ba[mi]"))
     assert staged == {mixed.name: 1, f"{mixed.name}.bai": 1}
     assert not any(asked for _, asked in downloads), "a task read from the server"
+
+
+@pytest.mark.parametrize("in_place", [False, True])
+def test_a_remote_sheets_relative_paths(nextflow, simulated, tmp_path, in_place):
+    folder, _, mixed = simulated
+    for name in ("sheets/here", "reads/a b"):
+        (tmp_path / "site" / name).parent.mkdir(parents=True)
+        for suffix in ("", ".bai"):
+            shutil.copy(f"{mixed}{suffix}", tmp_path / f"site/{name}.bam{suffix}")
+    rows = [
+        {"sample": "plain", "bam": "here.bam"},
+        {"sample": "dot", "bam": "./here.bam", "bai": "./here.bam.bai"},
+        {"sample": "up", "bam": "../reads/a b.bam"},
+    ]
+    write_sheet(tmp_path / "site/sheets/s.csv", rows)
+    with web_server(tmp_path / "site") as (url, downloads):
+        arguments = "--input", f"{url}/sheets/s.csv", "--panel", folder / "panel"
+        run = nextflow.run(tmp_path, *arguments, "--read_in_place", str(in_place).lower())
+    assert [row["verdict"] for row in summary_of(run.outdir).values()] == 3 * ["contaminated"]
+    assert {bool(asked) for name, asked in downloads if name.endswith(".bam")} == {in_place}
+    assert len(list(tmp_path.glob("work/stage*/**/*.bam"))) == (0 if in_place else 2)
 
 
 def test_https_and_s3_alignments_are_read_in_place(nextflow, simulated, tmp_path, monkeypatch):

@@ -42,7 +42,7 @@ PartitionName=genomics Nodes=ALL MaxTime=INFINITE State=UP
 def slurm():
     """The environment of a cluster whose one partition is not the default."""
     if not all(map(shutil.which, ("munged", "slurmctld", "slurmd", "sbatch"))) or os.geteuid():
-        pytest.skip("Slurm needs root, and the packages that .ci/setup installs")
+        pytest.skip("need Slurm, and root")
     with ExitStack() as stack:
         # Not pytest's folder: munge needs a short path that everyone can enter.
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))

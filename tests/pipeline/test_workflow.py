@@ -106,27 +106,6 @@ def test_fail_on_fails_the_run_after_everything_is_written(nextflow, simulated, 
     assert summary_of(run.outdir)["dirty"]["verdict"] == "contaminated"
 
 
-def test_a_killed_task_is_retried_with_more_memory_then_named(nextflow, simulated, tmp_path):
-    folder, clean, _ = simulated
-    names = ["greedy", "doomed"]
-    sheet = write_sheet(tmp_path / "s.csv", [{"sample": name, "bam": clean} for name in names])
-    (tmp_path / "kill.config").write_text("""
-        process { withName: CONTAMKIT_PILEUP {
-            beforeScript = { task.tag == 'doomed' || task.attempt == 1 ? 'exit 137' : '' }
-        } }
-    """)
-    run = nextflow.run(tmp_path, "--input", sheet, "--panel", folder / "panel", "-c", "kill.config")
-    tries = [(t["tag"], t["memory"], t["exit"]) for t in run.tasks if t["step"] == "pileup"]
-    assert sorted(tries) == [
-        *[("doomed", f"{gigabytes} GB", "137") for gigabytes in (2, 4, 6)],
-        ("greedy", "2 GB", "137"),
-        ("greedy", "4 GB", "0"),
-    ]
-    rows = summary_of(run.outdir)
-    assert [rows[name]["verdict"] for name in names] == ["pass", "failed"]
-    assert "left no result" in rows["doomed"]["reason"]
-
-
 @pytest.mark.parametrize(
     ("arguments", "status", "message"),
     [

@@ -34,6 +34,10 @@ class Cloud:
     region: str = "us-east-1"
     faults: list = field(default_factory=list)
     """The statuses of the next requests for objects."""
+    statuses: dict = field(default_factory=dict)
+    """Of every request for an object whose name holds the word."""
+    delay: float = 0
+    """The seconds before each answer."""
     sign_ins: int = 0
 
     @property
@@ -57,10 +61,12 @@ class Cloud:
         }
 
     def answer(self, request):
+        time.sleep(self.delay)
         if token := _token(request.path):
             self.sign_ins += 1
             return 200, json.dumps(token), {"Content-Type": "application/json"}
-        if self.faults and (status := self.faults.pop(0)):
+        named = (status for word, status in self.statuses.items() if word in request.path)
+        if status := self.faults.pop(0) if self.faults else next(named, None):
             return status, "<Error><Code>Mocked</Code></Error>", {}
         signature, region = request.headers["Authorization"], {"x-amz-bucket-region": self.region}
         if signature is None:

@@ -12,7 +12,7 @@ def run_multiqc(folder):
     """Run it over a folder, and return all that it parsed."""
     multiqc = os.environ.get("CONTAMKIT_MULTIQC") or shutil.which("multiqc")
     if not multiqc:
-        pytest.skip("needs MultiQC, on the PATH or in CONTAMKIT_MULTIQC")
+        pytest.skip("need MultiQC (CONTAMKIT_MULTIQC)")
     command = [multiqc, "--no-version-check", "--no-ai", "--strict", "."]
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr

@@ -1,9 +1,10 @@
 process CONTAMKIT_CLEANCALL {
     tag "${meta.id}"
     label 'process_medium'
+    disk { (30.GB + 2.B * (pileups instanceof Path ? [pileups] : pileups).sum(0) { staged -> staged.size() }) * task.attempt }
 
     conda "${moduleDir}/environment.yml"
-    container "contamkit-cleancall:0.2.0"
+    container "${task.ext.registry ? task.ext.registry + '/' : workflow.session.config[workflow.containerEngine ?: 'docker']?.registry ? '' : 'localhost/'}contamkit-cleancall:0.2.0"
 
     input:
     tuple val(meta), path(samplesheet), val(ids), path(pileups, stageAs: 'reads/?/*'), val(region)
@@ -38,6 +39,9 @@ process CONTAMKIT_CLEANCALL {
         .collect { flag, value -> flag + '=' + value.toString() } + (refine instanceof List ? refine : refine ? ['--refine'] : [])
     """
     mkdir results
+    for bundle in reads/*/*.bundle.tar; do
+        [ ! -e "\$bundle" ] || { tar -xf "\$bundle" -C results --no-same-owner || exit 75; rm "\$bundle"; }
+    done
     while read -r id && read -r pileup; do ln -s "../\$pileup" "results/\$id.evidence"; done <<''
     ${links}
 
@@ -55,6 +59,6 @@ process CONTAMKIT_CLEANCALL {
 
     mkdir -p "\$(dirname "\$prefix")"
     touch "\$prefix".cleancall.json "\$prefix".vcf.gz.tbi
-    echo | gzip > "\$prefix".vcf.gz
+    echo "" | gzip > "\$prefix".vcf.gz
     """
 }

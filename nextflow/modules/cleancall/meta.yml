@@ -24,7 +24,7 @@ input:
       description: Each pileup's sample, as the names of its results spell it
   - pileups:
       type: file
-      description: Evidence files or other pileups, in the order of `ids`
+      description: Evidence files or other pileups, in the order of `ids`. Or bundles of `ID.evidence`, with no `ids`
       ontologies: []
   - region:
       type: string

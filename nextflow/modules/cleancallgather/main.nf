@@ -1,9 +1,10 @@
 process CONTAMKIT_CLEANCALLGATHER {
     tag "${meta.id}"
     label 'process_single'
+    disk { (30.GB + 2.B * (pieces instanceof Path ? [pieces] : pieces).sum(0) { staged -> staged.size() }) * task.attempt }
 
     conda "${moduleDir}/environment.yml"
-    container "contamkit-cleancall:0.2.0"
+    container "${task.ext.registry ? task.ext.registry + '/' : workflow.session.config[workflow.containerEngine ?: 'docker']?.registry ? '' : 'localhost/'}contamkit-cleancall:0.2.0"
 
     input:
     tuple val(meta), path(pieces, stageAs: 'pieces/*')
@@ -40,6 +41,6 @@ process CONTAMKIT_CLEANCALLGATHER {
 
     mkdir -p "\$(dirname "\$prefix")"
     touch "\$prefix".cleancall.json "\$prefix".vcf.gz.tbi
-    echo | gzip > "\$prefix".vcf.gz
+    echo "" | gzip > "\$prefix".vcf.gz
     """
 }

@@ -3,7 +3,7 @@ process CONTAMKIT_CLEANCALLREGIONS {
     label 'process_single'
 
     conda "${moduleDir}/environment.yml"
-    container "contamkit-cleancall:0.2.0"
+    container "${task.ext.registry ? task.ext.registry + '/' : workflow.session.config[workflow.containerEngine ?: 'docker']?.registry ? '' : 'localhost/'}contamkit-cleancall:0.2.0"
 
     input:
     tuple val(meta), val(pieces)

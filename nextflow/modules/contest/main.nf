@@ -1,9 +1,10 @@
 process CONTAMKIT_CONTEST {
     tag "${meta.id}"
     label 'process_single'
+    disk { (30.GB + 1.B * (pileup instanceof Path ? pileup : pileup[0]).size()) * task.attempt }
 
     conda "${moduleDir}/environment.yml"
-    container "contamkit-contest:0.2.0"
+    container "${task.ext.registry ? task.ext.registry + '/' : workflow.session.config[workflow.containerEngine ?: 'docker']?.registry ? '' : 'localhost/'}contamkit-contest:0.2.0"
 
     input:
     tuple val(meta), path(pileup, stageAs: 'reads/*'), path(genotypes, stageAs: 'genotypes/*'), path(normal, stageAs: 'normal/*'), val(sample)
@@ -25,10 +26,10 @@ process CONTAMKIT_CONTEST {
     def args2 = task.ext.args2 ?: ''
     prefix = task.ext.prefix ?: "${meta.id}"
     def arguments = [
-        '--pileup': pileup,
+        '--pileup': pileup instanceof Path ? pileup : pileup[0],
         '--panel': panel_files ? "panel/${panel}" : panel,
         '--genotypes': genotypes,
-        '--normal': normal,
+        '--normal': normal instanceof Path ? normal : normal[0],
         '--unique': unique,
         '--sample': sample instanceof List ? null : sample,
         '--out': prefix,

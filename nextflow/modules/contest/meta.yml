@@ -17,7 +17,7 @@ input:
       description: Groovy map with the `id` that names the task and its files
   - pileup:
       type: file
-      description: An evidence file or another pileup
+      description: An evidence file, another pileup, or an alignment and its index as `[bam, bai]`
       ontologies: []
   - genotypes:
       type: file
@@ -25,7 +25,7 @@ input:
       ontologies: []
   - normal:
       type: file
-      description: The matched normal's evidence file or pileup, or `[]`
+      description: The matched normal's reads, in any of those forms, or `[]`
       ontologies: []
   - sample:
       type: string
@@ -68,7 +68,7 @@ output:
         description: Groovy map with the `id` that names the task and its files
     - ${prefix}.contamination.table:
         type: file
-        description: The estimate, for GATK's FilterMutectCalls
+        description: The estimate, for GATK's FilterMutectCalls. Absent without an estimate
         pattern: '*.contamination.table'
         ontologies: []
   error:

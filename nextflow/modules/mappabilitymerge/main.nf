@@ -3,7 +3,7 @@ process CONTAMKIT_MAPPABILITYMERGE {
     label 'process_medium'
 
     conda "${moduleDir}/environment.yml"
-    container "contamkit-mappability:0.2.0"
+    container "${task.ext.registry ? task.ext.registry + '/' : workflow.session.config[workflow.containerEngine ?: 'docker']?.registry ? '' : 'localhost/'}contamkit-mappability:0.2.0"
 
     input:
     tuple val(meta), path(shards, stageAs: 'shards/*')

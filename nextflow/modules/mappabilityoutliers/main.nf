@@ -3,7 +3,7 @@ process CONTAMKIT_MAPPABILITYOUTLIERS {
     label 'process_single'
 
     conda "${moduleDir}/environment.yml"
-    container "contamkit-mappability:0.2.0"
+    container "${task.ext.registry ? task.ext.registry + '/' : workflow.session.config[workflow.containerEngine ?: 'docker']?.registry ? '' : 'localhost/'}contamkit-mappability:0.2.0"
 
     input:
     tuple val(meta), path(results, stageAs: 'results/*')
@@ -23,6 +23,9 @@ process CONTAMKIT_MAPPABILITYOUTLIERS {
     ].findAll { _flag, value -> value }
         .collect { flag, value -> flag + '=' + value.toString() }
     """
+    for bundle in results/*.bundle.tar; do
+        [ ! -e "\$bundle" ] || { tar -xf "\$bundle" -C results --no-same-owner || exit 75; rm "\$bundle"; }
+    done
     cat > arguments.json <<''
     ${groovy.json.JsonOutput.toJson(arguments)}
 

@@ -17,7 +17,7 @@ input:
       description: Groovy map with the `id` that names the task and its files
   - results:
       type: file
-      description: The screen's JSON results
+      description: The screen's JSON results, or bundles of them
       ontologies: []
 output:
   table:

@@ -17,7 +17,7 @@ input:
       description: Groovy map with the `id` that names the task and its files
   - pileup:
       type: file
-      description: An evidence file or another pileup
+      description: An evidence file, another pileup, or an alignment and its index as `[bam, bai]`
       ontologies: []
   - genotypes:
       type: file

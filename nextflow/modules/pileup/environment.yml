@@ -5,5 +5,6 @@ dependencies:
   - conda-forge::pip=25.1
   - conda-forge::python=3.11
   - pip:
-      # contamkit is on no package index: pip builds the repository that holds this file.
-      - "../../.. # contamkit==0.2.0"
+      # contamkit is on no package index. CONTAMKIT_SOURCE is the URL of this version:
+      # git+https://HOST/contamkit@vVERSION, or file:///PATH of a clone or a wheel.
+      - "contamkit[cloud] @ ${CONTAMKIT_SOURCE} # contamkit==0.2.0"

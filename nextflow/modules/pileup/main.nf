@@ -1,9 +1,11 @@
 process CONTAMKIT_PILEUP {
     tag "${meta.id}"
     label 'process_low'
+    // Lanes are merged into a lightly compressed BAM beside them.
+    disk { (30.GB + (bam instanceof Path || bam.size() < 2 ? 1.B : 4.B) * (bam instanceof Path ? [bam] : bam).sum(0) { staged -> staged.size() }) * task.attempt }
 
     conda "${moduleDir}/environment.yml"
-    container "contamkit-prepare:0.2.0"
+    container "${task.ext.registry ? task.ext.registry + '/' : workflow.session.config[workflow.containerEngine ?: 'docker']?.registry ? '' : 'localhost/'}contamkit-prepare:0.2.0"
 
     input:
     tuple val(meta), path(bam, stageAs: 'reads/?/*'), path(index, stageAs: 'index/*'), val(urls), val(sample)

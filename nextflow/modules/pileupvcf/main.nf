@@ -1,9 +1,10 @@
 process CONTAMKIT_PILEUPVCF {
     tag "${meta.id}"
     label 'process_low'
+    disk { (30.GB + 1.B * vcf.size() + 1.MB * prefixes.size()) * task.attempt }
 
     conda "${moduleDir}/environment.yml"
-    container "contamkit-prepare:0.2.0"
+    container "${task.ext.registry ? task.ext.registry + '/' : workflow.session.config[workflow.containerEngine ?: 'docker']?.registry ? '' : 'localhost/'}contamkit-prepare:0.2.0"
 
     input:
     tuple val(meta), path(vcf, stageAs: 'calls/*'), val(prefixes)

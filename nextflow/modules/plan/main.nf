@@ -3,7 +3,7 @@ process CONTAMKIT_PLAN {
     label 'process_single'
 
     conda "${moduleDir}/environment.yml"
-    container "contamkit-cohort:0.2.0"
+    container "${task.ext.registry ? task.ext.registry + '/' : workflow.session.config[workflow.containerEngine ?: 'docker']?.registry ? '' : 'localhost/'}contamkit-cohort:0.2.0"
 
     input:
     tuple val(meta), path(samplesheet, stageAs: 'sheet/*'), val(tools)

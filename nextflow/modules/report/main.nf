@@ -3,7 +3,7 @@ process CONTAMKIT_REPORT {
     label 'process_single'
 
     conda "${moduleDir}/environment.yml"
-    container "contamkit-cohort:0.2.0"
+    container "${task.ext.registry ? task.ext.registry + '/' : workflow.session.config[workflow.containerEngine ?: 'docker']?.registry ? '' : 'localhost/'}contamkit-cohort:0.2.0"
 
     input:
     tuple val(meta), path(results, stageAs: 'results/*'), path(plan, stageAs: 'results/plan.json')
@@ -26,6 +26,9 @@ process CONTAMKIT_REPORT {
     def threshold_option = threshold ? "--threshold=${threshold.toString().replaceAll('[^0-9eE.,%+-]', '')}" : ''
     def keep_plan = plan ? 'cp results/plan.json .' : ''
     """
+    for bundle in results/*.bundle.tar; do
+        [ ! -e "\$bundle" ] || { tar -xf "\$bundle" -C results --no-same-owner || exit 75; rm "\$bundle"; }
+    done
     contamkit report results --outdir . ${threshold_option} --calling-sheet calling.csv --quiet --override ${args}
     ${keep_plan}
     """

@@ -17,7 +17,7 @@ input:
       description: Groovy map with the `id` that names the task and its files
   - results:
       type: file
-      description: Results and error files of the samples, and the sources module's result
+      description: Results and error files of the samples, or bundles of them, and the sources module's result
       pattern: '*.{json,error.txt}'
       ontologies: []
   - plan:

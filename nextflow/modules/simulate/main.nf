@@ -3,7 +3,7 @@ process CONTAMKIT_SIMULATE {
     label 'process_single'
 
     conda "${moduleDir}/environment.yml"
-    container "contamkit-prepare:0.2.0"
+    container "${task.ext.registry ? task.ext.registry + '/' : workflow.session.config[workflow.containerEngine ?: 'docker']?.registry ? '' : 'localhost/'}contamkit-prepare:0.2.0"
 
     input:
     tuple val(meta), val(seed)
@@ -29,7 +29,8 @@ process CONTAMKIT_SIMULATE {
     printf '1:100\\t1\\n' > panel.mu
     printf '0\\t0\\n' > panel.UD
     printf 'sample,bam,patient,status\\nnormal,stub.bam,p,0\\ntumour,stub.bam,p,1\\n' > samplesheet.csv
-    echo '##fileformat=VCFv4.2' | gzip > x_panel.vcf.gz
+    echo '##fileformat=VCFv4.2' > x_panel.vcf
+    gzip x_panel.vcf
     touch reference.fa stub.bam truth.tsv
     """
 }

@@ -1,9 +1,10 @@
 process CONTAMKIT_SOURCES {
     tag "${meta.id}"
     label 'process_medium'
+    disk { (30.GB + 2.B * (pileups instanceof Path ? [pileups] : pileups).sum(0) { staged -> staged.size() }) * task.attempt }
 
     conda "${moduleDir}/environment.yml"
-    container "contamkit-cohort:0.2.0"
+    container "${task.ext.registry ? task.ext.registry + '/' : workflow.session.config[workflow.containerEngine ?: 'docker']?.registry ? '' : 'localhost/'}contamkit-cohort:0.2.0"
 
     input:
     tuple val(meta), path(results, stageAs: 'results/*'), path(plan, stageAs: 'results/plan.json'), val(ids), path(pileups, stageAs: 'reads/?/*')
@@ -32,6 +33,10 @@ process CONTAMKIT_SOURCES {
     ].findAll { _flag, value -> value }
         .collect { flag, value -> flag + '=' + value.toString() }
     """
+    mkdir -p results
+    for bundle in results/*.bundle.tar reads/*/*.bundle.tar; do
+        [ ! -e "\$bundle" ] || { tar -xf "\$bundle" -C results --no-same-owner || exit 75; rm "\$bundle"; }
+    done
     while read -r id && read -r pileup; do ln -s "../\$pileup" "results/\$id.evidence"; done <<''
     ${links}
 

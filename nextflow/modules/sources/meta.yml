@@ -17,7 +17,7 @@ input:
       description: Groovy map with the `id` that names the task and its files
   - results:
       type: file
-      description: The samples' results
+      description: The samples' results, or bundles of them
       ontologies: []
   - plan:
       type: file
@@ -28,7 +28,7 @@ input:
       description: Each pileup's sample, as the names of its results spell it
   - pileups:
       type: file
-      description: Evidence files or other pileups, in the order of `ids`
+      description: Evidence files or other pileups, in the order of `ids`. Or bundles of `ID.evidence`, with no `ids`
       ontologies: []
 - - panel:
       type: string

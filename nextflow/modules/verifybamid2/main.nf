@@ -1,9 +1,10 @@
 process CONTAMKIT_VERIFYBAMID2 {
     tag "${meta.id}"
     label 'process_single'
+    disk { (30.GB + 1.B * (pileup instanceof Path ? pileup : pileup[0]).size()) * task.attempt }
 
     conda "${moduleDir}/environment.yml"
-    container "contamkit-verifybamid2:0.2.0"
+    container "${task.ext.registry ? task.ext.registry + '/' : workflow.session.config[workflow.containerEngine ?: 'docker']?.registry ? '' : 'localhost/'}contamkit-verifybamid2:0.2.0"
 
     input:
     tuple val(meta), path(pileup, stageAs: 'reads/*'), path(genotypes, stageAs: 'genotypes/*'), val(sample)
@@ -25,7 +26,7 @@ process CONTAMKIT_VERIFYBAMID2 {
     def args2 = task.ext.args2 ?: ''
     prefix = task.ext.prefix ?: "${meta.id}"
     def arguments = [
-        '--pileup': pileup,
+        '--pileup': pileup instanceof Path ? pileup : pileup[0],
         '--panel': panel_files ? "panel/${panel}" : panel,
         '--genotypes': genotypes,
         '--unique': unique,

@@ -1,9 +1,10 @@
 process CONTAMKIT_XCONTAM {
     tag "${meta.id}"
     label 'process_single'
+    disk { (30.GB + 1.B * (pileup instanceof Path ? pileup : pileup[0]).size()) * task.attempt }
 
     conda "${moduleDir}/environment.yml"
-    container "contamkit-xcontam:0.2.0"
+    container "${task.ext.registry ? task.ext.registry + '/' : workflow.session.config[workflow.containerEngine ?: 'docker']?.registry ? '' : 'localhost/'}contamkit-xcontam:0.2.0"
 
     input:
     tuple val(meta), path(pileup, stageAs: 'reads/*'), val(sample)
@@ -26,10 +27,9 @@ process CONTAMKIT_XCONTAM {
     def args = task.ext.args ?: ''
     def args2 = task.ext.args2 ?: ''
     prefix = task.ext.prefix ?: "${meta.id}"
-    def is_staged = (panel_files instanceof Path ? [panel_files] : panel_files).any { part -> part.toString().startsWith('panel/' + panel.toString()) }
     def arguments = [
-        '--pileup': pileup,
-        '--panel': is_staged ? "panel/${panel}" : panel,
+        '--pileup': pileup instanceof Path ? pileup : pileup[0],
+        '--panel': panel_files ? "panel/${panel}" : panel,
         '--method': method,
         '--unique': unique,
         '--sample': sample instanceof List ? null : sample,

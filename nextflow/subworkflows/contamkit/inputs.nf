@@ -32,7 +32,7 @@ def fault(path) {
         return "${path.toUriString()} cannot be read: Permission denied. Check its permissions, and its folders'."
     }
     if (!path.exists() || (path.scheme == 'file' && path.isDirectory())) {
-        return "no such file: ${path.toUriString()}"
+        return "${path.scheme == 'file' ? 'no such file' : 'no such file, or access to it is denied'}: ${path.toUriString()}"
     }
     // Nextflow writes these into its staging commands as they are, where the shell would act on them.
     if ((path.scheme == 'file' ? path.toString() : path.name) =~ /[\u0024*?\[{\n]/) {
@@ -83,34 +83,10 @@ def locateJob(given) {
         ped: optionalFile(given.ped),
         setting_files: methodSettings().findAll { _name, kind -> kind == 'file' }.collectEntries { name, _kind -> [name, optionalFile(given[name])] },
         shards: (given.shards ?: 1).toString().toInteger(),
+        bundle_size: (given.bundle_size ?: 500).toString().toInteger(),
     ]
     def files = [job.input, job.reference[1], job.unique, job.targets, job.ped] + job.panel[1] + job.x_panel[1] + job.setting_files.values().toList()
     return job + [problems: faults(files).join('\n')]
-}
-
-// For `contamkit plan`, which checks the settings and hands each to the steps that take it.
-// Of a file it need only know that there is one.
-def planArguments(job) {
-    def files = job.setting_files + [fasta: job.reference[1], targets: job.targets]
-    def kinds = methodSettings() + [tools: 'value', fasta: 'file', targets: 'file'] + (job.precision ? [threshold: 'value'] : [:])
-    return kinds.findResults { name, kind ->
-        def flag = '--' + name.replace('_', '-')
-        def value = kind == 'file' ? (files[name] ? files[name].name : null) : job[name]?.toString()
-        !value ? null : kind != 'switch' ? flag + '=' + value : value.toBoolean() ? flag : null
-    }
-}
-
-// A step's arguments, among the commands of a sample or of the cohort.
-def argumentsOf(commands, step) {
-    return commands.find { command -> command.step == step }?.arguments ?: []
-}
-
-// The files that settings give to a step, by flag.
-def settingFiles(commands, step, job) {
-    def files = commands.find { command -> command.step == step }?.files ?: []
-    return files
-        .findAll { input -> input.origin == 'run' && job.setting_files[input.name] }
-        .collectEntries { input -> [input.flag, job.setting_files[input.name]] }
 }
 
 // The newest, as `contamkit pileup` would choose.
@@ -120,17 +96,35 @@ def indexBeside(alignment) {
     return existingSiblings(alignment, names).max { index -> index.lastModified() } ?: []
 }
 
+// The URL of a cell, if it has one. A store has no folders, so `.` and `..` are worked out here.
+def urlOf(location, sheet) {
+    if (!location || isUrl(location)) {
+        return location
+    }
+    if (sheet.scheme == 'file' || location =~ /^~?\//) {
+        return null
+    }
+    def is_web = sheet.scheme in ['http', 'https', 'ftp']
+    def parts = (is_web ? sheet.toUriString().tokenize('?')[0] : sheet.toUriString()).tokenize('/')
+    def names = (parts.drop(2).dropRight(1) + location.tokenize('/')).inject([]) { above, name ->
+        name == '..' ? above.dropRight(1) : name == '.' ? above : above + name
+    }
+    def url = "${parts[0]}//${parts[1]}/${names.join('/')}".toString()
+    return is_web ? url.replace(' ', '%20') : url
+}
+
 def inSheet(location, sheet) {
     if (location.startsWith('~/')) {
         return asFile((System.getenv('HOME') ?: System.getProperty('user.home')) + location.substring(1))
     }
-    return isUrl(location) || location.startsWith('/') ? asFile(location) : sheet.resolveSibling(location)
+    def whole = location.startsWith('/') ? location : urlOf(location, sheet)
+    return whole ? asFile(whole) : sheet.resolveSibling(location)
 }
 
 // A sample of the plan, with `files` to stage and `urls` to read in place.
 def locateSample(sample, sheet, read_in_place) {
-    def in_place = read_in_place && isUrl(sample.bam)
-    def remote = in_place ? ['bam', 'index'].findAll { field -> isUrl(sample[field]) } : []
+    def in_place = read_in_place && urlOf(sample.bam, sheet) && !sample.lanes
+    def remote = in_place ? ['bam', 'index'].findAll { field -> urlOf(sample[field], sheet) } : []
     def files = ['bam', 'index', 'pileup', 'vcf', 'genotypes'].collectEntries { field ->
         def location = field in remote ? null : sample[field]
         [field, location ? inSheet(location, sheet) : []]
@@ -140,17 +134,24 @@ def locateSample(sample, sheet, read_in_place) {
     }
     // Lanes are read whole, so they are always staged.
     def lanes = sample.lanes.collect { lane -> lane + [file: inSheet(lane.bam, sheet)] }
-    return sample + [meta: [id: sample.id], files: files, lanes: lanes, urls: remote.collect { field -> sample[field] }]
+    def rows = [[sample.row, files.values()]] + lanes.collect { lane -> [lane.row, [lane.file]] }
+    def problems = rows.collectMany { row, paths -> faults(paths).collect { message -> [row: row, message: message] } }
+    return sample + [meta: [id: sample.id], files: files, lanes: lanes, urls: remote.collect { field -> urlOf(sample[field], sheet) }, problems: problems]
+}
+
+// Each look at a store is a request, and a large cohort needs tens of thousands.
+def locateSamples(samples, job) {
+    def pool = java.util.concurrent.Executors.newFixedThreadPool(16)
+    def searches = samples.collect { sample -> pool.submit({ -> locateSample(sample, job.input, job.read_in_place) } as java.util.concurrent.Callable) }
+    pool.shutdown()
+    return searches.collect { search -> search.get() }
 }
 
 // The plan's samples, and one message with all of the sheet's problems.
 def locateCohort(plan_file, job) {
     def plan = new groovy.json.JsonSlurperClassic().parseText(plan_file.getText('UTF-8'))
-    def samples = plan.samples.collect { sample -> locateSample(sample, job.input, job.read_in_place) }
-    def unreadable = samples.collectMany { sample ->
-        def rows = [[sample.row, sample.files.values()]] + sample.lanes.collect { lane -> [lane.row, [lane.file]] }
-        rows.collectMany { row, files -> faults(files).collect { message -> [row: row, message: message] } }
-    }
+    def samples = locateSamples(plan.samples, job)
+    def unreadable = samples.collectMany { sample -> sample.problems }
     def lines = (plan.problems + unreadable).sort { problem -> problem.row }.collect { problem -> "\n  row ${problem.row}: ${problem.message}" }
     def count = lines.size() == 1 ? '1 problem' : "${lines.size()} problems"
     def problems = lines ? "${job.input.toUriString()}: ${count}; nothing was run.${lines.join('')}" : ''
@@ -158,5 +159,8 @@ def locateCohort(plan_file, job) {
         problems = 'mappability needs --unique, or --fasta to find the unique regions in.'
     }
     plan.warnings.each { warning -> log.warn(warning) }
+    if (job.read_in_place && samples.any { sample -> sample.lanes.any { lane -> lane.file.scheme != 'file' } }) {
+        log.warn('Lanes are merged whole, so they are staged in spite of --read_in_place.')
+    }
     return [samples: samples, steps: plan.cohort_steps, commands: plan.cohort_commands, problems: problems]
 }

@@ -1,31 +1,34 @@
 // The whole job: a samplesheet in; each sample's results and the cohort's report out.
 // `contamkit plan` decides what runs, and with which arguments, as it does for `contamkit run`.
 
-include { CONTAMKIT_CLEANCALL           } from '../../modules/cleancall/main'
-include { CONTAMKIT_CLEANCALLGATHER     } from '../../modules/cleancallgather/main'
-include { CONTAMKIT_CLEANCALLREGIONS    } from '../../modules/cleancallregions/main'
-include { CONTAMKIT_CONTEST             } from '../../modules/contest/main'
-include { CONTAMKIT_MAPPABILITYMERGE    } from '../../modules/mappabilitymerge/main'
+include { CONTAMKIT_BUNDLE as CONTAMKIT_BUNDLEREADS } from '../../modules/bundle/main'
+include { CONTAMKIT_BUNDLE as CONTAMKIT_BUNDLERESULTS } from '../../modules/bundle/main'
+include { CONTAMKIT_BUNDLE as CONTAMKIT_BUNDLESCREENS } from '../../modules/bundle/main'
+include { CONTAMKIT_CLEANCALL } from '../../modules/cleancall/main'
+include { CONTAMKIT_CLEANCALLGATHER } from '../../modules/cleancallgather/main'
+include { CONTAMKIT_CLEANCALLREGIONS } from '../../modules/cleancallregions/main'
+include { CONTAMKIT_CONTEST } from '../../modules/contest/main'
+include { CONTAMKIT_MAPPABILITYMERGE } from '../../modules/mappabilitymerge/main'
 include { CONTAMKIT_MAPPABILITYOUTLIERS } from '../../modules/mappabilityoutliers/main'
-include { CONTAMKIT_MAPPABILITYSCORE    } from '../../modules/mappabilityscore/main'
-include { CONTAMKIT_MAPPABILITYSCREEN   } from '../../modules/mappabilityscreen/main'
-include { CONTAMKIT_PILEUP              } from '../../modules/pileup/main'
-include { CONTAMKIT_PILEUPVCF           } from '../../modules/pileupvcf/main'
-include { CONTAMKIT_PLAN                } from '../../modules/plan/main'
-include { CONTAMKIT_REPORT              } from '../../modules/report/main'
-include { CONTAMKIT_SOURCES             } from '../../modules/sources/main'
-include { CONTAMKIT_VERIFYBAMID2        } from '../../modules/verifybamid2/main'
-include { CONTAMKIT_XCONTAM             } from '../../modules/xcontam/main'
-include { argumentsOf                   } from './inputs'
-include { locateCohort                  } from './inputs'
-include { locateJob                     } from './inputs'
-include { planArguments                 } from './inputs'
-include { settingFiles                  } from './inputs'
+include { CONTAMKIT_MAPPABILITYSCORE } from '../../modules/mappabilityscore/main'
+include { CONTAMKIT_MAPPABILITYSCREEN } from '../../modules/mappabilityscreen/main'
+include { CONTAMKIT_PANELFETCH } from '../../modules/panelfetch/main'
+include { CONTAMKIT_PILEUP } from '../../modules/pileup/main'
+include { CONTAMKIT_PILEUPVCF } from '../../modules/pileupvcf/main'
+include { CONTAMKIT_PLAN } from '../../modules/plan/main'
+include { CONTAMKIT_REPORT } from '../../modules/report/main'
+include { CONTAMKIT_SOURCES } from '../../modules/sources/main'
+include { CONTAMKIT_VERIFYBAMID2 } from '../../modules/verifybamid2/main'
+include { CONTAMKIT_XCONTAM } from '../../modules/xcontam/main'
+include { errorFiles; vcfGroups } from './failures'
+include { gathered; named; toBundle; together } from './gathering'
+include { argumentsOf; planArguments; settingFiles } from './arguments'
+include { locateCohort; locateJob } from './inputs'
 
 workflow CONTAMKIT {
     take:
     // A value channel of one map, whose keys are the pipeline's parameters: input, and any of those
-    // that say what to run, shards and read_in_place.
+    // that say what to run, shards, bundle_size and read_in_place.
     settings
 
     main:
@@ -34,16 +37,25 @@ workflow CONTAMKIT {
         .map { given -> locateJob(given) }
         .map { found -> found.problems ? error(found.problems) : found }
     def reference = job.map { given -> given.reference }
-    def panel = job.map { given -> given.panel }
-    def x_panel = job.map { given -> given.x_panel }
     def targets = job.map { given -> given.targets }
 
-    CONTAMKIT_PLAN(job.map { given -> [cohort, given.ped ? [given.input, given.ped] : given.input, planArguments(given)] }, panel, x_panel, job.map { given -> given.unique })
+    CONTAMKIT_PLAN(
+        job.map { given -> [cohort, given.ped ? [given.input, given.ped] : given.input, planArguments(given)] },
+        job.map { given -> given.panel },
+        job.map { given -> given.x_panel },
+        job.map { given -> given.unique },
+    )
     def plan = CONTAMKIT_PLAN.out.plan
         .combine(job)
         .map { _meta, planned, given -> given + locateCohort(planned, given) }
         .map { found -> found.problems ? error(found.problems) : found }
     def samples = plan.flatMap { found -> found.samples }
+
+    // A panel without files is a name from the catalogue.
+    CONTAMKIT_PANELFETCH(plan.flatMap { found -> [found.panel, found.x_panel].findAll { name, files -> name && !files }.unique().collect { name, _files -> [[id: name], name] } })
+    def fetched = CONTAMKIT_PANELFETCH.out.panel_files.toList().map { pairs -> pairs.collectEntries { meta, files -> [meta.id, files] } }
+    def panel = job.combine(fetched).map { given, files -> [given.panel[0], files[given.panel[0]] ?: given.panel[1]] }.first()
+    def x_panel = job.combine(fetched).map { given, files -> [given.x_panel[0], files[given.x_panel[0]] ?: given.x_panel[1]] }.first()
 
     CONTAMKIT_MAPPABILITYSCORE(
         plan
@@ -70,9 +82,9 @@ workflow CONTAMKIT {
         targets,
     )
 
-    // One task for each VCF, however many samples it has.
+    // One task for each VCF, or each thousand of its samples.
     CONTAMKIT_PILEUPVCF(
-        plan.flatMap { found -> found.samples.findAll { sample -> sample.vcf }.groupBy { sample -> sample.files.vcf.normalize() }.values() }
+        plan.flatMap { found -> vcfGroups(found.samples) }
             .map { group -> [group[0].meta, group[0].files.vcf, group.collectEntries { sample -> [sample.sample, "samples/${sample.id}/${sample.id}".toString()] }] },
         panel,
     )
@@ -104,7 +116,7 @@ workflow CONTAMKIT {
         plannedFor(reads, 'xcontam')
             .combine(x_files)
             .map { sample, pileup, files -> [sample.meta, pileup, sample.arguments + files.collect { flag, path -> flag + '=panel/' + path.name }] },
-        job.combine(x_files).map { given, files -> [given.x_panel[0], (given.x_panel[1] + files.values().toList()).unique()] }.first(),
+        x_panel.map { pair -> [pair] }.combine(x_files).map { pair, files -> [pair[0], (pair[1] + files.values().toList()).unique()] }.first(),
         unique,
         [],
     )
@@ -115,31 +127,49 @@ workflow CONTAMKIT {
         unique,
         targets,
     )
-    def outcomes = CONTAMKIT_PILEUP.out.json
+    def emitted = CONTAMKIT_PILEUP.out.json
         .mix(CONTAMKIT_PILEUP.out.error)
         .mix(bySample(CONTAMKIT_PILEUPVCF.out.json), bySample(CONTAMKIT_PILEUPVCF.out.error))
         .mix(CONTAMKIT_VERIFYBAMID2.out.json, CONTAMKIT_VERIFYBAMID2.out.error)
         .mix(CONTAMKIT_CONTEST.out.json, CONTAMKIT_CONTEST.out.error)
         .mix(CONTAMKIT_XCONTAM.out.json, CONTAMKIT_XCONTAM.out.error)
         .mix(CONTAMKIT_MAPPABILITYSCREEN.out.json, CONTAMKIT_MAPPABILITYSCREEN.out.error)
+    def failed = plan
+        .combine(emitted.map { _meta, outcome -> outcome }.toList().map { all -> [outcomes: all] })
+        .flatMap { found, made -> errorFiles(found.samples, made.outcomes) }
+        .collectFile { name, text -> [name, text] }
+        .map { path -> [[id: path.name.replaceFirst(/\.[^.]+\.error\.txt$/, '')], path] }
+    def outcomes = emitted.mix(failed)
 
-    def all_reads = reads
-        .toSortedList { first, second -> first[0].row <=> second[0].row }
-        .filter { pairs -> pairs }
-        .map { pairs -> [cohort, pairs.collect { pair -> pair[0].id }, pairs.collect { pair -> pair[1] }] }
+    def result_files = named(outcomes)
+    CONTAMKIT_BUNDLERESULTS(toBundle('results', result_files, job))
+    def all_results = gathered(result_files, CONTAMKIT_BUNDLERESULTS.out.bundle).map { meta, _names, files -> [meta, files] }
+    def read_files = reads
+        .combine(plan.filter { found -> !found.steps.disjoint(['sources', 'cleancall']) }.map { _found -> true })
+        .map { sample, pileup, _is_wanted -> [sample.row, sample.id + '.evidence', pileup] }
+        .toSortedList { first, second -> first[0] <=> second[0] }
+        .map { rows -> rows.collect { row -> row.drop(1) } }
+    CONTAMKIT_BUNDLEREADS(toBundle('reads', read_files, job))
+    def all_reads = gathered(read_files, CONTAMKIT_BUNDLEREADS.out.bundle)
+        .filter { _meta, _names, files -> files }
+        .map { meta, names, files -> [meta, names.collect { name -> name.replaceFirst(/\.evidence$/, '') }, files] }
+
     CONTAMKIT_SOURCES(
-        wanted(plan, 'sources').join(together(outcomes)).join(CONTAMKIT_PLAN.out.plan).join(all_reads),
+        wanted(plan, 'sources').join(all_results).join(CONTAMKIT_PLAN.out.plan).join(all_reads),
         panel,
         unique,
     )
     CONTAMKIT_REPORT(
-        together(outcomes.mix(CONTAMKIT_SOURCES.out.json)).join(CONTAMKIT_PLAN.out.plan),
+        all_results.join(together(CONTAMKIT_SOURCES.out.json)).map { meta, files, search -> [meta, files + search] }.join(CONTAMKIT_PLAN.out.plan),
         job.map { given -> given.threshold ?: [] },
     )
 
     // These wait for the report, so that their failure cannot cost the verdicts.
     def reported = CONTAMKIT_REPORT.out.summary.map { meta, _summary -> [meta] }
-    CONTAMKIT_MAPPABILITYOUTLIERS(reported.join(together(CONTAMKIT_MAPPABILITYSCREEN.out.json)).filter { _meta, screens -> screens })
+    def screen_files = named(CONTAMKIT_MAPPABILITYSCREEN.out.json)
+    CONTAMKIT_BUNDLESCREENS(toBundle('screens', screen_files, job))
+    def screens = gathered(screen_files, CONTAMKIT_BUNDLESCREENS.out.bundle).map { meta, _names, files -> [meta, files] }
+    CONTAMKIT_MAPPABILITYOUTLIERS(reported.join(screens).filter { _meta, files -> files })
     CONTAMKIT_CLEANCALLREGIONS(wanted(plan, 'cleancall').join(reported).combine(job.map { given -> given.shards }), panel)
     CONTAMKIT_CLEANCALL(
         CONTAMKIT_REPORT.out.calling_sheet
@@ -156,6 +186,7 @@ workflow CONTAMKIT {
     // Assigned here, since the strict parser of 25.04 loses an assignment under `emit`.
     evidence = piled
     results = outcomes
+    failures = failed
     summary = CONTAMKIT_REPORT.out.summary
     report = CONTAMKIT_REPORT.out.html
     multiqc = CONTAMKIT_REPORT.out.multiqc
@@ -165,6 +196,7 @@ workflow CONTAMKIT {
     emit:
     evidence // [meta, evidence file]
     results // [meta, JSON result or error file]
+    failures // [meta, error file], those of `results` that no task wrote, and so none publishes
     summary // [meta, summary.tsv]
     report // [meta, report.html]
     multiqc // [meta, files for MultiQC]
@@ -187,12 +219,4 @@ def bySample(outputs) {
 // The cohort's meta, if the plan has this step for it.
 def wanted(plan, step) {
     return plan.filter { found -> step in found.steps }.map { _found -> [[id: 'cohort']] }
-}
-
-// One item for the cohort, in an order that lets -resume recognise it.
-def together(outputs) {
-    return outputs
-        .map { _meta, output -> output }
-        .toSortedList { first, second -> first.name <=> second.name }
-        .map { all -> [[id: 'cohort'], all] }
 }
