@@ -8,13 +8,15 @@ from statistics import median
 import numpy as np
 
 from contamkit.arrays import Floats, Integers
+from contamkit.contract.records import Contamination, Record
 from contamkit.contract.warning_codes import WarningCode
 from contamkit.errors import InputError, UsageError
 from contamkit.genome.contigs import is_autosome
 from contamkit.panels import Panel
-from contamkit.results import AnyResult
+from contamkit.results import Result
 from contamkit.stats.mixture import QualityCounts
 from contamkit.stats.paper_estimate import MOST_ALPHA, estimate_alpha
+from contamkit.stats.source_findings import PairedEstimate
 from contamkit.terminal import progress
 from contamkit_cleancall.result import AlphaOrigin
 from contamkit_cleancall.sample_reads import SampleReads
@@ -22,6 +24,8 @@ from contamkit_cleancall.samples import SampleSet, files_in
 from contamkit_cleancall.variants import Variants
 
 LEAST_SAMPLES_FOR_FREQUENCIES = 5
+# A sample that was all someone else's would leave nothing to call.
+MOST_PAIRED_ALPHA = 0.999
 
 _LEAST_FREQUENCY = 0.01
 _MOST_SITES_READ, _MOST_SITES_USED = 100_000, 20_000
@@ -38,18 +42,27 @@ class Alpha:
         return replace(self, fraction=round(min(self.fraction * scale, limit), 6))
 
 
+class _Estimates(Record):
+    """The part of verifybamid2's `details` that gives an alpha."""
+
+    freemix: Contamination | None = None
+    paired: PairedEstimate | None = None
+
+    def fraction(self) -> float | None:
+        """Never CHIPMIX, which is near 1 for a swap, although a swap is no mixture."""
+        if self.paired is None or self.paired.is_refuted:
+            return None if self.freemix is None else self.freemix.estimate
+        return min(self.paired.allowing_for(self.freemix).estimate, MOST_PAIRED_ALPHA)
+
+
 def read_alpha_results(paths: Sequence[str | Path]) -> dict[str, float | None]:
-    """By sample, FREEMIX from verifybamid2's results; None where it found too little data."""
+    """By sample, the paired estimate or else FREEMIX; None where verifybamid2 had too few reads."""
     found: dict[str, float | None] = {}
     for path in files_in(paths, ".verifybamid2.json"):
-        result = AnyResult.read(path)
+        result = Result[_Estimates].read(path)
         if result.tool != "verifybamid2":
             raise InputError(f"is a result of {result.tool}, not of verifybamid2.", path)
-        # CHIPMIX is near 1 for a swap, which is no mixture.
-        is_chipmix = result.details.get("known_genotypes") is not None
-        fraction = result.contamination.estimate if result.contamination else None
-        if is_chipmix:
-            fraction = (result.details.get("freemix") or {}).get("estimate")
+        fraction = result.details.fraction()
         if found.setdefault(result.sample, fraction) != fraction:
             raise InputError(f"is a second, different result for {result.sample!r}.", path)
     return found

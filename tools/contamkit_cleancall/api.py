@@ -69,9 +69,49 @@ def cleancall(
     seed: int = 1,
     threads: int | None = None,
 ) -> CleancallResult:
-    """Call a cohort jointly. The arguments are the command's flags.
+    """Call a cohort's SNP genotypes jointly, corrected for each sample's contamination.
 
-    Writes PREFIX.vcf.gz, its index and PREFIX.cleancall.json.
+    Args:
+        sheet: A samplesheet, or cleanCall's PED file.
+        out: Write PREFIX.vcf.gz, its index and PREFIX.cleancall.json.
+        panel: The sites to call. Without it they are discovered in the reads, given `fasta`.
+        fasta: The reference genome. CRAM and site discovery need it.
+        region: Call only this region, such as `20` or `20:1000000-2000000`.
+        refine: Refine the calls by linkage disequilibrium. For low-pass data.
+        haplotypes: A phased VCF of reference haplotypes, for `refine`.
+        genetic_map: A genetic map, for `refine`. Default: 1 cM per megabase.
+        alpha_from: Results of verifybamid2, or folders of them, to take the fractions from.
+        alpha_scale: Multiply every fraction by this. 0 switches the correction off.
+        ignore_sources: Treat every contaminant as an unknown person.
+        source_search: Look for sources that the sheet does not name.
+        evidence: Evidence files, or folders of them, to use in place of their samples' reads.
+        skip_unreadable: Leave out samples whose reads cannot be read, rather than fail.
+        alpha_column: A PED file's column of fractions. Default: ALPHA, CON or FREEMIX.
+        source_column: A PED file's column of sources. Default: SOURCE, PAIR or MIXID.
+        min_qual: The lowest QUAL of a site that is discovered in the reads.
+        min_mapq: The lowest mapping quality used.
+        min_baseq: The lowest base quality used.
+        methylation: Treat the reads as bisulfite or EM-seq. By default this is detected.
+        trust_qualities: Use the stated base qualities, as the paper does, and ignore damage.
+        seed: The random seed for `refine`.
+        threads: Threads to use. Default: one per CPU, up to 8.
+
+    Returns:
+        The result, with each sample's contamination fraction, source and call counts.
+
+    Examples:
+        >>> from contamkit_cleancall import cleancall
+        >>> result = cleancall(
+        ...     "simulated/samplesheet.csv",
+        ...     panel="simulated/panel",
+        ...     region="1",
+        ...     evidence="samples",
+        ...     alpha_from="samples",
+        ...     out="calls",
+        ... )
+        >>> mixed = result.details.samples[2]
+        >>> mixed.sample, round(mixed.alpha, 2), mixed.source
+        ('mixed_neighbour', 0.15, 'clean_male')
     """
     check_prefix(out)
     if not (0 <= alpha_scale < math.inf and 0 <= min_qual < math.inf):
@@ -89,7 +129,8 @@ def cleancall(
             cohort, panel or (None if reference else haplotypes), reference, region, refine
         )
         copied = _haplotypes(cohort, haplotypes, work)
-        refiner = Refiner(copied, distances, seed, not ignore_sources) if refine else None
+        finds_sources = source_search and not ignore_sources
+        refiner = Refiner(copied, distances, seed, finds_sources) if refine else None
         _prepare(cohort, work, reference, methylation, scratch)
         if not trust_qualities:
             fit_each_library(cohort, work)

@@ -16,8 +16,23 @@ if TYPE_CHECKING:
 
 
 _SAMPLES_SHOWN = 30
+_Panel = Annotated[
+    str | None,
+    Option(
+        "--panel",
+        metavar="PANEL",
+        help="The sites to call: any panel, or a VCF with or without allele frequencies.",
+    ),
+]
+_Fasta = Annotated[
+    Path | None,
+    Option("--fasta", "--reference", help="The reference genome. CRAM and site discovery need it."),
+]
 
-app = new_app()
+app = new_app(
+    "Call a cohort's genotypes, corrected for contamination.\n\n"
+    "The sites are those of --panel. Without it they are discovered in the reads, given --fasta."
+)
 
 
 @app.callback(invoke_without_command=True, subcommand_metavar="[regions|gather|compare ...]")
@@ -30,8 +45,8 @@ def cleancall(
         str | None,
         Option(metavar="PREFIX", help="Write PREFIX.vcf.gz and PREFIX.cleancall.json. Required."),
     ] = None,
-    panel: options.Panel = None,
-    fasta: options.Fasta = None,
+    panel: _Panel = None,
+    fasta: _Fasta = None,
     region: Annotated[
         str | None, Option(metavar="CONTIG[:START-END]", help="Call this region only.")
     ] = None,
@@ -40,7 +55,11 @@ def cleancall(
     genetic_map: Annotated[Path | None, options.flag(settings.GENETIC_MAP)] = None,
     alpha_from: Annotated[
         list[Path] | None,
-        Option(help="A result of verifybamid2, or a folder of them. May be repeated."),
+        Option(
+            metavar="PATH",
+            help="Take contamination fractions from this verifybamid2 result, or folder of them."
+            " May be repeated.",
+        ),
     ] = None,
     alpha_scale: Annotated[float, options.flag(settings.ALPHA_SCALE)] = 1.0,
     ignore_sources: Annotated[bool, options.flag(settings.IGNORE_SOURCES)] = False,
@@ -52,21 +71,23 @@ def cleancall(
     evidence: Annotated[
         list[Path] | None,
         Option(
+            metavar="PATH",
             help="An evidence file, or a folder of them, to use in place of its sample's reads."
-            " May be repeated."
+            " May be repeated.",
         ),
     ] = None,
     skip_unreadable: Annotated[
         bool, Option("--skip-unreadable", help="Leave out samples whose reads cannot be read.")
     ] = False,
     alpha_column: Annotated[
-        str | None, Option(help="Of a PED file. Default: ALPHA, CON or FREEMIX.")
+        str | None,
+        Option(help="The PED file's column of fractions. Default: ALPHA, CON or FREEMIX."),
     ] = None,
     source_column: Annotated[
-        str | None, Option(help="Of a PED file. Default: SOURCE, PAIR or MIXID.")
+        str | None, Option(help="The PED file's column of sources. Default: SOURCE, PAIR or MIXID.")
     ] = None,
     min_qual: Annotated[
-        float, Option(min=0, help="Lowest QUAL of a site that is found in the reads.")
+        float, Option(min=0, help="Lowest QUAL of a site that is discovered in the reads.")
     ] = settings.MIN_QUAL,
     min_mapq: options.MinMapq = MIN_MAPQ,
     min_baseq: options.MinBaseq = MIN_BASEQ,
@@ -74,10 +95,6 @@ def cleancall(
     seed: Annotated[int, options.flag(settings.SEED)] = 1,
     quiet: options.Quiet = False,
 ) -> None:
-    """Call a cohort's genotypes, corrected for contamination.
-
-    The sites are those of --panel. Without it they are found in the reads, given --fasta.
-    """
     if context.invoked_subcommand is not None:
         if sheet is not None or out is not None or panel is not None or fasta is not None:
             raise UsageError(f"put `{context.invoked_subcommand}` before its options.")
@@ -117,11 +134,13 @@ def cleancall(
 
 @app.command()
 def regions(
-    pieces: Annotated[int, Option(min=1, help="About how many. Each contig gets at least one.")],
-    panel: options.Panel = None,
-    fasta: options.Fasta = None,
+    pieces: Annotated[
+        int, Option(min=1, help="About how many regions to make. Each contig gets at least one.")
+    ],
+    panel: _Panel = None,
+    fasta: _Fasta = None,
 ) -> None:
-    """Print regions to call apart, one a line."""
+    """Print regions to call in separate jobs, one per line."""
     from contamkit_cleancall.pieces import list_regions
 
     print(*list_regions(pieces, panel=panel, fasta=fasta), sep="\n")
@@ -130,11 +149,12 @@ def regions(
 @app.command()
 def gather(
     pieces: Annotated[
-        list[Path], Argument(help="Each region's JSON result or VCF, or a folder of them.")
+        list[Path],
+        Argument(metavar="PIECES", help="Each region's JSON result or VCF, or a folder of them."),
     ],
     out: options.Out,
     allow_gaps: Annotated[
-        bool, Option("--allow-gaps", help="The pieces need not cover every site.")
+        bool, Option("--allow-gaps", help="Accept pieces that do not cover every site.")
     ] = False,
     threads: options.Threads = None,
     quiet: options.Quiet = False,
@@ -148,11 +168,15 @@ def gather(
 
 @app.command()
 def compare(
-    calls: Annotated[list[Path], Argument(help="VCFs of calls.")],
+    calls: Annotated[
+        list[Path], Argument(metavar="CALLS", help="The VCFs to compare with the truth.")
+    ],
     truth: Annotated[Path, Option(help="A VCF of the true genotypes.")],
-    by_sample: Annotated[bool, Option("--by-sample", help="A row for each sample.")] = False,
+    by_sample: Annotated[
+        bool, Option("--by-sample", help="Print a row for each sample, not each file.")
+    ] = False,
 ) -> None:
-    """Count genotype errors against the truth, and print them as a TSV."""
+    """Count genotype errors against the truth, as a TSV."""
     from contamkit.files.outputs import format_table
     from contamkit_cleancall.concordance import Concordance, compare_calls
 

@@ -18,7 +18,7 @@ from contamkit.stats.pair_likelihood import LEAST_ALPHA, AlleleCounts, imbalance
 from contamkit.stats.source_findings import PairedEstimate
 from contamkit.stats.source_search import search_sites
 from contamkit.terminal import progress
-from contamkit_cleancall.alphas import Alpha
+from contamkit_cleancall.alphas import MOST_PAIRED_ALPHA, Alpha
 from contamkit_cleancall.mixing import OUTSIDER, without_rings
 from contamkit_cleancall.sample_reads import SampleReads
 from contamkit_cleancall.samples import SampleSet
@@ -27,8 +27,6 @@ from contamkit_cleancall.samples import SampleSet
 _RUNS, _SITES_A_RUN = 8, 384
 # A true source falls this low less than once in a thousand times, at any number of sites.
 _RULED_OUT = -math.log(1000)
-# A sample that was all someone else's would leave nothing to call.
-_MOST_ALPHA = 0.999
 
 
 @dataclass(frozen=True)
@@ -89,7 +87,7 @@ def _contaminant(
     if paired and paired.is_named and source in (None, paired.source):
         source, relationship = paired.source, relationship or paired.relationship
         if alpha.origin != "sheet":
-            alpha = Alpha(round(min(paired.contamination.estimate, _MOST_ALPHA), 6), "paired")
+            alpha = Alpha(round(min(paired.contamination.estimate, MOST_PAIRED_ALPHA), 6), "paired")
     if not alpha.fraction:
         return Contaminant(alpha)
     if relationship is None and source is not None:

@@ -48,9 +48,41 @@ def contest(
     precision: float | None = None,
     threads: int | None = None,
 ) -> ContestResult:
-    """Estimate one sample's contamination. The arguments are the command's flags.
+    """Estimate one sample's contamination at its homozygous sites, in tumours too.
 
-    With `out`, also write PREFIX.contest.json, PREFIX.contest.txt and PREFIX.contamination.table.
+    The sites come from `genotypes` or `normal`, or else from the sample's own reads.
+
+    Args:
+        reads: The sample's reads.
+        panel: SNPs with population allele frequencies: a `Panel`, or anything that `load_panel`
+            takes. Without it, a human alignment uses 1000g-100k, which is downloaded once.
+        out: If given, write PREFIX.contest.json, PREFIX.contest.txt and GATK's
+            PREFIX.contamination.table.
+        population: The contaminant's population: an INFO key, a PC panel's label, or `all` to
+            report each. Default: the one that fits best.
+        genotypes: A VCF or BCF with the sample's known genotypes.
+        genotypes_sample: The sample's name in `genotypes`, if it differs.
+        normal: The reads of the matched normal, in place of `genotypes`.
+        unique: Unique sequence, as a BED, a bedGraph of scores or an interval list. Sites outside
+            it are dropped.
+        trim_fraction: The largest share of sites that the paper's estimate may drop as genotyping
+            errors.
+        methylation: Treat the reads as bisulfite or EM-seq. By default this is detected.
+        min_mapq: The lowest mapping quality used.
+        min_baseq: The lowest base quality used.
+        precision: Read an alignment only until the 95% interval is within ± this.
+        threads: Threads to use. Default: one per CPU, up to 8.
+
+    Returns:
+        The result. Its `contamination` is None unless its `status` is `ok`.
+
+    Examples:
+        >>> from contamkit.reads import Reads
+        >>> from contamkit_contest import contest
+        >>> tumour, normal = Reads("simulated/bams/tumour.bam"), Reads("simulated/bams/normal.bam")
+        >>> result = contest(tumour, "simulated/panel", normal=normal)
+        >>> round(result.contamination.estimate, 2)
+        0.05
     """
     if out is not None:
         check_prefix(out)
@@ -79,7 +111,8 @@ def contest(
         found, matched, (_, normal_fraction, warnings) = until_precise(
             precision, sites, readers, attempt, lambda each: each[0].contamination
         )
-    if (written := table_cell(reads.sample)) != reads.sample:
+    name_for_gatk = reads.name_in_reads or reads.sample
+    if found.contamination and (written := table_cell(name_for_gatk)) != name_for_gatk:
         warnings.append(warning(WarningCode.ESCAPED_NAME, written))
     result = ContestResult(
         sample=reads.sample,
@@ -109,7 +142,7 @@ def contest(
         ),
     ).with_assessment(assess)
     if out is not None:
-        _write(result, out, reads.name_in_reads or result.sample, population == EVERY_POPULATION)
+        _write(result, out, name_for_gatk, population == EVERY_POPULATION)
     return result
 
 

@@ -36,31 +36,31 @@ class WarningCode(StrEnum):
         Severity.NOTE,
         "The reads are bisulfite or EM-seq, so a strand that cannot tell two alleles apart was"
         " left out",
-        "Expect a wider interval than the depth would give.",
+        "No action is needed. Expect a wider interval than the depth would give.",
     )
     DUPLICATES_MERGED = (
         "duplicates_merged",
         Severity.NOTE,
         "Duplicates were not flagged, so reads with the same ends count as one molecule",
-        "Expect a wider interval than the depth would give.",
+        "No action is needed. Expect a wider interval than the depth would give.",
     )
     UMIS_MERGED = (
         "umis_merged",
         Severity.NOTE,
         "Reads with the same UMI count as one molecule",
-        "Expect a wider interval than the depth would give.",
+        "No action is needed. Expect a wider interval than the depth would give.",
     )
     AMPLICONS = (
         "amplicons",
         Severity.NOTE,
         "The reads share their ends by design, as amplicons do, so each one counts",
-        "If they come from few molecules the interval is too narrow, which only UMIs can show.",
+        "If they come from few molecules, the interval is too narrow. Use UMIs to rule that out.",
     )
     READ_IN_PART = (
         "read_in_part",
         Severity.NOTE,
         "The alignment was read only as far as --precision called for",
-        "Leave that out for a narrower interval.",
+        "For a narrower interval, leave out --precision.",
     )
     UNDER_QUALITY_FLOOR = (
         "under_quality_floor",
@@ -78,31 +78,34 @@ class WarningCode(StrEnum):
         "sites_not_in_evidence",
         Severity.ALERT,
         "The evidence file lacks some of the sites",
-        "Run `contamkit pileup` with this panel too, and for all of a large one with --all-sites.",
+        "Run `contamkit pileup` with this panel too. For every site of a very large panel, add"
+        " --all-sites.",
     )
     STRICTER_EVIDENCE = (
         "stricter_evidence",
         Severity.NOTE,
         "The evidence file was made with higher quality floors, so lower ones have no effect",
-        "Run `contamkit pileup` without floors.",
+        "Run `contamkit pileup` without --min-mapq and --min-baseq.",
     )
     THINNED = (
         "thinned",
         Severity.NOTE,
-        "The deepest sites were thinned",
-        "To keep every read, give fewer sites.",
+        "The reads at the deepest sites were downsampled",
+        "No action is needed. To keep every read, give fewer sites.",
     )
     STALE_INDEX = (
         "stale_index",
         Severity.NOTE,
-        "The index is not this alignment's, so the alignment was indexed afresh",
+        "The index does not match the alignment, so a temporary one was made",
         "To save that time, run `samtools index` again.",
     )
     ESCAPED_NAME = (
         "escaped_name",
         Severity.NOTE,
-        "The tables put an apostrophe before the sample's name, to keep it plain text",
-        "FilterMutectCalls will not match that name: give it --contamination-estimate.",
+        "In GATK's contamination table the sample's name has a leading apostrophe, so that a"
+        " spreadsheet does not run it as a formula",
+        "FilterMutectCalls ignores a row whose name is not the reads' SM, so give it the estimate"
+        " with --contamination-estimate.",
     )
 
     # What was corrected for
@@ -110,19 +113,19 @@ class WarningCode(StrEnum):
         "miscalibrated_qualities",
         Severity.NOTE,
         "The base qualities are absent or wrong, so the error rate was measured in the reads",
-        "Recalibrate them before other programs use them.",
+        "No action is needed here. Recalibrate them before other programs use them.",
     )
     DAMAGED_BASES = (
         "damaged_bases",
         Severity.NOTE,
-        "The DNA is damaged, as by age, formalin or oxidation, which was allowed for",
-        "Expect a wider interval than the depth would give.",
+        "The DNA is damaged, as by age, formalin or oxidation, and the estimate allows for that",
+        "No action is needed. Expect a wider interval than the depth would give.",
     )
     ALLELIC_IMBALANCE = (
         "allelic_imbalance",
         Severity.NOTE,
-        "Heterozygous sites stray from one half, as in a tumour, aneuploidy or RNA, so only the"
-        " homozygous sites can show a second person",
+        "Allele fractions at heterozygous sites stray from one half, as in a tumour, aneuploidy"
+        " or RNA, so only the homozygous sites can show contamination",
         "Under about 10x this widens the interval: sequence more, or give --genotypes.",
     )
     POSSIBLE_IMBALANCE = (
@@ -161,10 +164,16 @@ class WarningCode(StrEnum):
     UNINFORMATIVE = (
         "uninformative",
         Severity.NOTE,
-        "The reads rule out no fraction",
+        "The reads are too few to rule out any contamination fraction",
         "Sequence more, or use a larger panel.",
     )
-    FEW_SITES = ("few_sites", Severity.NOTE, "Few sites have reads", "Go by the interval.")
+    FEW_SITES = (
+        "few_sites",
+        Severity.NOTE,
+        "Few sites have reads",
+        "Rely on the interval, not the estimate. To narrow it, sequence more or use a larger"
+        " panel.",
+    )
     FEW_GENOTYPES = (
         "few_genotypes",
         Severity.CAUTION,
@@ -195,16 +204,16 @@ class WarningCode(StrEnum):
     NEAR_HALF = (
         "near_half",
         Severity.CAUTION,
-        "Near one half the reads cannot tell which person was intended, and the contaminant may"
-        " be the majority",
+        "The estimate is near one half, where the reads cannot tell which person was intended, so"
+        " the contaminant may be the majority",
         "Give --genotypes.",
     )
     RELATED_CONTAMINANT = (
         "related_contaminant",
         Severity.CAUTION,
         "The contaminant is a close relative, and the estimate allows for that",
-        "Without the relative's reads, or genotypes, the minority is taken for the contaminant."
-        " Give them, to tell 20% from 80%.",
+        "The minor contributor is taken for the contaminant. To tell 20% from 80%, give"
+        " --genotypes or the relative's reads.",
     )
     SEVERAL_CONTAMINANTS = (
         "several_contaminants",
@@ -215,8 +224,8 @@ class WarningCode(StrEnum):
     NOT_THE_SOURCE = (
         "not_the_source",
         Severity.NOTE,
-        "The foreign reads are not those of --source, so the estimate is the sample's own",
-        "`contamkit sources` searches a whole cohort.",
+        "The foreign reads are not those of --source, so the estimate does not use its reads",
+        "To search a whole cohort, run `contamkit sources`.",
     )
     ALLELE_BALANCE_FILTER = (
         "allele_balance_filter",
@@ -229,7 +238,7 @@ class WarningCode(StrEnum):
         Severity.CAUTION,
         "There are fewer heterozygous sites than in the population, as with inbreeding, a cell"
         " line or a panel for another ancestry",
-        "At low depth this hides contamination, so go by the top of the interval.",
+        "At low depth this hides contamination, so rely on the interval's upper bound.",
     )
     MANY_TRIMMED = (
         "many_trimmed",
@@ -240,53 +249,53 @@ class WarningCode(StrEnum):
     CONSENSUS_BIAS = (
         "consensus_bias",
         Severity.NOTE,
-        "Above 10% this method reads low, which the interval allows for",
-        "--method joint does not share the bias.",
+        "Above 10% the consensus methods underestimate, and the interval allows for that",
+        "Use --method joint, which does not have this bias.",
     )
     LOWER_BOUND = (
         "lower_bound",
         Severity.CAUTION,
         "So much of X is foreign that the consensus is often wrong, and the truth may be well"
         " above the estimate",
-        "Go by an autosomal method.",
+        "Use an autosomal method, such as verifybamid2.",
     )
     PSEUDOAUTOSOMAL_KEPT = (
         "pseudoautosomal_kept",
         Severity.CAUTION,
-        "The build is unknown, so no pseudoautosomal region was cut",
-        "Give --span.",
+        "The genome build is unknown, so the pseudoautosomal regions were not left out",
+        "Give the haploid part of the contig with --span.",
     )
     MALE_DNA_ONLY = (
         "male_dna_only",
         Severity.NOTE,
-        "The estimate is of male DNA alone",
-        "Give --genotypes, or a female contaminant goes unseen.",
+        "The estimate counts only male DNA",
+        "To detect a female contaminant too, give --genotypes.",
     )
 
     # The given genotypes
     EMPTY_GENOTYPES = (
         "empty_genotypes",
         Severity.NOTE,
-        "Genotypes with nothing behind them, such as 0/0 with DP 0 or GQ 0, were left out",
-        "They are no-calls, and do not affect the estimate.",
+        "Genotypes without supporting reads, such as 0/0 with DP 0 or GQ 0, were left out",
+        "No action is needed: they are no-calls, and do not affect the estimate.",
     )
     FILTERED_GENOTYPES = (
         "filtered_genotypes",
         Severity.NOTE,
         "Genotypes that failed FILTER or FT were left out",
-        "To use them, clear those fields.",
+        "No action is needed. To use them, clear those fields.",
     )
     UNCERTAIN_GENOTYPES = (
         "uncertain_genotypes",
         Severity.NOTE,
-        "Some genotypes are uncertain, so each counts by its chance of being right",
-        "Better calls would narrow the interval.",
+        "Some genotypes are uncertain, so each is weighted by the probability that it is right",
+        "No action is needed. Better calls would narrow the interval.",
     )
     OVERCONFIDENT_GENOTYPES = (
         "overconfident_genotypes",
         Severity.CAUTION,
-        "The reads show more wrong genotypes than their qualities admit, which the estimate"
-        " allows for",
+        "The reads show more wrong genotypes than their qualities imply, and the estimate allows"
+        " for that",
         "Check how they were called.",
     )
     STRAND_FLIPS = (
@@ -308,13 +317,13 @@ class WarningCode(StrEnum):
         "sample_swap",
         Severity.ALERT,
         "The reads are not those of the genotyped person",
-        "Check the labels of both.",
+        "Check the labels of the reads and the genotypes.",
     )
     SWAP = (
         "swap",
         Severity.ALERT,
         "The reads differ from the genotypes as much as a stranger's would",
-        "Check the labels of both.",
+        "Check the labels of the reads and the genotypes.",
     )
     MOSTLY_CONTAMINANT = (
         "mostly_contaminant",
@@ -326,7 +335,7 @@ class WarningCode(StrEnum):
         "contaminated_normal",
         Severity.ALERT,
         "The normal is itself contaminated",
-        "Check it as a sample of its own.",
+        "Estimate the normal's contamination as a sample of its own.",
     )
     BAD_READ_GROUP = (
         "bad_read_group",
@@ -338,13 +347,13 @@ class WarningCode(StrEnum):
         "male_dna",
         Severity.ALERT,
         "A female sample has reads on Y",
-        "Look for a male neighbour, a transplant or a pregnancy.",
+        "Look for a male sample that was handled nearby, a transplant or a pregnancy.",
     )
     DISCORDANCE_ABOVE_BASELINE = (
         "discordance_above_baseline",
         Severity.NOTE,
-        "F is above the error baseline",
-        "Go by the corrected estimate.",
+        "The share of discordant reads, F, is above the error baseline",
+        "F includes sequencing errors, so rely on the corrected estimate.",
     )
 
     # Sex
@@ -364,13 +373,14 @@ class WarningCode(StrEnum):
         "not_haploid",
         Severity.NOTE,
         "The sample seems to be female, or else diploid on this contig",
-        "If it is a male with very heavy contamination, --assume-haploid gives the estimate.",
+        "For a female, use an autosomal method. For a male with very heavy contamination,"
+        " --assume-haploid gives the estimate.",
     )
     MAY_BE_FEMALE = (
         "may_be_female",
         Severity.CAUTION,
         "These reads do not rule out a female",
-        "Check the sex.",
+        "Confirm that the sample is male before you use the estimate.",
     )
     UNKNOWN_SEX = (
         "unknown_sex",
@@ -389,14 +399,14 @@ class WarningCode(StrEnum):
     NO_REGION_COUNTS = (
         "no_region_counts",
         Severity.NOTE,
-        "The input has no region counts, so there is no CY or dosage",
+        "The input has no region counts, so the dosages of X and Y cannot be measured",
         "Give the alignment, or run `contamkit pileup --unique`.",
     )
     COUNTED_MAPQ = (
         "counted_mapq",
         Severity.NOTE,
-        "The evidence file's regions were counted from another mapping quality",
-        "Give the alignment, to count from --min-mapq.",
+        "The evidence file's regions were counted with another minimum mapping quality",
+        "To count with --min-mapq, give the alignment.",
     )
     FEW_AUTOSOMAL_READS = (
         "few_autosomal_reads",
@@ -407,7 +417,7 @@ class WarningCode(StrEnum):
     UNEVEN_COVERAGE = (
         "uneven_coverage",
         Severity.NOTE,
-        "The reads crowd into part of the regions, so there is no dosage",
+        "The reads cover only part of the regions, so the dosages of X and Y cannot be measured",
         "For an exome or a slice of a genome, give its --targets.",
     )
     NO_SEX_CHROMOSOME_READS = (
@@ -432,10 +442,15 @@ class WarningCode(StrEnum):
     NO_UNIQUE_REGIONS = (
         "no_unique_regions",
         Severity.NOTE,
-        "No piece is unique and longer than a read, so the BED file is empty",
+        "No unique region is longer than a read, so the BED file is empty",
         "Lower --min-score, or raise --read-length.",
     )
-    NO_READS = ("no_reads", Severity.NOTE, "There is no read to work from", "Check the inputs.")
+    NO_READS = (
+        "no_reads",
+        Severity.NOTE,
+        "There are no usable reads",
+        "Check that the input has reads at the sites or regions given.",
+    )
 
     # Calling genotypes
     NO_CALLS = (
@@ -454,14 +469,14 @@ class WarningCode(StrEnum):
         "nothing_refined",
         Severity.NOTE,
         "No site was refined",
-        "Only SNPs with two alleles are, on the autosomes and X, and --haplotypes must hold them"
-        " too.",
+        "Check that the sites include biallelic SNPs on the autosomes or X, and that --haplotypes"
+        " has them.",
     )
     SAMPLES_SKIPPED = (
         "samples_skipped",
         Severity.ALERT,
         "Samples whose reads cannot be read were left out",
-        "Copy them again.",
+        "Replace the files that `details.skipped` reports, and call again.",
     )
     ALPHA_ASSUMED = (
         "alpha_assumed",
@@ -473,19 +488,19 @@ class WarningCode(StrEnum):
     NO_ALPHA_RESULT = (
         "no_alpha_result",
         Severity.NOTE,
-        "--alpha-from lacks some estimates, so the reads were used instead",
+        "--alpha-from has no estimate for some samples, so theirs were made from the reads",
         "Give a result for each sample.",
     )
     SOURCE_FOUND = (
         "source_found",
         Severity.NOTE,
         "The contaminant is another sample, whose reads were used too",
-        "--ignore-sources switches this off.",
+        "No action is needed. --ignore-sources switches this off.",
     )
     SOURCE_IGNORED = (
         "source_ignored",
         Severity.NOTE,
-        "The sources form a ring, so one is treated as unknown",
+        "The sources form a cycle of three or more samples, so one is treated as unknown",
         "Check `source` in the sheet.",
     )
 
@@ -494,7 +509,7 @@ class WarningCode(StrEnum):
         "samples_left_out",
         Severity.ALERT,
         "The search for sources left out some samples",
-        "Check that their evidence is whole, and on the cohort's genome build.",
+        "Check that their evidence files are complete, and on the cohort's genome build.",
     )
     TOO_FEW_SAMPLES = (
         "too_few_samples",
