@@ -1,15 +1,14 @@
 """verifybamid2 from files to files."""
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import get_args
 
-from contamkit.arrays import BASES
 from contamkit.contract.relationships import Relationship, relationship_named
 from contamkit.contract.settings import MIN_BASEQ, MIN_MAPQ
 from contamkit.errors import UsageError
-from contamkit.files.outputs import Outputs, check_prefix, format_table
+from contamkit.files.outputs import check_prefix
 from contamkit.genome.contigs import is_autosome
 from contamkit.panels import Panel
 from contamkit.reads import Reads
@@ -18,19 +17,28 @@ from contamkit.reads.precision import reading_in_rounds, until_precise
 from contamkit.results import Provenance, input_names
 from contamkit.stats.error_model import fit_errors
 from contamkit.stats.known_genotypes import weigh_genotypes
-from contamkit.stats.mixture import pooled_shares
 from contamkit.threads import thread_count
+from contamkit_verifybamid2 import output_files
 from contamkit_verifybamid2.assessment import assess
 from contamkit_verifybamid2.estimate import MixtureEstimate, estimate
 from contamkit_verifybamid2.known_genotypes import read_calls
-from contamkit_verifybamid2.legacy_files import Mix, ancestry_table, self_sm
 from contamkit_verifybamid2.result import VerifyBamID2Result
 from contamkit_verifybamid2.settings import DEFAULT_PCS, Model
 
-_SITE_COLUMNS = (
-    "contig position ref alt ref_count alt_count other_count intended_frequency"
-    " contaminant_frequency intended_dosage contaminant_dosage"
-)
+
+@dataclass(frozen=True)
+class _Settings:
+    model: Model
+    pcs: int
+    relationship: Relationship | None
+    methylation: bool
+    min_mapq: int
+    min_baseq: int
+    precision: float | None
+    threads: int
+
+    def match(self, reads: Reads, sites: Panel) -> Matched:
+        return match(reads, sites, self.min_mapq, self.min_baseq, self.threads, self.methylation)
 
 
 def verifybamid2(
@@ -52,10 +60,41 @@ def verifybamid2(
     source: Reads | None = None,
     threads: int | None = None,
 ) -> VerifyBamID2Result:
-    """Estimate one sample's contamination and ancestry. The arguments are the command's flags.
+    """Estimate one sample's contamination and ancestry from population allele frequencies.
 
-    For --vcf, `reads` is a `contamkit.reads.calls.VariantCalls`. With `out`, also write
-    PREFIX.verifybamid2.json, PREFIX.selfSM and PREFIX.Ancestry.
+    Args:
+        reads: The sample's reads, or `VariantCalls` for a VCF's allele depths.
+        panel: SNPs with population allele frequencies: a `Panel`, or anything that `load_panel`
+            takes. Without it, a human alignment uses 1000g-100k, which is downloaded once.
+        out: If given, write PREFIX.verifybamid2.json, PREFIX.selfSM and PREFIX.Ancestry.
+        pcs: The number of principal components of ancestry. Default: 4, or all if there are fewer.
+        model: `paper`, `robust` or `auto`. The default, `auto`, uses `paper` if it fits.
+        genotypes: A VCF or BCF with the sample's known genotypes. The estimate is then CHIPMIX.
+        genotypes_sample: The sample's name in `genotypes`, if it differs.
+        unique: Unique sequence, as a BED, a bedGraph of scores or an interval list. Sites outside
+            it are dropped.
+        methylation: Treat the reads as bisulfite or EM-seq. By default this is detected.
+        sites_table: With `out`, also write the sites used to PREFIX.sites.tsv.
+        min_mapq: The lowest mapping quality used.
+        min_baseq: The lowest base quality used.
+        precision: Read an alignment only until the 95% interval is within ± this.
+        relationship: How the contaminant is related to the person: `unrelated`, `parent_child`,
+            `sibling`, `second_degree` or `third_degree`. Default: inferred from the reads.
+        source: The reads of a suspected source. The estimate is then the share of reads from that
+            source, from 0 to 1.
+        threads: Threads to use. Default: one per CPU, up to 8.
+
+    Returns:
+        The result. Its `contamination` is None unless its `status` is `ok`.
+
+    Examples:
+        >>> from contamkit.reads import Reads
+        >>> from contamkit_verifybamid2 import verifybamid2
+        >>> result = verifybamid2(Reads("simulated/bams/mixed_neighbour.bam"), "simulated/panel")
+        >>> round(result.contamination.estimate, 2)
+        0.15
+        >>> result.details.intended.nearest_population
+        'POP3'
     """
     if out is not None:
         check_prefix(out)
@@ -74,32 +113,13 @@ def verifybamid2(
         # The model is diploid, which a male's X and Y are not.
         sites = sites[sites.sites.where_contig(is_autosome)]
         components = _components(sites, pcs)
-        calls = None if genotypes is None else read_calls(reads, sites, genotypes, genotypes_sample)
-
-        def attempt() -> tuple[MixtureEstimate, Matched]:
-            matched = match(reads, sites, min_mapq, min_baseq, workers, methylation)
-            evidence = matched.evidence
-            errors = fit_errors(evidence, sites, matched.conversions)
-            known = None if calls is None else weigh_genotypes(calls, sites, evidence, errors)
-            # A stated relationship is the source's, who may prove not to be the contaminant.
-            assumed = None if source else stated
-            return estimate(evidence, sites, chosen, components, known, errors, assumed), matched
-
+        settings = _Settings(
+            chosen, components, stated, methylation, min_mapq, min_baseq, precision, workers
+        )
         if reads.holds_calls:
-            found = _from_calls(reads, sites, components, stated)
+            found = _from_calls(reads, sites, settings)
         else:
-            found, matched = until_precise(
-                precision, sites, [reads], attempt, lambda each: each[0].contamination
-            )
-            details = found.details.model_copy(update={"reading": matched.evidence.reading})
-            found = replace(found, details=details, warnings=found.warnings + matched.warnings)
-    if source is not None:
-        # Loaded only by those who have a source.
-        from contamkit_verifybamid2.paired import with_source
-
-        donor = match(source, sites, min_mapq, min_baseq, workers, methylation)
-        own = estimate(donor.evidence, sites, chosen, components)
-        found = with_source((matched.evidence, found), (donor.evidence, own), sites, stated)
+            found = _from_reads(reads, sites, settings, genotypes, genotypes_sample, source)
     result = VerifyBamID2Result(
         sample=reads.sample,
         status="ok" if found.contamination else "insufficient_data",
@@ -127,7 +147,8 @@ def verifybamid2(
         ),
     ).with_assessment(assess)
     if out is not None:
-        _write(result, out, _sites_table(found) if sites_table else None)
+        table = output_files.sites_table(found) if sites_table else None
+        output_files.write_files(result, out, table)
     return result
 
 
@@ -136,14 +157,48 @@ def _refuse_for_calls(given: Mapping[str, object]) -> None:
         raise UsageError(f"{flag} needs the sample's reads, and a VCF has only allele depths.")
 
 
-def _from_calls(
-    reads: Reads, sites: Panel, pcs: int, stated: Relationship | None
+def _from_reads(
+    reads: Reads,
+    sites: Panel,
+    settings: _Settings,
+    genotypes: str | Path | None,
+    genotypes_sample: str | None,
+    source: Reads | None,
 ) -> MixtureEstimate:
+    calls = None if genotypes is None else read_calls(reads, sites, genotypes, genotypes_sample)
+    model, pcs, stated = settings.model, settings.pcs, settings.relationship
+
+    def attempt() -> tuple[MixtureEstimate, Matched]:
+        matched = settings.match(reads, sites)
+        evidence = matched.evidence
+        errors = fit_errors(evidence, sites, matched.conversions)
+        known = None if calls is None else weigh_genotypes(calls, sites, evidence, errors)
+        # A stated relationship is the source's, who may prove not to be the contaminant.
+        assumed = None if source else stated
+        return estimate(evidence, sites, model, pcs, known, errors, assumed), matched
+
+    found, matched = until_precise(
+        settings.precision, sites, [reads], attempt, lambda each: each[0].contamination
+    )
+    details = found.details.model_copy(update={"reading": matched.evidence.reading})
+    found = replace(found, details=details, warnings=found.warnings + matched.warnings)
+    if source is None:
+        return found
+    # Loaded only by those who have a source.
+    from contamkit_verifybamid2.paired import with_source
+
+    donor = settings.match(source, sites).evidence
+    own = estimate(donor, sites, model, pcs)
+    return with_source((matched.evidence, found), (donor, own), sites, stated)
+
+
+def _from_calls(reads: Reads, sites: Panel, settings: _Settings) -> MixtureEstimate:
     # Loaded only by those who have a VCF.
     from contamkit.reads.calls import called_depths
     from contamkit_verifybamid2.from_calls import estimate_from_calls
 
-    return estimate_from_calls(called_depths(reads, sites), sites, pcs, stated)
+    depths = called_depths(reads, sites)
+    return estimate_from_calls(depths, sites, settings.pcs, settings.relationship)
 
 
 def _relationship(word: str | None) -> Relationship | None:
@@ -161,46 +216,3 @@ def _components(panel: Panel, pcs: int | None) -> int:
     if not 0 <= pcs <= available:
         raise UsageError(f"--pcs must be from 0 to {available}, the PCs that {panel.name} has.")
     return pcs
-
-
-def _sites_table(found: MixtureEstimate) -> str:
-    if found.peak is None:
-        return format_table(_SITE_COLUMNS.split(), [])
-    panel, likelihood, at = found.panel, found.peak.search.likelihood, found.peak.at
-    counts, chances = likelihood.model.counts, likelihood.posterior(at)
-    numbers = (
-        *counts.allele_counts(),
-        counts.other,
-        likelihood.frequencies(at.intended),
-        likelihood.frequencies(at.contaminant),
-        *(
-            (2 * pooled_shares(people) @ chances.sum(axis=axis)).round(3)
-            for axis, people in ((1, 1), (0, likelihood.contaminant.people))
-        ),
-    )
-    columns = (
-        panel.sites.contig_names(),
-        panel.sites.position.tolist(),
-        *([BASES[code] for code in alleles] for alleles in (panel.ref, panel.alt)),
-        *(column.tolist() for column in numbers),
-    )
-    return format_table(_SITE_COLUMNS.split(), zip(*columns, strict=True))
-
-
-def _write(result: VerifyBamID2Result, out: str | Path, sites_table: str | None) -> None:
-    details, free, chip = result.details, None, None
-    if details.freemix and details.log_likelihood and details.log_likelihood_clean:
-        free = Mix(details.freemix.estimate, details.log_likelihood, details.log_likelihood_clean)
-    if (known := details.known_genotypes) and known.chipmix:
-        mix = Mix(known.chipmix.estimate, known.log_likelihood, known.log_likelihood_clean)
-        chip = known.genotypes_sample, mix
-    people = (each.coordinates if each else () for each in (details.contaminant, details.intended))
-    summary = self_sm(
-        result.sample, details.panel_sites, details.bases, details.mean_depth, free, chip
-    )
-    with Outputs() as outputs:
-        outputs.write_text(f"{out}.selfSM", summary)
-        outputs.write_text(f"{out}.Ancestry", ancestry_table(*people))
-        if sites_table is not None:
-            outputs.write_text(f"{out}.sites.tsv", sites_table)
-        outputs.write_text(f"{out}.verifybamid2.json", result.to_json())

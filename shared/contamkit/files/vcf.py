@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING
 
 from contamkit.arrays import LAST_POSITION
 from contamkit.errors import InputError
+from contamkit.files.encodings import encoding_fault
 from contamkit.files.htslib import quiet_htslib
 from contamkit.files.kinds import Kind, refuse_other_kinds
 from contamkit.files.text import first_bytes, first_line, numbered_lines
@@ -37,6 +38,8 @@ class VcfHeader:
     contig_lengths: dict[str, int]
     formats: dict[str, str]
     """The description of each FORMAT key."""
+    meta_lines: tuple[str, ...]
+    """Those that start with ##."""
 
 
 def is_vcf(path: str | Path) -> bool:
@@ -77,19 +80,51 @@ def _bcf_lines(path: str | Path) -> Iterator[str]:
 
 def read_header(path: str | Path) -> VcfHeader:
     refuse_other_kinds(path, "a VCF or a BCF", (Kind.VCF, Kind.BCF))
-    lengths, formats = {}, {}
+    lengths, formats, meta_lines = {}, {}, []
     for _, line in lines(path):
+        if (unquoted := line.lstrip('"')).startswith("##"):
+            meta_lines.append(unquoted)
         if contig := _CONTIG_LINE.match(line):
             if int(contig[2]) != _UNKNOWN_LENGTH:
                 lengths[contig[1]] = int(contig[2])
         elif declared := _FORMAT_LINE.match(line):
             formats[declared[1]] = declared[2]
         elif line.startswith("#CHROM"):
-            samples = line.rstrip().split("\t")[SAMPLES:]
-            return VcfHeader(tuple(name.strip() for name in samples), lengths, formats)
-        elif not line.lstrip('"').startswith("#"):
+            samples = tuple(name.strip() for name in line.rstrip().split("\t")[SAMPLES:])
+            return VcfHeader(samples, lengths, formats, tuple(meta_lines))
+        elif not unquoted.startswith("#"):
             break
     raise InputError("is not a VCF: it has no #CHROM line above its records.", path)
+
+
+def sample_column(
+    samples: tuple[str, ...],
+    sample: str | None,
+    path: str | Path,
+    *,
+    exact: bool = False,
+    flag: str | None = None,
+    most_listed: int = 5,
+) -> int:
+    """Unless `exact`, a VCF of one person is used whatever its name.
+
+    If the sample is absent, the error lists the others, and suggests `flag` for choosing one.
+    """
+    if sample in samples:
+        return samples.index(sample)
+    if not samples:
+        raise InputError("has no sample columns, so it holds no genotypes.", path)
+    if len(samples) == 1 and not exact:
+        return 0
+    if fault := encoding_fault(samples, path):
+        raise InputError(fault, path)
+    more = len(samples) - most_listed
+    listed = ", ".join(samples[:most_listed]) + (f" and {more} more" if more > 0 else "")
+    if sample is None:
+        remedy = "Name one with --sample, or check them all with `contamkit run --input`."
+        raise InputError(f"has several samples: {listed}. {remedy}", path)
+    remedy = f" Name one with {flag}." if flag else ""
+    raise InputError(f"has no sample {sample!r}.{remedy} It holds: {listed}.", path)
 
 
 def records(path: str | Path) -> Iterator[tuple[int, int, list[str]]]:

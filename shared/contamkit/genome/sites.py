@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from contamkit.arrays import LAST_POSITION, POSITION_BITS, Integers, Mask
+from contamkit.arrays import LAST_POSITION, POSITION_BITS, Bytes, Integers, Mask
 from contamkit.genome.contigs import canonical, contig_order, counterparts, lettered, spellings
 
 _MOST_IN_A_SET = 500_000
@@ -118,6 +118,15 @@ class Sites:
         return Sites.from_rows(self.contigs, np.repeat(self.contig, len(steps)), position)[0]
 
 
+def position_bits(sites: Sites) -> Bytes:
+    """A bit for each position up to the last, set where any contig has a site."""
+    bits = np.zeros(int(sites.position.max(initial=0)) // 8 + 1, np.uint8)
+    for start in range(0, len(sites), _MOST_IN_A_SET):
+        part = sites.position[start : start + _MOST_IN_A_SET]
+        np.bitwise_or.at(bits, part >> 3, (1 << (part & 7)).astype(np.uint8))
+    return bits
+
+
 def position_filter(within: Sites | None) -> Callable[[int], bool]:
     """A quick first sieve for records while streaming. It ignores the contig."""
     if within is None:
@@ -125,9 +134,5 @@ def position_filter(within: Sites | None) -> Callable[[int], bool]:
     if len(within) < _MOST_IN_A_SET or (last := int(within.position.max())) >= 2**31:
         return set(within.position.tolist()).__contains__
     # A set takes 70 bytes a site; this takes a bit a base of the longest contig.
-    bits = np.zeros(last // 8 + 1, np.uint8)
-    for start in range(0, len(within), _MOST_IN_A_SET):
-        part = within.position[start : start + _MOST_IN_A_SET]
-        np.bitwise_or.at(bits, part >> 3, (1 << (part & 7)).astype(np.uint8))
-    marks = bits.data
+    marks = position_bits(within).data
     return lambda position: position <= last and marks[position >> 3] >> (position & 7) & 1 == 1

@@ -6,10 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from contamkit.allele_depths.header import CallsHeader, column_of, read_calls_header
+from contamkit.allele_depths.header import CallsHeader, read_calls_header
 from contamkit.allele_depths.reading import AlleleDepths
 from contamkit.arrays import UNKNOWN
 from contamkit.evidence.called import CalledDepths
+from contamkit.files.vcf import sample_column
 from contamkit.genome.panel import Panel
 from contamkit.pileups.evidence_file import read_evidence
 from contamkit.pileups.listing import Listing
@@ -19,11 +20,23 @@ from contamkit.reads.matching import check_build, check_rows
 
 
 class VariantCalls(Reads):
-    """One sample of a VCF, a gVCF or a BCF that has allele depths."""
+    """One sample's allele depths in a VCF, which `verifybamid2` takes in place of reads.
+
+    Args:
+        source: A germline caller's VCF, gVCF or BCF, with allele depths.
+        sample: The sample's name. It is needed if the file has several samples.
+
+    Examples:
+        >>> from contamkit.reads.calls import VariantCalls
+        >>> from contamkit_verifybamid2 import verifybamid2
+        >>> calls = VariantCalls("cohort/cohort.vcf.gz", sample="mixed_outsider")
+        >>> round(verifybamid2(calls, "simulated/panel").contamination.estimate, 2)
+        0.06
+    """
 
     def __init__(self, source: str | Path, *, sample: str | None = None) -> None:
         self.header: CallsHeader = read_calls_header(source)
-        self._column = column_of(self.header, sample, source)
+        self._column = sample_column(self.header.samples, sample, source)
         super().__init__(source, sample=sample or self.header.samples[self._column])
 
     @staticmethod

@@ -5,13 +5,14 @@ from pathlib import Path
 
 from pydantic import TypeAdapter, ValidationError
 
-from contamkit.allele_depths.header import column_of, read_calls_header
+from contamkit.allele_depths.header import read_calls_header
 from contamkit.contract.assessment import Assessment
 from contamkit.errors import InputError, ResourceError, error_line
 from contamkit.evidence import Evidence
 from contamkit.evidence.called import CalledDepths
 from contamkit.files.outputs import Outputs, check_prefix
 from contamkit.files.text import read_text
+from contamkit.files.vcf import sample_column
 from contamkit.panels import Panel
 from contamkit.pileups.evidence_file import write_evidence
 from contamkit.reads.calls import VariantCalls
@@ -28,15 +29,31 @@ def pile_up_calls(
     *,
     threads: int | None = None,
 ) -> dict[str, PileupResult | InputError]:
-    """Write PREFIX.evidence and PREFIX.pileup.json for each sample that `prefixes` names.
+    """Store the allele depths of a VCF's samples as evidence files, in one pass over it.
 
-    A sample that the VCF lacks gets its error in place of a result, and costs the others nothing.
+    Args:
+        vcf: A VCF, gVCF or BCF with allele depths.
+        prefixes: For each sample's name, the prefix of its PREFIX.evidence and PREFIX.pileup.json.
+        panel: The panel whose sites to store. Without it, a human VCF uses 1000g-100k, which is
+            downloaded once.
+        threads: Threads to use. Default: one per CPU, up to 8.
+
+    Returns:
+        Each sample's result, by name. A sample that the VCF lacks has an `InputError` in place of a
+            result, and the others are still written.
+
+    Examples:
+        >>> from contamkit_prepare import pile_up_calls
+        >>> prefixes = {"normal": "depths/normal", "nobody": "depths/nobody"}
+        >>> outcomes = pile_up_calls("cohort/cohort.vcf.gz", prefixes, "simulated/panel")
+        >>> outcomes["normal"].status, type(outcomes["nobody"]).__name__
+        ('ok', 'InputError')
     """
     header, columns, outcomes = read_calls_header(vcf), {}, dict[str, PileupResult | InputError]()
     for name, prefix in prefixes.items():
         check_prefix(prefix)
         try:
-            columns[name] = column_of(header, name, vcf)
+            columns[name] = sample_column(header.samples, name, vcf)
         except InputError as error:
             outcomes[name] = error
     if not columns:
