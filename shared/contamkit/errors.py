@@ -11,13 +11,13 @@ def error_line(cause: object) -> str:
 
 
 class ContamkitError(Exception):
-    """An expected failure. The message gives the cause, then the remedy."""
+    """The base of every expected failure. The message gives the cause, then the remedy."""
 
     exit_status = 1
 
 
 class InputError(ContamkitError):
-    """Bad data."""
+    """An input that is missing, damaged or unsuitable. The message names the file."""
 
     def __init__(
         self, cause: str, path: str | PathLike[str] | None = None, line: int | None = None
@@ -34,6 +34,6 @@ class ResourceError(InputError):
 
 
 class UsageError(ContamkitError):
-    """Arguments that are missing, out of range or at odds with each other."""
+    """Arguments that are missing, out of range or in conflict with each other."""
 
     exit_status = 2

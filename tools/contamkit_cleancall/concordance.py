@@ -17,13 +17,15 @@ _Site = tuple[str, int]
 
 @dataclass(frozen=True)
 class Concordance:
-    """One sample, at the SNPs that both files hold and the truth has a genotype for."""
+    """One sample's genotype errors, at the shared SNPs where the truth has a genotype."""
 
     sample: str
     compared: int
+    """The genotypes that were called."""
     errors: int
+    """Those of them that differ from the truth."""
     uncalled: int
-    """Counted as neither compared nor errors."""
+    """The genotypes that were not called. They count as neither compared nor errors."""
 
     @property
     def error_rate(self) -> float | None:
@@ -31,7 +33,23 @@ class Concordance:
 
 
 def compare_calls(calls: str | Path, truth: str | Path) -> list[Concordance]:
-    """For each sample that is in both. Genotypes are compared as bases, whatever their phase."""
+    """Count genotype errors against the true genotypes.
+
+    Genotypes are compared as bases, whatever their phase, at the SNPs that pass in both files.
+
+    Args:
+        calls: A VCF or BCF of calls.
+        truth: A VCF or BCF of the true genotypes, with the same sample names.
+
+    Returns:
+        The counts for each sample that is in both files, in the order of `calls`.
+
+    Examples:
+        >>> from contamkit_cleancall import compare_calls
+        >>> first = compare_calls("cohort/cohort.vcf.gz", "simulated/genotypes.vcf.gz")[0]
+        >>> first.sample, round(first.error_rate, 2)
+        ('clean_female', 0.0)
+    """
     known = set(vcf.read_header(truth).samples)
     samples = [name for name in vcf.read_header(calls).samples if name in known]
     if not samples:

@@ -32,9 +32,23 @@ _CONTIG = re.compile(rb"^##contig=<ID=([^,>]+)", re.MULTILINE)
 def list_regions(
     pieces: int, *, panel: str | Path | Panel | None = None, fasta: str | Path | None = None
 ) -> list[str]:
-    """Regions that hold every site once, and none more than its share. None spans two contigs.
+    """Split the sites into regions that can be called in separate jobs.
 
-    With a panel they are even in sites, and with only a reference in bases.
+    The regions hold every site once, and none spans two contigs. With a panel they are balanced by
+    sites, and with only a reference by bases.
+
+    Args:
+        pieces: About how many regions to make. Each contig gets at least one.
+        panel: The sites to call.
+        fasta: The reference genome. It is needed if there is no panel.
+
+    Returns:
+        The regions, each in the form that `cleancall` takes as `region`.
+
+    Examples:
+        >>> from contamkit_cleancall import list_regions
+        >>> list_regions(4, panel="simulated/panel")
+        ['chr1', 'chr2', 'chr3', 'chr4']
     """
     if pieces < 1:
         raise UsageError("--pieces must be at least 1.")
@@ -62,10 +76,28 @@ def gather_pieces(
     allow_gaps: bool = False,
     threads: int | None = None,
 ) -> CleancallResult:
-    """Join the runs of one command over several regions, in any order.
+    """Join the runs of `cleancall` on several regions into one VCF and one result.
 
-    A piece is its JSON result or its VCF, which lie side by side, or a folder of them. A sample
-    that any piece skipped is left out of all.
+    The runs must differ only in their region. A sample that any of them skipped is left out of all.
+
+    Args:
+        pieces: Each run's JSON result or VCF, which must be side by side, or folders of them. The
+            order does not matter.
+        out: Write PREFIX.vcf.gz, its index and PREFIX.cleancall.json.
+        allow_gaps: Accept pieces that do not cover every site.
+        threads: Threads to use. Default: one per CPU, up to 8.
+
+    Returns:
+        The result for all the regions together.
+
+    Examples:
+        >>> from contamkit_cleancall import cleancall, gather_pieces
+        >>> sheet = "simulated/samplesheet.csv"
+        >>> shared = {"panel": "simulated/panel", "evidence": "samples", "alpha_from": "samples"}
+        >>> for region in "chr1", "chr2":
+        ...     _ = cleancall(sheet, region=region, out=f"pieces/{region}", **shared)
+        >>> gather_pieces(["pieces"], out="gathered", allow_gaps=True).sites_used
+        2000
     """
     check_prefix(out)
     named = (re.sub(r"\.vcf\.gz(\.tbi|\.csi)?$", _SUFFIX, str(piece)) for piece in pieces)

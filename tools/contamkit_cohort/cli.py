@@ -25,7 +25,11 @@ Ped = Annotated[
 ]
 Tools = Annotated[
     str | None,
-    Option("--tools", metavar="LIST", help="Methods, separated by commas. Default: all that suit."),
+    Option(
+        "--tools",
+        metavar="LIST",
+        help="Methods, separated by commas. Default: all that apply, except the slow ones.",
+    ),
 ]
 Threshold = Annotated[
     float,
@@ -40,7 +44,7 @@ FailOnWords = Annotated[
     ),
 ]
 Results = Annotated[
-    list[Path], Argument(metavar="RESULTS...", help="Result files, or folders to search for them.")
+    list[Path], Argument(metavar="RESULTS", help="Result files, or folders to search for them.")
 ]
 
 run_app = new_app()
@@ -134,7 +138,7 @@ def sources(
     threads: options.Threads = None,
     quiet: options.Quiet = False,
 ) -> None:
-    """Find who contaminated whom, and which samples are one person, or kin.
+    """Find who contaminated whom, and which samples are duplicates or relatives.
 
     Each sample's evidence file must lie beside its results.
     """

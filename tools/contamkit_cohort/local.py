@@ -39,7 +39,28 @@ def run_cohort(
     threshold: float = DEFAULT_THRESHOLD,
     threads: int | None = None,
 ) -> CohortResult:
-    """Run every step that the folder does not already hold, and write the report."""
+    """Check every sample of a samplesheet on this machine, and write the report.
+
+    A second call resumes: it reruns only the steps whose inputs or settings have changed.
+
+    Args:
+        sheet: The samplesheet: CSV, TSV or .xlsx.
+        outdir: The folder for the results.
+        settings: The panels, the methods and their settings.
+        threshold: The fraction above which a sample is contaminated.
+        threads: Threads to use. Default: one per CPU, up to 8.
+
+    Returns:
+        The result, with a verdict for each sample.
+
+    Examples:
+        >>> from pathlib import Path
+        >>> from contamkit_cohort import Settings, run_cohort
+        >>> _ = Path("one.csv").write_text("sample,bam\\nmixed,simulated/bams/mixed_neighbour.bam")
+        >>> settings = Settings(panel="simulated/panel")
+        >>> run_cohort("one.csv", "results", settings).details.samples[0].verdict
+        'contaminated'
+    """
     sheet, outdir = Path(sheet), Path(outdir)
     plan = make_plan(sheet, settings, threshold=threshold)
     receipts = Receipts(outdir)

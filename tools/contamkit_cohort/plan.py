@@ -54,6 +54,8 @@ class PlannedSample(PairedSample):
 
 
 class Plan(Document):
+    """The steps of a run, for each sample and for the cohort, as plan.json holds them."""
+
     _kind = "plan"
 
     schema_version: Literal[1] = 1

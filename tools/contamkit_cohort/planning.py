@@ -47,11 +47,23 @@ def make_plan(
     defer_checks: bool = False,
     threshold: float = DEFAULT_THRESHOLD,
 ) -> Plan:
-    """Check a sheet and the settings, and decide what runs for each sample.
+    """Check a samplesheet and the settings, and decide which steps run for each sample.
 
-    A workflow task cannot see the files that the sheet names. With `defer_checks` they are not
-    looked for, and the sheet's other problems go into the plan, so that the workflow can list
-    both kinds together.
+    Args:
+        sheet: The samplesheet: CSV, TSV or .xlsx.
+        settings: The panels, the methods and their settings.
+        defer_checks: For a workflow engine, whose tasks cannot see the sheet's files. Do not look
+            for them, and put the sheet's other problems into the plan rather than raise an error.
+        threshold: The fraction above which a sample is contaminated.
+
+    Returns:
+        The plan. Nothing is run or written.
+
+    Examples:
+        >>> from contamkit_cohort import Settings, make_plan
+        >>> plan = make_plan("simulated/samplesheet.csv", Settings(panel="simulated/panel"))
+        >>> len(plan.samples), plan.cohort_steps
+        (9, ('sources',))
     """
     check_threshold(threshold)
     sheet, named, options = Path(sheet), settings.named_tools(), settings.given_options()

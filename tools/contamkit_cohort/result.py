@@ -14,6 +14,8 @@ Verdict = Literal["contaminated", "borderline", "failed", "unknown", "pass"]
 
 
 class SummaryRow(Record):
+    """One sample's verdict, with the estimate and the flags behind it."""
+
     sample: str
     verdict: Verdict
     reason: str

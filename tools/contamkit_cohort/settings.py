@@ -21,25 +21,33 @@ def check_threshold(threshold: float) -> None:
 
 @dataclass(frozen=True)
 class Settings:
-    """The flags of `contamkit run`.
+    """The panels, methods and settings of a run: the flags of `contamkit run`.
 
     For example, `Settings("1000g-100k", options={"model": "robust", "min_baseq": 20})`.
     """
 
     panel: str | None = None
+    """Autosomal SNPs with population allele frequencies: anything that `load_panel` takes."""
     x_panel: str | None = None
+    """SNPs on X with their frequencies, for the methods that use X."""
     fasta: Path | None = None
+    """The reference genome."""
     unique: Path | None = None
+    """Unique sequence, as a BED, a bedGraph of scores or an interval list."""
     targets: Path | None = None
+    """The captured regions, as a BED or an interval list."""
     tools: str | None = None
-    """Names of methods, separated by commas. Without it, every method that suits runs, except
-    those that take long."""
+    """Names of methods, separated by commas. Default: all that apply, except the slow ones."""
     x_method: str | None = None
+    """The estimator of contamination on X. Default: `joint`."""
     refine: bool = False
+    """Whether to refine the genotype calls by linkage disequilibrium."""
     haplotypes: Path | None = None
+    """A phased VCF of reference haplotypes, for `refine`."""
     genetic_map: Path | None = None
+    """A genetic map, for `refine`."""
     options: Mapping[str, Value | None] = field(default_factory=dict, hash=False)
-    """The methods' settings, by their flags' names with underscores."""
+    """Any other setting of a method, by the name of its flag with underscores."""
     ped: Path | None = None
     """A PED or FAM file with the samples' parents."""
 

@@ -43,10 +43,28 @@ def find_sources(
     unique: str | Path | None = None,
     threads: int | None = None,
 ) -> SourcesResult:
-    """Compare the samples whose ID.evidence lies beside their results, or whose pileup `sheet`
-    names. With `out`, also write PREFIX.sources.json and PREFIX.pairs.tsv.
+    """Find who contaminated whom in a cohort, and which samples are duplicates or relatives.
 
-    The quality floors and the pedigree are those of the plan beside the results, if there is one.
+    Each sample's ID.evidence must be beside its results, unless `sheet` names its pileup. The
+    quality thresholds and the pedigree come from the plan beside the results, if there is one.
+
+    Args:
+        results: Result files, or folders to search for them.
+        panel: The panel at whose sites to compare the samples.
+        out: If given, write PREFIX.sources.json and PREFIX.pairs.tsv.
+        sheet: The samplesheet, if it names pileups.
+        unique: Unique sequence, as a BED, a bedGraph of scores or an interval list. Sites outside
+            it are dropped.
+        threads: Threads to use. Default: one per CPU, up to 8.
+
+    Returns:
+        The result, with a finding for each contaminated sample.
+
+    Examples:
+        >>> from contamkit_cohort import find_sources
+        >>> result = find_sources("samples", "simulated/panel")
+        >>> {each.sample: each.source for each in result.details.findings if each.source}
+        {'mixed_neighbour': 'clean_male'}
     """
     if out is not None:
         check_prefix(out)

@@ -42,7 +42,7 @@ def contest(
 ) -> None:
     """Estimate contamination at a person's homozygous sites, in tumours too.
 
-    They come from --genotypes or --normal, or with neither from the sample's own reads.
+    The sites come from --genotypes or --normal, or else from the sample's own reads.
     """
     from contamkit.cli.summaries import show_result
     from contamkit.errors import UsageError

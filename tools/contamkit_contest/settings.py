@@ -16,7 +16,7 @@ POPULATION = Setting(
 TRIMMED = Setting(
     "trim_fraction",
     float,
-    "The most sites that the paper's estimate drops as errors.",
+    "The largest share of sites that the paper's estimate may drop as genotyping errors.",
     low=0,
     high=0.5,
 )

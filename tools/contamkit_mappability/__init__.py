@@ -1,8 +1,4 @@
-"""The mappability score and the contamination screens of Huang et al. (2014).
-
->>> score_reference("reference.fa", "reference").details.total.unique_fraction
->>> screen_sample(Reads("sample.bam"), "reference.unique.bed", ["x_panel.vcf.gz"]).contamination
-"""
+"""The mappability score and the contamination screens of Huang et al. (2014)."""
 
 from typing import TYPE_CHECKING
 

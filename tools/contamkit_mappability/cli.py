@@ -36,12 +36,12 @@ def score(
     min_score: Annotated[float, options.flag(settings.MIN_SCORE)] = 1.0,
     shard: Annotated[
         str | None,
-        Option(metavar="I/N", help="Score only the Ith of N stretches, from 1, for `merge`."),
+        Option(metavar="I/N", help="Score only shard I of N, counted from 1, for `merge`."),
     ] = None,
     threads: options.Threads = None,
     quiet: options.Quiet = False,
 ) -> None:
-    """Score each base of a reference by how surely reads map there.
+    """Score the mappability of each base of a reference.
 
     Writes PREFIX.mappability.bedgraph.gz, PREFIX.mappability.bw, PREFIX.unique.bed and
     PREFIX.mappability-score.json; with --shard, only PREFIX.mappability.I-of-N.shard.
@@ -62,11 +62,14 @@ def score(
 
 @app.command()
 def merge(
-    shards: Annotated[list[Path], Argument(help="Every shard of one reference, in any order.")],
+    shards: Annotated[
+        list[Path],
+        Argument(metavar="SHARDS", help="Every shard of one reference, in any order."),
+    ],
     out: options.Out,
     quiet: options.Quiet = False,
 ) -> None:
-    """Join the shards of `score --shard` into the files of a single run."""
+    """Merge the shards of `score --shard`."""
     from contamkit_mappability.score import merge_shards
 
     terminal.set_quiet(quiet)
@@ -95,7 +98,8 @@ def screen(
     pileup: options.Pileup = None,
     panel: options.Panels = None,
     x_panel: Annotated[
-        list[str] | None, Option(metavar="PANEL...", help="More panels, as for the other commands.")
+        list[str] | None,
+        Option(metavar="PANEL...", help="Panels of sites on X, used together with --panel."),
     ] = None,
     genotypes: options.Genotypes = None,
     genotypes_sample: options.GenotypesSample = None,
@@ -104,7 +108,7 @@ def screen(
         Option(help="An exome's targets (BED or interval list): count reads only there."),
     ] = None,
     sex: Annotated[
-        str | None, Option(help="female or male: checked, and used if the reads leave it open.")
+        str | None, Option(help="female or male. It is checked, and used if the reads cannot tell.")
     ] = None,
     min_depth: Annotated[int, options.flag(settings.MIN_DEPTH)] = ScreenSettings.min_depth,
     error_baseline: Annotated[
@@ -121,9 +125,10 @@ def screen(
     seed: options.UnusedSeed = 0,
     quiet: options.Quiet = False,
 ) -> None:
-    """Screen a sample for male DNA on Y, and for discordant reads on X and the autosomes.
+    """Screen a sample for male DNA and discordant reads.
 
-    Writes PREFIX.mappability-screen.json.
+    Male DNA is counted on Y, and discordant reads on X and the autosomes. Writes
+    PREFIX.mappability-screen.json.
     """
     from contamkit.cli.summaries import show_result
     from contamkit.reads import Reads
@@ -160,14 +165,19 @@ def screen(
 
 @app.command()
 def outliers(
-    results: Annotated[list[Path], Argument(help="The JSON results of `screen`.")],
+    results: Annotated[
+        list[Path], Argument(metavar="RESULTS", help="The JSON results of `screen`.")
+    ],
     out: Annotated[
         str, Option("--out", metavar="PREFIX", help="Write PREFIX.mappability-outliers.tsv.")
     ],
-    threads: Annotated[int, Option(min=1, help="Has no effect: one is enough.")] = 1,
+    threads: Annotated[int, Option(min=1, help="Has no effect: this command uses one thread.")] = 1,
     quiet: options.Quiet = False,
 ) -> None:
-    """Find the samples whose CY or F stands out from their cohort's."""
+    """Find a cohort's outliers in each screen.
+
+    The screens are CY, the density of reads on Y, and F, the share of discordant reads.
+    """
     from dataclasses import astuple, fields
 
     from contamkit.files.outputs import Outputs, check_prefix, format_table

@@ -22,16 +22,20 @@ _READS_A_PAIR = 2
 
 @dataclass(frozen=True)
 class Standing:
-    """One sample's place in one screen."""
+    """How one sample compares with its cohort in one screen."""
 
     sample: str
     screen: Screen
+    """`cy`, `x_f` or `autosomal_f`."""
     value: float
+    """The sample's CY or F."""
     outlier: bool
     judged_by: Literal["cohort", "baseline"]
+    """What decided `outlier`: the cohort, or the baseline if the cohort is too small."""
     above_baseline: bool
     cohort_median: float | None = None
     robust_z: float | None = None
+    """How far `value` is above `cohort_median`, in robust standard deviations."""
 
 
 @dataclass(frozen=True)
@@ -45,9 +49,24 @@ class _Measure:
 
 
 def find_outliers(results: Sequence[ScreenResult]) -> list[Standing]:
-    """Compare CY among females, F on X among males, and autosomal F among all who have it.
+    """Find the samples that stand out from their cohort in each screen.
 
-    A screen with fewer than `LEAST_COHORT` samples falls back on the baselines.
+    CY is compared among females, F on X among males, and autosomal F among all who have it. A
+    screen with fewer than five samples is judged by its baseline instead.
+
+    Args:
+        results: The results of `screen_sample`, one for each sample.
+
+    Returns:
+        A `Standing` for each sample in each screen that applies to it.
+
+    Examples:
+        >>> from pathlib import Path
+        >>> from contamkit_mappability import ScreenResult, find_outliers
+        >>> paths = Path("samples").glob("*/*.mappability-screen.json")
+        >>> standings = find_outliers([ScreenResult.read(path) for path in paths])
+        >>> [each.sample for each in standings if each.screen == "cy" and each.outlier]
+        ['male_in_female']
     """
     seen: set[str] = set()
     for result in results:

@@ -26,7 +26,25 @@ def score_reference(
     min_score: float = 1.0,
     threads: int | None = None,
 ) -> ScoreResult:
-    """Write the tracks, the unique regions and the result under the prefix `out`."""
+    """Score the mappability of each base of a reference, and find its unique regions.
+
+    Args:
+        fasta: The reference genome.
+        out: Write PREFIX.mappability.bedgraph.gz, PREFIX.mappability.bw, PREFIX.unique.bed and
+            PREFIX.mappability-score.json.
+        settings: The read length and the error model. Default: the paper's.
+        min_score: The lowest score of a unique region.
+        threads: Threads to use. Default: one per CPU, up to 8.
+
+    Returns:
+        The result, with the share of unique sequence in each contig and in total.
+
+    Examples:
+        >>> from contamkit_mappability import score_reference
+        >>> result = score_reference("simulated/reference.fa", "reference")
+        >>> round(result.details.total.unique_fraction, 2)
+        0.99
+    """
     genome, job = _prepare(fasta, out, settings or ScoreSettings(), min_score)
     end = int(genome.layout.bounds()[-1])
     return write_track(job, score_stretch(genome, job.settings, 0, end, thread_count(threads)), out)
@@ -42,7 +60,25 @@ def score_shard(
     min_score: float = 1.0,
     threads: int | None = None,
 ) -> Path:
-    """Score the `number`th of `count` equal stretches, from 1, against the whole genome."""
+    """Score one of several equal parts of a reference, against the whole of it.
+
+    Args:
+        fasta: The reference genome.
+        out: Write PREFIX.mappability.I-of-N.shard.
+        number: Which shard to score, counted from 1.
+        count: The number of shards.
+        settings: The read length and the error model. Default: the paper's.
+        min_score: The lowest score of a unique region.
+        threads: Threads to use. Default: one per CPU, up to 8.
+
+    Returns:
+        The path of the shard's file, for `merge_shards`.
+
+    Examples:
+        >>> from contamkit_mappability import score_shard
+        >>> score_shard("simulated/reference.fa", "reference", 1, 4).name
+        'reference.mappability.1-of-4.shard'
+    """
     if not 1 <= number <= count:
         raise UsageError(f"there is no shard {number} of {count}: they count from 1.")
     genome, job = _prepare(fasta, out, settings or ScoreSettings(), min_score)
@@ -52,7 +88,22 @@ def score_shard(
 
 
 def merge_shards(shards: Sequence[str | Path], out: str | Path) -> ScoreResult:
-    """Write the very files that `score_reference` would."""
+    """Merge the shards of a reference into the same files that `score_reference` writes.
+
+    Args:
+        shards: Every file that `score_shard` wrote for one reference, in any order.
+        out: Write PREFIX.mappability.bedgraph.gz, PREFIX.mappability.bw, PREFIX.unique.bed and
+            PREFIX.mappability-score.json.
+
+    Returns:
+        The result, as from `score_reference`.
+
+    Examples:
+        >>> from contamkit_mappability import merge_shards, score_shard
+        >>> shards = [score_shard("simulated/reference.fa", "part", i, 2) for i in (1, 2)]
+        >>> round(merge_shards(shards, "merged").details.total.unique_fraction, 2)
+        0.99
+    """
     check_prefix(out)
     return write_track(*read_shards(shards), out)
 

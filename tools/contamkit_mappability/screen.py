@@ -45,9 +45,32 @@ def screen_sample(
     settings: ScreenSettings | None = None,
     threads: int | None = None,
 ) -> ScreenResult:
-    """Run each screen that the inputs allow. `sex` is used only where the reads leave it open.
+    """Screen a sample for male DNA on Y, and for discordant reads on X and the autosomes.
 
-    With `out`, also write PREFIX.mappability-screen.json.
+    Each screen runs if the inputs allow it.
+
+    Args:
+        reads: The sample's reads.
+        unique: The unique regions, as the BED file from `score_reference`.
+        panels: One or more panels, whose sites the discordance screens use.
+        out: If given, write PREFIX.mappability-screen.json.
+        genotypes: A VCF or BCF with the sample's known genotypes, for the autosomal screen.
+        genotypes_sample: The sample's name in `genotypes`, if it differs.
+        targets: An exome's targets, as a BED or an interval list. Reads are counted only there.
+        sex: `XX` or `XY`. It is checked, and used if the reads cannot tell.
+        settings: The quality thresholds and the baselines.
+        threads: Threads to use. Default: one per CPU, up to 8.
+
+    Returns:
+        The result. Its `details.basis` names the screen that gave `contamination`.
+
+    Examples:
+        >>> from contamkit.reads import Reads
+        >>> from contamkit_mappability import screen_sample
+        >>> reads = Reads("simulated/bams/male_in_female.bam")
+        >>> result = screen_sample(reads, "cohort/cohort.unique.bed")
+        >>> result.details.inferred_sex, result.details.dosage.male_dna_found
+        ('XX', True)
     """
     if out is not None:
         check_prefix(out)

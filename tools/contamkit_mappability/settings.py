@@ -9,19 +9,33 @@ MOST_MISMATCHES = 8
 LONGEST_READ = 1000
 _LONGEST_SEED = 64
 
-READ_LENGTH = Setting("read_length", int, "Bases in a read.")
-MISMATCHES = Setting("mismatches", int, "Most mismatches between a read and its copy.")
-ERROR_RATE = Setting(
-    "score_error_rate", float, "The chance that a base is misread.", "error_rate", low=0, high=0.5
+READ_LENGTH = Setting("read_length", int, "The read length to score mappability for.")
+MISMATCHES = Setting(
+    "mismatches", int, "Most mismatches at which a read still maps to another place."
 )
-STEP = Setting("score_step", int, "Bases from one read to the next.", "step")
+ERROR_RATE = Setting(
+    "score_error_rate", float, "The sequencing error rate per base.", "error_rate", low=0, high=0.5
+)
+STEP = Setting("score_step", int, "Bases between the starts of the reads that are scored.", "step")
 MIN_SCORE = Setting("min_score", float, "Lowest score of a unique region.", low=0, high=1)
-MIN_DEPTH = Setting("screen_min_depth", int, "Fewest reads at a site.", "min_depth", low=2)
-ERROR_BASELINE = Setting("error_baseline", float, "F above this is suspect.", low=0, high=0.999)
+MIN_DEPTH = Setting(
+    "screen_min_depth",
+    int,
+    "Fewest reads at a site, for the discordance screens.",
+    "min_depth",
+    low=2,
+)
+ERROR_BASELINE = Setting(
+    "error_baseline",
+    float,
+    "Warn if the share of discordant reads, F, is above this.",
+    low=0,
+    high=0.999,
+)
 Y_BASELINE = Setting(
     "y_baseline",
     float,
-    "The male fraction that a clean female's stray reads can feign.",
+    "The apparent male fraction of a clean female, from mismapped reads.",
     low=0,
     high=0.999,
 )
@@ -29,12 +43,16 @@ Y_BASELINE = Setting(
 
 @dataclass(frozen=True)
 class ScoreSettings:
-    """The defaults are those of Huang et al. (2014)."""
+    """The reads that mappability is scored for. The defaults are those of Huang et al. (2014)."""
 
     read_length: int = 90
+    """The length of a read."""
     mismatches: int = 3
+    """The most mismatches at which a read still maps to another place."""
     error_rate: float = 0.01
+    """The sequencing error rate per base."""
     step: int = 3
+    """Bases between the starts of the reads that are scored."""
 
     def __post_init__(self) -> None:
         if not 1 <= self.read_length <= LONGEST_READ:
@@ -61,14 +79,21 @@ def check_threshold(threshold: float) -> None:
 
 @dataclass(frozen=True)
 class ScreenSettings:
+    """The quality thresholds and baselines of the screens."""
+
     min_mapq: int = 20
+    """The lowest mapping quality used."""
     min_baseq: int = 20
+    """The lowest base quality used."""
     min_depth: int = 8
+    """The fewest reads at a site, for the discordance screens."""
     error_baseline: float = 0.01
-    """The paper's stand-in for a cohort: F above the error rate is suspect."""
+    """A share of discordant reads, F, above this gives a warning."""
     y_baseline: float = 0.0034
-    """The male fraction that a clean female's stray reads can feign: CY 3 of 888 in the paper."""
+    """The apparent male fraction of a clean female, from mismapped reads. In the paper her CY is 3,
+    against a male's 888."""
     methylation: bool = False
+    """Treat the reads as bisulfite or EM-seq. By default this is detected."""
 
     def __post_init__(self) -> None:
         if self.min_depth < 2:

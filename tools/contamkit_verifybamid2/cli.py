@@ -40,7 +40,7 @@ def verifybamid2(
         Option(
             metavar="KIND",
             help="How the contaminant is related to the person: unrelated, parent_child (or mother,"
-            " father), sibling, second_degree or third_degree. Default: tell from the reads.",
+            " father), sibling, second_degree or third_degree. Default: inferred from the reads.",
         ),
     ] = None,
     source: Annotated[

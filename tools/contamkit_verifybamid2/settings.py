@@ -11,7 +11,7 @@ DEFAULT_PCS = 4
 MODEL = Setting(
     "model",
     str,
-    "The model of the reads. Default: auto, which is paper where that fits, and else robust.",
+    "The model of the reads. Default: auto, which uses paper if it fits, and otherwise robust.",
     choices=get_args(Model),
 )
 PCS = Setting("pcs", int, f"Principal components of ancestry. Default: {DEFAULT_PCS}.", low=0)

@@ -1,7 +1,6 @@
 """xcontam from files to files."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import get_args
 
@@ -10,15 +9,14 @@ from contamkit.contract.warnings import warning
 from contamkit.errors import InputError, UsageError
 from contamkit.evidence import FAR_FROM_END, Evidence
 from contamkit.files.outputs import Outputs, check_prefix
-from contamkit.genome.genetic_map import read_genetic_map
 from contamkit.genome.sites import Sites
 from contamkit.genome.x_sites import dosage_probes, sites_to_read
 from contamkit.panels import Panel
-from contamkit.panels.haplotypes import Haplotypes, read_haplotypes
+from contamkit.panels.haplotypes import Haplotypes
 from contamkit.python_api import listed
 from contamkit.reads import Reads
 from contamkit.reads.conversion import find_conversions, undo_conversion
-from contamkit.reads.matching import check_alleles, check_build, in_unique, panel_for
+from contamkit.reads.matching import check_alleles, panel_for
 from contamkit.results import GroupEstimate, Provenance, input_names
 from contamkit.stats.sex import x_copies
 from contamkit.threads import thread_count
@@ -27,22 +25,11 @@ from contamkit_xcontam.angsd import angsd_figures
 from contamkit_xcontam.assessment import assess
 from contamkit_xcontam.damage import PARAMETERS
 from contamkit_xcontam.estimator import Estimator, HaploidEstimate
-from contamkit_xcontam.haplotype import LEAST_PEOPLE, Linkage
+from contamkit_xcontam.inputs import Candidate, candidate_of, linkage_for
 from contamkit_xcontam.result import DamageRates, PanelEstimate, XcontamDetails, XcontamResult
-from contamkit_xcontam.selection import Windows, haploid_span, select_snps, usable_bases
+from contamkit_xcontam.selection import Windows, usable_bases
 from contamkit_xcontam.settings import MIN_BASEQ, MIN_MAPQ, Method, check_depths
 from contamkit_xcontam.status import karyotype_of, status_of
-
-_HUMAN_SIZED = 100_000_000
-
-
-@dataclass(frozen=True, eq=False)
-class _Candidate:
-    """One panel: all of it that is on the contig, and the SNPs that pass the filters."""
-
-    whole: Panel
-    snps: Panel
-    is_uncut: bool
 
 
 def xcontam(
@@ -68,20 +55,56 @@ def xcontam(
     seed: int = 1,
     threads: int | None = None,
 ) -> XcontamResult:
-    """Estimate contamination on a haploid contig. The arguments are the command's flags.
+    """Estimate contamination on a haploid contig, such as a male's X chromosome.
 
-    With `out`, also write PREFIX.xcontam.json and the tables of contaminationX and eager.
+    Args:
+        reads: The sample's reads.
+        panels: One or more panels of SNPs on the contig. The highest of their estimates is the
+            result. Default: the SNPs of `haplotypes`.
+        out: If given, write PREFIX.xcontam.json and the tables of contaminationX and nf-core/eager.
+        method: `two-consensus`, `one-consensus`, `joint` or `haplotype`.
+        haplotypes: A phased VCF of reference haplotypes, for the `haplotype` method.
+        genetic_map: A genetic map, for the `haplotype` method. Default: 1 cM per megabase.
+        contig: The haploid contig.
+        span: The first and last positions to use. Default: human X without its pseudoautosomal
+            ends.
+        unique: Unique sequence, as a BED, a bedGraph of scores or an interval list. Sites outside
+            it are dropped.
+        assume_haploid: Skip the check that the sample is male.
+        transitions: Use A/G and C/T SNPs too.
+        trim: Bases to ignore at each end of a read.
+        methylation: Treat the reads as bisulfite or EM-seq. By default this is detected.
+        min_frequency: The lowest minor allele frequency of a SNP.
+        min_depth: The fewest reads at a SNP. Default: 3; for `joint` and `haplotype`, 1.
+        max_depth: The most reads at a SNP. Default: 20; for `joint` and `haplotype`, 2.5 times the
+            median depth if that is more.
+        min_mapq: The lowest mapping quality used.
+        min_baseq: The lowest base quality used.
+        seed: The random seed for the reads that ANGSD's Method2 samples.
+        threads: Threads to use. Default: one per CPU, up to 8.
+
+    Returns:
+        The result. Its `contamination` is a share of the contig's reads, and is None unless its
+            `status` is `ok`. For a female the status is `not_applicable`.
+
+    Examples:
+        >>> from contamkit.reads import Reads
+        >>> from contamkit_xcontam import xcontam
+        >>> reads = Reads("simulated/bams/ancient_male.bam")
+        >>> result = xcontam(reads, "simulated/x_panel.vcf.gz", method="joint")
+        >>> round(result.contamination.estimate, 2)
+        0.07
     """
     _check_settings(reads, out, method, trim, min_depth, max_depth)
     reads.require_reference("xcontam, as it reads the bases around each SNP")
     sources: list[str | Path | Panel] = listed(panels)
-    linkage = _linkage(reads, method, haplotypes, genetic_map, contig)
+    linkage = linkage_for(reads, method, haplotypes, genetic_map, contig)
     if not sources and linkage is not None:
         sources = [linkage.haplotypes.panel]
     if not sources:
         raise UsageError("give --panel, such as hapmap-ceu or a VCF with frequencies on X.")
     candidates = [
-        _candidate(
+        candidate_of(
             reads, panel_for(reads, source), contig, span, unique, min_frequency, transitions
         )
         for source in sources
@@ -98,7 +121,7 @@ def xcontam(
         notes.append(warning(WarningCode.CONVERTED_READS))
     evidence = usable_bases(evidence, trim)
 
-    def estimator_for(candidate: _Candidate, bases: Evidence) -> Estimator:
+    def estimator_for(candidate: Candidate, bases: Evidence) -> Estimator:
         return Estimator(
             Windows.around(candidate.snps, candidate.whole, bases, conversions),
             min_depth,
@@ -205,52 +228,6 @@ def _check_settings(
         )
 
 
-def _linkage(
-    reads: Reads,
-    method: Method,
-    haplotypes: str | Path | Haplotypes | None,
-    genetic_map: str | Path | None,
-    contig: str,
-) -> Linkage | None:
-    if method != "haplotype":
-        if haplotypes is not None or genetic_map is not None:
-            raise UsageError("--haplotypes and --genetic-map are for --method haplotype.")
-        return None
-    if haplotypes is None:
-        raise UsageError("--method haplotype needs --haplotypes, a phased VCF.")
-    distances = read_genetic_map(genetic_map)
-    if not isinstance(haplotypes, Haplotypes):
-        haplotypes = read_haplotypes(haplotypes, contig=contig)
-    if not haplotypes.panel.sites.on_contig(contig).any():
-        raise InputError(f"has no phased SNP on {contig}.", haplotypes.panel.name)
-    if len(haplotypes.people) < LEAST_PEOPLE:
-        raise InputError(
-            f"has fewer than {LEAST_PEOPLE} people to copy from.", haplotypes.panel.name
-        )
-    check_build(reads, haplotypes.panel)
-    return Linkage(haplotypes, distances)
-
-
-def _candidate(
-    reads: Reads,
-    panel: Panel,
-    contig: str,
-    span: tuple[int, int] | None,
-    unique: str | Path | None,
-    min_frequency: float,
-    transitions: bool,
-) -> _Candidate:
-    whole = panel[panel.sites.on_contig(contig)]
-    if not len(whole):
-        raise InputError(
-            f"has no SNP on {contig}. Name a haploid contig with --contig.", panel.name
-        )
-    check_build(reads, whole)
-    limits = span or haploid_span(contig, reads.build or panel.build)
-    snps = in_unique(select_snps(whole, limits, min_frequency, transitions), unique)
-    return _Candidate(whole, snps, limits is None and whole.sites.position[-1] > _HUMAN_SIZED)
-
-
 def _rank(found: HaploidEstimate) -> tuple[float, int]:
     return (found.contamination.estimate if found.contamination else -1), found.sites
 
@@ -261,7 +238,7 @@ def _damage_rates(estimator: Estimator) -> DamageRates | None:
 
 
 def _panel_estimate(
-    candidate: _Candidate, found: HaploidEstimate, is_haploid: bool
+    candidate: Candidate, found: HaploidEstimate, is_haploid: bool
 ) -> PanelEstimate:
     return PanelEstimate(
         panel=candidate.whole.name,

@@ -38,10 +38,10 @@ def xcontam(
     seed: Annotated[int, options.flag(settings.SEED)] = 1,
     quiet: options.Quiet = False,
 ) -> None:
-    """Estimate contamination in a male from his one X chromosome.
+    """Estimate contamination in a male from his single X chromosome.
 
-    Given several panels, it reports each and headlines the highest. With --haplotypes, their SNPs
-    are the default panel.
+    Given several panels, it reports each, and takes the highest estimate as the result. With
+    --haplotypes, their SNPs are the default panel.
     """
     from contamkit.cli.summaries import show_result
     from contamkit.reads import Reads

@@ -16,16 +16,21 @@ MIN_BASEQ = 20
 METHOD = Setting(
     "x_method",
     str,
-    "joint also uses SNPs with two reads, and models damage. haplotype uses single reads too."
-    " Default: two-consensus, and in a cohort joint.",
+    "The estimator. The consensus methods need three reads at a SNP. joint needs two, and models"
+    " damage. haplotype needs one. Default: two-consensus, or joint in a cohort.",
     "method",
     choices=get_args(Method),
 )
-HAPLOTYPES = Setting("x_haplotypes", Path, "A phased VCF, for the haplotype method.", "haplotypes")
+HAPLOTYPES = Setting(
+    "x_haplotypes",
+    Path,
+    "A phased VCF of reference haplotypes, for the haplotype method.",
+    "haplotypes",
+)
 GENETIC_MAP = Setting(
     "x_genetic_map",
     Path,
-    "For the haplotype method. Default: 1 cM a megabase.",
+    "A genetic map, for the haplotype method. Default: 1 cM per megabase.",
     "genetic_map",
     needs=HAPLOTYPES.name,
 )
@@ -33,16 +38,17 @@ CONTIG = Setting("x_contig", str, "The haploid contig.", "contig")
 SPAN = Setting(
     "x_span",
     str,
-    "START-END: the part to use. Default: human X without its pseudoautosomal ends.",
+    "The part of the contig to use, as START-END. Default: human X without its"
+    " pseudoautosomal ends.",
     "span",
 )
-ASSUME_HAPLOID = Setting("assume_haploid", bool, "Skip the check for a female.")
+ASSUME_HAPLOID = Setting("assume_haploid", bool, "Skip the check that the sample is male.")
 NO_TRANSITIONS = Setting("no_transitions", bool, "Leave out A/G and C/T SNPs.")
 TRIM = Setting("trim", int, "Bases to ignore at each end of a read.", low=0, high=31)
 MIN_FREQUENCY = Setting(
     "x_min_frequency",
     float,
-    "Least frequency of a SNP's rarer allele.",
+    "Lowest minor allele frequency of a SNP.",
     "min_frequency",
     low=0,
     high=0.5,
@@ -57,12 +63,15 @@ MIN_DEPTH = Setting(
 MAX_DEPTH = Setting(
     "x_max_depth",
     int,
-    "Most reads at a SNP. Default: 20, or for joint more in a deep sample.",
+    "Most reads at a SNP. Default: 20; for joint and haplotype, 2.5 times the median depth"
+    " if that is more.",
     "max_depth",
     low=2,
     high=200,
 )
-SEED = Setting("x_seed", int, "Seed of the reads that ANGSD's Method2 draws.", "seed", low=0)
+SEED = Setting(
+    "x_seed", int, "Random seed for the reads that ANGSD's Method2 samples.", "seed", low=0
+)
 
 
 def parse_span(text: str) -> tuple[int, int]:

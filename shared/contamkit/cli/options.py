@@ -19,7 +19,12 @@ def flag(setting: Setting, metavar: str | None = None) -> Any:
     """A setting as its tool's own option."""
     metavar = FRACTION if setting.is_fraction else metavar
     return Option(
-        setting.tool_flag, help=setting.help, min=setting.low, max=setting.high, metavar=metavar
+        setting.tool_flag,
+        help=setting.help,
+        min=setting.low,
+        max=setting.high,
+        metavar=metavar,
+        show_default="Default:" not in setting.help,
     )
 
 
@@ -57,7 +62,7 @@ Genotypes = Annotated[
 ]
 GenotypesSample = Annotated[
     str | None,
-    Option("--genotypes-sample", help="The column of --genotypes, if not the sample's name."),
+    Option("--genotypes-sample", help="The sample's name in --genotypes, if it differs."),
 ]
 Unique = Annotated[
     Path | None,
@@ -68,17 +73,20 @@ Unique = Annotated[
     ),
 ]
 Out = Annotated[
-    str, Option("--out", metavar="PREFIX", help="Write PREFIX.<tool>.json and files beside it.")
+    str,
+    Option(
+        "--out", metavar="PREFIX", help="The prefix of the output files, such as results/sample."
+    ),
 ]
 Sample = Annotated[
     str | None, Option("--sample", help="The sample's name. Default: the name in the input.")
 ]
 Threads = Annotated[
-    int | None, Option("--threads", min=1, help="Threads to use. Default: the CPUs, up to 8.")
+    int | None, Option("--threads", min=1, help="Threads to use. Default: one per CPU, up to 8.")
 ]
-Seed = Annotated[int, Option("--seed", min=0, help="Seed of all random draws.")]
+Seed = Annotated[int, Option("--seed", min=0, help="Random seed.")]
 UnusedSeed = Annotated[
-    int, Option("--seed", min=0, help="Has no effect: this command draws nothing at random.")
+    int, Option("--seed", min=0, help="Has no effect: this command uses no random numbers.")
 ]
 MinMapq = Annotated[int, flag(MAPQ_FLOOR)]
 MinBaseq = Annotated[int, flag(BASEQ_FLOOR)]

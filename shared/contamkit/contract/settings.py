@@ -61,7 +61,7 @@ class Setting:
 MAPQ_FLOOR = Setting("min_mapq", int, "Lowest mapping quality used.", low=0, high=255)
 BASEQ_FLOOR = Setting("min_baseq", int, "Lowest base quality used.", low=0, high=93)
 METHYLATION = Setting(
-    "methylation", bool, "The reads are bisulfite or EM-seq. Default: tell from the reads."
+    "methylation", bool, "The reads are bisulfite or EM-seq. Default: detected from the reads."
 )
 READ_SETTINGS = (MAPQ_FLOOR, BASEQ_FLOOR, METHYLATION)
 """Those of every step that works from a sample's bases."""

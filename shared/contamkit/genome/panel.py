@@ -29,18 +29,28 @@ class ReferencePeople:
 
 @dataclass(frozen=True, eq=False)
 class Panel:
+    """Biallelic SNPs with their allele frequencies, as `load_panel` returns them.
+
+    Each array has a row for each site, and `len(panel)` is the number of sites.
+    """
+
     name: str
     sites: Sites
+    """The contig and the 1-based position of each SNP."""
     ref: Bytes
+    """The REF bases, coded 0 to 3 for A, C, G and T."""
     alt: Bytes
+    """The ALT bases, coded in the same way."""
     frequency: Floats
-    """Of the ALT allele."""
+    """The frequency of the ALT allele."""
     loadings: Floats | None = None
     """Shape (sites, PCs): the change in ALT dosage for a unit of each coordinate."""
     people: ReferencePeople | None = None
+    """The people from whom the principal components were computed."""
     populations: Mapping[str, Floats] = field(default_factory=dict)
     """ALT frequencies of the populations that were asked for; NaN where a site has none."""
     build: str | None = None
+    """The genome build, if it is known."""
     contig_lengths: Mapping[str, int] = field(default_factory=dict)
 
     def __len__(self) -> int:

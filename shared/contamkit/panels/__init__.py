@@ -63,11 +63,27 @@ def load_panel(
     within: Sites | None = None,
     min_frequency: float = 0.0,
 ) -> Panel:
-    """Read a panel, recognised by its content.
+    """Read a panel of SNPs with their population allele frequencies.
 
-    `build` is that of the reads, and picks among a catalogue name's panels. `populations` are
-    INFO keys of a VCF or labels of a PC panel, or just "all". `within` and `min_frequency` (of
-    the rarer allele) drop sites, while streaming where the file may be large.
+    The format is recognised by content. Load a panel once to use it for many samples.
+
+    Args:
+        source: A verifyBamID prefix, a VCF or BCF, a HapMap X table, or a name from `contamkit
+            panel list`, which is downloaded once.
+        build: The reads' genome build, `GRCh37` or `GRCh38`, which chooses among a name's panels.
+        populations: Also load these populations' frequencies: INFO keys of a VCF, labels of a PC
+            panel, or `["all"]`.
+        within: Keep only these sites, such as another panel's `sites`.
+        min_frequency: The lowest minor allele frequency of a site.
+
+    Returns:
+        The panel.
+
+    Examples:
+        >>> from contamkit.panels import load_panel
+        >>> panel = load_panel("simulated/panel", populations=["all"])
+        >>> len(panel), list(panel.populations)
+        (4000, ['POP1', 'POP2', 'POP3', 'POP4', 'POP5'])
     """
     name, files = _locate(source, build)
     if isinstance(files, PanelFiles):

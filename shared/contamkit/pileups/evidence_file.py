@@ -128,7 +128,22 @@ def _check_sizes(archive: zipfile.ZipFile, file_size: int) -> None:
 
 
 def read_evidence(path: str | Path, within: Sites | None = None) -> Evidence:
-    """The stored evidence: all of it, or at least the stored sites that are in `within`."""
+    """Read an evidence file that `contamkit pileup` wrote.
+
+    Args:
+        path: The evidence file.
+        within: Read only the parts of the file that hold these sites, such as a panel's `sites`.
+            Other sites may be returned too. Default: the whole file.
+
+    Returns:
+        The evidence: the bases at each site, with their qualities and read groups.
+
+    Examples:
+        >>> from contamkit.pileups.evidence_file import read_evidence
+        >>> evidence = read_evidence("samples/normal/normal.evidence")
+        >>> evidence.sample, evidence.depth.shape == (len(evidence.sites),)
+        ('normal', True)
+    """
     with _opened(path) as (archive, header):
         chunks = [
             (chunk["contig"], chunk["sites"], f"chunks/{number}")

@@ -36,7 +36,25 @@ _SUFFIXES = re.compile(r"(\.(gz|bgz|bz2|xz|bam|cram|sam|m?pileups?|icnts|table|t
 
 
 class Reads:
-    """The format is recognised by content. Opening checks the file and reads only its header."""
+    """One sample's reads, in any format that the tools take.
+
+    The format is recognised by content. Opening checks the file and reads only its header.
+
+    Args:
+        source: A BAM or CRAM, as a path or URL; or the path of an evidence file, samtools pileup
+            text, a GATK pileup-summaries table or ANGSD counts.
+        sample: The sample's name. Default: the name in the file, or else the file's name.
+        fasta: The reference genome. CRAM needs it, except at a panel's sites.
+        index: The alignment's index, if it is not beside it.
+
+    Examples:
+        >>> from contamkit.reads import Reads
+        >>> reads = Reads("simulated/bams/mixed_neighbour.bam")
+        >>> reads.sample, reads.kind
+        ('mixed_neighbour', 'alignment')
+        >>> Reads("samples/tumour/tumour.evidence").kind
+        'evidence'
+    """
 
     _kind_of = staticmethod(kind_of)
 

@@ -31,7 +31,24 @@ def report_cohort(
     threshold: float = DEFAULT_THRESHOLD,
     calling_sheet: str | Path | None = None,
 ) -> CohortResult:
-    """Write summary.tsv, cohort.json, report.html and multiqc/ from result files and folders."""
+    """Write a cohort's verdicts and report from any set of results.
+
+    Args:
+        results: Result files, or folders to search for them.
+        outdir: The folder for summary.tsv, cohort.json, report.html and multiqc/.
+        threshold: The fraction above which a sample is contaminated.
+        calling_sheet: If given, also write a samplesheet for genotype calling, with each sample's
+            fraction and source.
+
+    Returns:
+        The result, with a verdict for each sample.
+
+    Examples:
+        >>> from contamkit_cohort import report_cohort
+        >>> result = report_cohort("samples", "lenient", threshold=0.12)
+        >>> [row.sample for row in result.details.samples if row.verdict == "contaminated"]
+        ['mixed_neighbour']
+    """
     gathered = gather(results)
     result = write_report(gathered, Path(outdir), threshold)
     if calling_sheet is not None:

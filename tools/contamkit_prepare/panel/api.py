@@ -25,7 +25,27 @@ def build_panel(
     max_sites: int = 100_000,
     contigs: Sequence[str] | None = None,
 ) -> PanelResult:
-    """Write PREFIX.bed, .mu, .UD, .V, .pop and .panel.json."""
+    """Build a panel with principal components of ancestry from genotypes, for any species.
+
+    Args:
+        genotypes: A VCF or BCF of unrelated individuals.
+        out: Write PREFIX.bed, .mu, .UD, .V, .pop and .panel.json. The prefix then names the panel.
+        labels: A table of samples and their populations.
+        pcs: The number of principal components to keep.
+        min_frequency: The lowest minor allele frequency of a site.
+        max_missing: The largest share of a site's genotypes that may be missing.
+        max_sites: Thin the sites evenly to this many.
+        contigs: The contigs to use. Default: all but X, Y and MT.
+
+    Returns:
+        The result, with the number of sites kept and the size of each population.
+
+    Examples:
+        >>> from contamkit_prepare import build_panel
+        >>> result = build_panel("simulated/genotypes.vcf.gz", out="own", pcs=2, max_sites=1000)
+        >>> result.sites_used, result.details.pcs
+        (1000, 2)
+    """
     check_prefix(out)
     people = read_header(genotypes).samples
     populations = {} if labels is None else read_labels(labels, people)

@@ -13,7 +13,7 @@ app = new_app("List or fetch the published panels, or build your own.")
 
 @app.command("list")
 def list_panels() -> None:
-    """Show the panels that --panel knows by name, and which are in the cache."""
+    """List the published panels, and show which are cached."""
     from contamkit.panels import catalogue
 
     terminal.set_quiet(False)
@@ -29,12 +29,16 @@ def list_panels() -> None:
 
 @app.command()
 def fetch(
-    names: Annotated[list[str], Argument(metavar="NAME...")],
+    names: Annotated[
+        list[str], Argument(metavar="NAME", help="Names from `contamkit panel list`.")
+    ],
     build: Annotated[
-        Literal["GRCh37", "GRCh38"] | None, Option(help="Default: every build published.")
+        Literal["GRCh37", "GRCh38"] | None,
+        Option(help="The genome build. Default: every published one."),
     ] = None,
     mirror: Annotated[
-        str | None, Option(metavar="URL", help="Download from here. Also CONTAMKIT_MIRROR.")
+        str | None,
+        Option(metavar="URL", help="Download from this mirror. CONTAMKIT_MIRROR does the same."),
     ] = None,
     outdir: Annotated[
         Path | None,
@@ -42,7 +46,7 @@ def fetch(
     ] = None,
     quiet: options.Quiet = False,
 ) -> None:
-    """Download panels into the cache, and print where each is."""
+    """Download panels into the cache, and print their paths."""
     from contamkit_prepare.panel.api import fetch_panels
 
     terminal.set_quiet(quiet)
@@ -61,7 +65,7 @@ def build(
     ] = None,
     pcs: Annotated[int, Option(min=1, help="Principal components to keep.")] = 4,
     min_frequency: Annotated[
-        float, options.fraction(low=0, high=0.5, help="Least frequency of a site's rarer allele.")
+        float, options.fraction(low=0, high=0.5, help="Lowest minor allele frequency of a site.")
     ] = 0.005,
     max_missing: Annotated[
         float,
@@ -71,7 +75,11 @@ def build(
     ] = 0.2,
     max_sites: Annotated[int, Option(min=2, help="Thin evenly to this many sites.")] = 100_000,
     contigs: Annotated[
-        str | None, Option(metavar="LIST", help="With commas. Default: all but X, Y and MT.")
+        str | None,
+        Option(
+            metavar="LIST",
+            help="The contigs to use, separated by commas. Default: all but X, Y and MT.",
+        ),
     ] = None,
     quiet: options.Quiet = False,
 ) -> None:

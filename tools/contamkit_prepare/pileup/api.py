@@ -45,7 +45,35 @@ def pile_up(
     threshold: float | None = None,
     threads: int | None = None,
 ) -> PileupResult:
-    """Write PREFIX.evidence and PREFIX.pileup.json."""
+    """Read an alignment once, into a small evidence file that every tool can use.
+
+    Args:
+        reads: A BAM or CRAM.
+        panels: One or more panels whose sites to read. With no panel of either kind, a human
+            alignment uses 1000g-100k, which is downloaded once.
+        out: Write PREFIX.evidence and PREFIX.pileup.json.
+        x_panels: One or more panels for xcontam. The flanks of their SNPs are read too.
+        unique: Unique regions in which to count reads, for the mappability screen.
+        targets: An exome's targets, as a BED or an interval list. Reads are counted only there.
+        all_sites: Read every site of a very large panel, as cleancall needs.
+        min_mapq: The lowest mapping quality stored. Each tool applies its own threshold later.
+        min_baseq: The lowest base quality stored.
+        precision: Read an alignment only until the 95% interval is within ± this.
+        threshold: With `precision`, stop early only if contamination is clearly under this.
+        threads: Threads to use. Default: one per CPU, up to 8.
+
+    Returns:
+        The result, which describes the evidence file.
+
+    Examples:
+        >>> from contamkit.reads import Reads
+        >>> from contamkit_prepare import pile_up
+        >>> reads = Reads("simulated/bams/mixed_neighbour.bam")
+        >>> pile_up(reads, "simulated/panel", out="mixed").status
+        'ok'
+        >>> Reads("mixed.evidence").sample
+        'mixed_neighbour'
+    """
     check_prefix(out)
     panels, x_panels = listed(panels), listed(x_panels)
     if reads.alignment is None:

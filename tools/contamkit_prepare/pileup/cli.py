@@ -54,7 +54,7 @@ def pileup(
         float | None,
         options.fraction(
             "--threshold",
-            help="With --precision: read every site unless the sample is clearly under this.",
+            help="With --precision: stop early only if contamination is clearly under this.",
             low=0,
             high=1,
         ),
@@ -65,7 +65,8 @@ def pileup(
 ) -> None:
     """Read an alignment once, into a small evidence file for every tool.
 
-    Writes PREFIX.evidence, which the tools take as --pileup and filter by their own floors.
+    Writes PREFIX.evidence, which the tools take as --pileup. Each applies its own quality
+    thresholds.
     """
     from contamkit.cli.summaries import show_warnings
     from contamkit.files.outputs import check_prefix

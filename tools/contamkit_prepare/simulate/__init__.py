@@ -1,9 +1,4 @@
-"""Simulated cohorts with a known truth, and mixtures of real alignments.
-
->>> tainted = Sample("a", depth=10, contaminants=(Contaminant(0.05, source="b"),))
->>> cohort = simulate_cohort([tainted, Sample("b", sex="male")], "cohort", seed=1)
->>> cohort.bam("a"), cohort.panel, cohort.truth["a"].alpha
-"""
+"""Simulated cohorts with a known truth, and mixtures of real alignments."""
 
 from typing import TYPE_CHECKING
 

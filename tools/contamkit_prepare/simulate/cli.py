@@ -24,14 +24,16 @@ def _per_sample(flag: str, meaning: str) -> object:
 @app.command()
 def cohort(
     outdir: Annotated[Path, Option("--outdir", help="The folder to write into.")],
-    design: Annotated[Path | None, Option("--design", help="A table with a row a sample.")] = None,
+    design: Annotated[
+        Path | None, Option("--design", help="A design table, with one row per sample.")
+    ] = None,
     preset: Annotated[str | None, Option("--preset", help="A ready-made cohort: demo.")] = None,
     alpha: Annotated[
         str | None,
         Option(
             "--alpha",
             metavar="LIST",
-            help=f"Contamination fractions, one a sample. Default: {_DEFAULT_ALPHAS}.",
+            help=f"Contamination fractions, one per sample. Default: {_DEFAULT_ALPHAS}.",
         ),
     ] = None,
     depth: Annotated[str | None, _per_sample("--depth", "Autosomal depths")] = None,
@@ -43,19 +45,30 @@ def cohort(
     contaminant_ancestry: Annotated[
         str | None, _per_sample("--contaminant-ancestry", "The contaminants' ancestries")
     ] = None,
-    sites: Annotated[int, Option("--sites", help="Autosomal sites.")] = GenomeSize.sites,
-    x_sites: Annotated[int, Option("--x-sites", help="Sites on X.")] = GenomeSize.x_sites,
+    sites: Annotated[
+        int, Option("--sites", help="The number of autosomal sites.")
+    ] = GenomeSize.sites,
+    x_sites: Annotated[
+        int, Option("--x-sites", help="The number of sites on X.")
+    ] = GenomeSize.x_sites,
     spacing: Annotated[
         int, Option("--spacing", help="Mean bases from one autosomal site to the next.")
     ] = GenomeSize.spacing,
-    x_spacing: Annotated[int, Option("--x-spacing", help="The same on X.")] = GenomeSize.x_spacing,
-    autosomes: Annotated[int, Option("--autosomes", help="How many.")] = GenomeSize.autosomes,
-    y_length: Annotated[int, Option("--y-length", help="Bases in Y.")] = GenomeSize.y_length,
+    x_spacing: Annotated[
+        int, Option("--x-spacing", help="Mean bases from one site on X to the next.")
+    ] = GenomeSize.x_spacing,
+    autosomes: Annotated[
+        int, Option("--autosomes", help="The number of autosomes.")
+    ] = GenomeSize.autosomes,
+    y_length: Annotated[int, Option("--y-length", help="The length of Y.")] = GenomeSize.y_length,
     seed: options.Seed = 1,
     threads: options.Threads = None,
     quiet: options.Quiet = False,
 ) -> None:
-    """Simulate a reference, panels, BAMs, a samplesheet and their truth."""
+    """Simulate a cohort with known contamination.
+
+    Writes a reference, panels, BAMs, a samplesheet and truth.tsv.
+    """
     from contamkit_prepare.simulate.cohort import simulate_cohort
 
     terminal.set_quiet(quiet)

@@ -14,7 +14,8 @@ from contamkit.threads import ordered_map, thread_count
 from contamkit_prepare.simulate import site_files
 from contamkit_prepare.simulate.bam_writer import write_bam
 from contamkit_prepare.simulate.call_files import write_calls
-from contamkit_prepare.simulate.design import GenomeSize, Sample, check_cohort
+from contamkit_prepare.simulate.consistency import check_cohort
+from contamkit_prepare.simulate.design import GenomeSize, Sample
 from contamkit_prepare.simulate.families import people_of
 from contamkit_prepare.simulate.genome import Contig, Person, make_genome
 from contamkit_prepare.simulate.mixture import Donor, donors_of
@@ -93,7 +94,26 @@ def simulate_cohort(
     seed: int = 1,
     threads: int | None = None,
 ) -> Cohort:
-    """Write a reference, panels, BAMs, a samplesheet and the truth. The seed fixes every byte."""
+    """Simulate a reference, panels, BAMs and a samplesheet, with known contamination.
+
+    Args:
+        samples: The samples to simulate, written by hand or from `read_design`.
+        outdir: The folder to write into.
+        size: The numbers of sites and contigs. Default: `GenomeSize()`.
+        seed: The random seed. The same seed gives the same files, byte for byte.
+        threads: Threads to use. Default: one per CPU, up to 8.
+
+    Returns:
+        The paths of the files, and the truth for each sample.
+
+    Examples:
+        >>> from contamkit_prepare.simulate import Contaminant, GenomeSize, Sample, simulate_cohort
+        >>> mixed = Sample("a", depth=10, contaminants=(Contaminant(0.05, source="b"),))
+        >>> size = GenomeSize(sites=200, x_sites=50)
+        >>> cohort = simulate_cohort([mixed, Sample("b", sex="male")], "small", size=size)
+        >>> cohort.bam("a").as_posix(), round(cohort.truth["a"].alpha, 2)
+        ('small/bams/a.bam', 0.05)
+    """
     check_cohort(samples)
     genome = make_genome(size or GenomeSize(), seed)
     by_name = {sample.name: sample for sample in samples}

@@ -1,7 +1,6 @@
 """What to simulate: the genome's size, and each sample's person, contaminants and library."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -41,14 +40,20 @@ def _require_person(sex: str | None, ancestry: str | None) -> None:
 
 @dataclass(frozen=True)
 class GenomeSize:
-    """The genome is as long as its sites need: `spacing` bases a site, on average."""
+    """The size of the simulated genome, which is as long as its sites need."""
 
     sites: int = 4000
+    """The number of autosomal sites."""
     x_sites: int = 4000
+    """The number of sites on X."""
     spacing: int = 100
+    """Mean bases from one autosomal site to the next."""
     x_spacing: int = 40
+    """Mean bases from one site on X to the next."""
     autosomes: int = 4
+    """The number of autosomes."""
     y_length: int = 30_000
+    """The length of Y."""
 
     def __post_init__(self) -> None:
         _require_range("the number of autosomes", self.autosomes, 1, 22)
@@ -71,8 +76,11 @@ class Contaminant:
     fraction: float
     """The share of autosomal reads, in the read groups that it reaches."""
     source: str | None = None
+    """The name of another sample, or of a sample's parent. Default: an outsider."""
     sex: Sex | None = None
+    """An outsider's sex."""
     ancestry: str | None = None
+    """An outsider's population."""
 
     def __post_init__(self) -> None:
         _require_range("alpha", self.fraction, 0, 1)
@@ -86,12 +94,16 @@ class Contaminant:
 
 @dataclass(frozen=True)
 class Segment:
-    """A tumour's copies of its two haplotypes, over a 0-based, half-open stretch of an autosome."""
+    """A stretch of an autosome, and a tumour's copy number there."""
 
     contig: str
+    """The autosome's name."""
     start: int
+    """The first position, counted from 0."""
     end: int
+    """The position after the last."""
     copies: tuple[int, int]
+    """The number of copies of each of the two haplotypes."""
 
     def __post_init__(self) -> None:
         if not 0 <= self.start < self.end:
@@ -102,11 +114,14 @@ class Segment:
 
 @dataclass(frozen=True)
 class Tumour:
+    """A sample's tumour purity and copy-number changes."""
+
     purity: float
     """The share of the person's cells that are tumour cells."""
     imbalanced: float = 0.5
-    """The share of each autosome in allelic imbalance, where `segments` are left to chance."""
+    """The share of each autosome in allelic imbalance, if `segments` is not given."""
     segments: tuple[Segment, ...] | None = None
+    """The copy-number changes. Default: drawn at random."""
 
     def __post_init__(self) -> None:
         _require_range("purity", self.purity, 0, 1)
@@ -115,27 +130,38 @@ class Tumour:
 
 @dataclass(frozen=True)
 class Sample:
+    """One sample to simulate: its person, its contaminants, its library and its genotypes."""
+
     name: str
+    """Letters, digits, dots, hyphens and underscores."""
     depth: float = 20
     """Mean depth on the autosomes, contaminants included."""
     sex: Sex = "female"
+    """`female` or `male`."""
     ancestry: str = POPULATIONS[0]
+    """One of `POPULATIONS`, or several joined with + for an admixed person."""
     contaminants: tuple[Contaminant, ...] = ()
+    """The other people whose DNA is in the sample."""
     patient: str | None = None
     """Samples of one patient have the same germline. Default: the sample's name."""
     tumour: Tumour | None = None
+    """Makes the sample a tumour."""
     ancient: bool = False
     """Short single reads, of which the person's own are deaminated."""
     damage: float = 0.3
     """In an ancient sample, the chance that a C at the very end of a read reads as T."""
     read_groups: int = 1
+    """The number of read groups."""
     libraries: int = 1
+    """The number of libraries that the read groups belong to."""
     bad_read_group: int | None = None
     """The one read group, counted from 1, that the contaminants reach. Default: all."""
     genotyped: bool = False
     """Whether the samplesheet offers the true genotypes, as if from an array."""
     plate: str | None = None
+    """The plate that the samplesheet names."""
     well: str | None = None
+    """The well that the samplesheet names."""
     methylation: bool = False
     """A directional bisulfite library, contaminants included."""
     undeclared: bool = False
@@ -163,6 +189,7 @@ class Sample:
     quality_bins: tuple[int, ...] = ()
     """Each stated quality becomes the nearest of these."""
     no_qualities: bool = False
+    """The reads have no base qualities."""
     matches_as_equals: bool = False
     """Bases that match the reference are written as `=`."""
     genotype_depth: float | None = None
@@ -176,8 +203,9 @@ class Sample:
     gvcf: bool = False
     """The genotypes are a gVCF, with reference blocks."""
     mother: str | None = None
-    """A sample, or any other name for someone who is not sequenced; and so is `father`."""
+    """Another sample, or any other name for a mother who is not sequenced."""
     father: str | None = None
+    """The same for the father."""
 
     def __post_init__(self) -> None:
         _require_name("sample", self.name)
@@ -235,51 +263,3 @@ class Sample:
     @property
     def stated_alpha(self) -> float:
         return sum(contaminant.fraction for contaminant in self.contaminants)
-
-
-def check_cohort(samples: Sequence[Sample]) -> None:
-    """Refuse samples that contradict each other."""
-    if not samples:
-        raise UsageError("there is no sample to simulate.")
-    # Some file systems ignore case.
-    seen: set[str] = set()
-    first_of_person: dict[str, Sample] = {}
-    names = {name for sample in samples for name in (sample.name, sample.mother, sample.father)}
-    _check_parents(samples)
-    for sample in samples:
-        if sample.name.lower() in seen:
-            raise UsageError(f"the sample {sample.name} is named twice.")
-        seen.add(sample.name.lower())
-        first = first_of_person.setdefault(sample.person, sample)
-        if (first.sex, first.ancestry) != (sample.sex, sample.ancestry):
-            raise UsageError(
-                f"{first.name} and {sample.name} are one patient, but differ in sex or ancestry."
-            )
-        for source in (contaminant.source for contaminant in sample.contaminants):
-            if source is not None and (source not in names or source == sample.name):
-                raise UsageError(
-                    f"the source of {sample.name}, {source!r}, is not another sample, nor a parent."
-                )
-
-
-def _check_parents(samples: Sequence[Sample]) -> None:
-    """By the rules of a samplesheet, which this module is too light to load for everyone."""
-    if not any(sample.mother or sample.father for sample in samples):
-        return
-    from contamkit.samplesheet import Sample as Row
-    from contamkit.samplesheet.parentage import parentage_problems
-
-    rows = [
-        Row(
-            sample=at.name,
-            id=at.name,
-            row=0,
-            sex=at.sex,
-            patient=at.person,
-            mother=at.mother,
-            father=at.father,
-        )
-        for at in samples
-    ]
-    for problem in parentage_problems(rows):
-        raise UsageError(problem.message)

@@ -10,13 +10,13 @@ from contamkit.files.delimited import find_header, split_line
 from contamkit.files.encodings import require_legible
 from contamkit.files.kinds import refuse_other_kinds
 from contamkit.files.text import numbered_lines
+from contamkit_prepare.simulate.consistency import check_cohort
 from contamkit_prepare.simulate.design import (
     Contaminant,
     Sample,
     Segment,
     Sex,
     Tumour,
-    check_cohort,
 )
 
 _EMPTY = ("", ".", "-", "na", "n/a", "#n/a", "none", "null")
@@ -191,7 +191,22 @@ def _tumour(row: Mapping[str, str]) -> Tumour | None:
 
 
 def read_design(path: str | Path) -> list[Sample]:
-    """The samples of a design table, whose cells are parted by tabs, commas or semicolons."""
+    """Read the samples to simulate from a design table.
+
+    Args:
+        path: A table with a `sample` column and one row per sample, separated by tabs, commas or
+            semicolons.
+
+    Returns:
+        The samples, for `simulate_cohort`.
+
+    Examples:
+        >>> from pathlib import Path
+        >>> from contamkit_prepare.simulate import read_design
+        >>> _ = Path("design.csv").write_text("sample,depth,alpha\\nclean,30,0\\nmixed,10,0.05")
+        >>> [(each.name, each.stated_alpha) for each in read_design("design.csv")]
+        [('clean', 0), ('mixed', 0.05)]
+    """
     refuse_other_kinds(path, "a design table, with the column `sample`")
     lines = numbered_lines(path)
     found = find_header(lines, lambda cells: "sample" in _names(cells), "\t,;")

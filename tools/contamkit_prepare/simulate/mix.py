@@ -33,10 +33,14 @@ _LONGEST_NAME = 254
 
 @dataclass(frozen=True)
 class Mixture:
-    """What was written, counting the primary, mapped reads that are not failed or duplicates."""
+    """What `mix_alignments` wrote.
+
+    Only primary, mapped reads are counted, and no duplicates or reads that failed QC.
+    """
 
     sample: str
     read_fraction: float
+    """The contaminant's share of the reads."""
     base_fraction: float
     """The contaminant's share of aligned bases, which is what an estimator sees."""
     host_reads: int
@@ -70,9 +74,30 @@ def mix_alignments(
     seed: int = 1,
     threads: int | None = None,
 ) -> Mixture:
-    """Write PREFIX.bam, its index and PREFIX.truth.tsv, keeping as many reads as `fraction` allows.
+    """Mix two real alignments by read pair, at a stated contamination fraction.
 
-    The contaminant's pairs join the host's read groups, as they would have in the laboratory.
+    As many reads are kept as the fraction allows. The contaminant's pairs join the host's read
+    groups, as they would have in the laboratory.
+
+    Args:
+        host: The BAM or CRAM of the intended person.
+        contaminant: The BAM or CRAM of the contaminant.
+        fraction: The contaminant's share, from 0 to 1.
+        out: Write PREFIX.bam, its index and PREFIX.truth.tsv.
+        by: Whether the share is of `reads` or of aligned `bases`.
+        sample: The mixture's sample name. Default: the host's.
+        fasta: The reference genome, for CRAM.
+        seed: The random seed.
+        threads: Threads to use. Default: one per CPU, up to 8.
+
+    Returns:
+        The counts and fractions of the reads that were written.
+
+    Examples:
+        >>> from contamkit_prepare.simulate import mix_alignments
+        >>> bams = "simulated/bams/clean_female.bam", "simulated/bams/clean_male.bam"
+        >>> round(mix_alignments(*bams, 0.1, "mixture").read_fraction, 2)
+        0.1
     """
     if not 0 <= fraction <= 1:
         raise UsageError(f"--fraction is {fraction:g}, but must be from 0 to 1, such as 0.05.")

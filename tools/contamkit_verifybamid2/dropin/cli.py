@@ -28,33 +28,36 @@ def verify_bam_id(
     bam: Annotated[str | None, Option("--BamFile", help="BAM or CRAM.")] = None,
     pileup: Annotated[str | None, Option("--PileupFile", help="samtools pileup text.")] = None,
     fasta: Annotated[Path | None, Option("--Reference", help="FASTA, for --BamFile.")] = None,
-    prefix: Annotated[str | None, Option("--SVDPrefix", help="Stem of .UD, .mu, .bed.")] = None,
+    prefix: Annotated[
+        str | None, Option("--SVDPrefix", help="Prefix of .UD, .mu and .bed.")
+    ] = None,
     loadings: Annotated[Path | None, Option("--UDPath", help="The .UD file.")] = None,
     means: Annotated[Path | None, Option("--MeanPath", help="The .mu file.")] = None,
     markers: Annotated[Path | None, Option("--BedPath", help="The .bed file.")] = None,
-    out: Annotated[str, Option("--Output", help="Stem of the outputs.")] = "result",
+    out: Annotated[str, Option("--Output", help="Prefix of the outputs.")] = "result",
     pcs: Annotated[int, Option("--NumPC", min=1, help="Principal components.")] = 2,
     within_ancestry: Annotated[
         bool, Option("--WithinAncestry", help="One ancestry for both people.")
     ] = False,
     fixed_pcs: Annotated[
-        str | None, Option("--FixPC", help="The intended person's PCs, with colons.")
+        str | None, Option("--FixPC", help="Fix the intended person's PCs, separated by colons.")
     ] = None,
     fixed_alpha: Annotated[
-        float, options.fraction("--FixAlpha", high=1, help="Hold alpha here.")
+        float,
+        options.fraction("--FixAlpha", high=1, help="Fix alpha at this value; -1 estimates it."),
     ] = -1,
     known_frequencies: Annotated[
         Path | None, Option("--KnownAF", help="The .bed columns, then a fixed ALT frequency.")
     ] = None,
     no_sanity_check: Annotated[
-        bool, Option("--DisableSanityCheck", help="No depth filter, and no least marker count.")
+        bool, Option("--DisableSanityCheck", help="No depth filter, and no minimum marker count.")
     ] = False,
     write_pileup: Annotated[bool, Option("--OutputPileup", help="Write the .Pileup.")] = False,
     threads: Annotated[int, Option("--NumThread", min=1, help="Contigs read at once.")] = 4,
     min_baseq: Annotated[int, Option("--min-BQ", min=0, help="Lowest base quality.")] = 13,
     min_mapq: Annotated[int, Option("--min-MQ", min=0, help="Lowest mapping quality.")] = 2,
     mapq_cap: Annotated[int, Option("--adjust-MQ", help="Mismatch cap on MAPQ; 0 is off.")] = 40,
-    max_depth: Annotated[int, Option("--max-depth", min=0, help="Reads at a marker.")] = 8000,
+    max_depth: Annotated[int, Option("--max-depth", min=0, help="Most reads at a marker.")] = 8000,
     no_orphans: Annotated[bool, Option("--no-orphans", help="Drop improper pairs.")] = False,
     excluded_flags: Annotated[int, Option("--excl-flags", min=0, help="SAM flags to drop.")] = 1796,
     switches: Annotated[
@@ -68,7 +71,7 @@ def verify_bam_id(
         str, Option("--IncludeChr", help="Contigs to build from.", show_default="1-22")
     ] = _HUMAN_AUTOSOMES,
     any_sample_count: Annotated[
-        bool, Option("--SkipMinSampleCountCheck", help="Build from under 1,000 people.")
+        bool, Option("--SkipMinSampleCountCheck", help="Allow a panel of under 1,000 people.")
     ] = False,
     gram: Annotated[bool, Option("--GramSVD", help=_IGNORED)] = False,
     epsilon: Annotated[float, Option("--Epsilon", help=_IGNORED)] = 1e-8,
