@@ -53,7 +53,7 @@ generate: $(VENV)/installed ## Write the schemas, the reference pages and all el
 	$(VENV)/bin/python scripts/generate.py
 
 docs: $(VENV)/installed-docs ## Build the manual's site, into site/
-	$(VENV)/bin/mkdocs build --strict
+	NO_MKDOCS_2_WARNING=1 $(VENV)/bin/mkdocs build --strict
 
 bench: $(VENV)/installed-dev ## Measure speed and memory
 	$(VENV)/bin/python -m tests.benchmarks $(PARTS)

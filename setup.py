@@ -1,5 +1,6 @@
 """The part of the build that pyproject.toml cannot state: two source roots, and Cython."""
 
+import os
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -14,6 +15,7 @@ setup(
         for root in ROOTS
         for marker in root.glob("*/__init__.py")
     },
+    options={"build_ext": {"parallel": os.cpu_count()}},
     ext_modules=cythonize(
         [
             Extension(

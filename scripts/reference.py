@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, get_args, get_origin
 
 import typer
 
@@ -25,7 +25,7 @@ LIBRARY_NAMES = {
 _NOTICE = "<!-- Written by `make generate`. Change the code, not this page. -->"
 _FLAG = re.compile(r"(?<![\w`-])--[A-Za-z][\w-]*")
 _SEVERITIES = {
-    Severity.ALERT: "An alert is about the sample, and becomes a flag in a cohort's summary.",
+    Severity.ALERT: "An alert in a sample's result always becomes a flag in a cohort's summary.",
     Severity.CAUTION: "A caution is about an estimate. It becomes a flag if that estimate decides"
     " the verdict.",
     Severity.NOTE: "A note is in the result and the report, and never becomes a flag.",
@@ -54,7 +54,7 @@ def commands() -> Iterator[tuple[str, Any]]:
 
 
 def _page(title: str, blocks: Iterable[str]) -> str:
-    return "\n\n".join([_NOTICE, f"# {title}", *filter(None, blocks)]) + "\n"
+    return "\n\n".join([f"# {title}", _NOTICE, *filter(None, blocks)]) + "\n"
 
 
 def _prose(text: str) -> str:
@@ -77,6 +77,12 @@ def _meaning(text: str | None, choices: Iterable[object]) -> str:
     return _prose(text or "") + (f" One of {listed}." if listed else "")
 
 
+def _choices(annotation: object) -> Sequence[object]:
+    if get_origin(annotation) is Literal:
+        return get_args(annotation)
+    return [choice for inner in get_args(annotation) for choice in _choices(inner)]
+
+
 def _default(value: object) -> str:
     return "" if value is None or value is False or value in ("", (), []) else f"`{value}`"
 
@@ -87,8 +93,8 @@ def _parameter_row(parameter: Any) -> list[str]:
     names = ", ".join(f"`{f'{flag} {value}'.strip()}`" for flag in flags)
     shown = parameter.show_default if isinstance(parameter.show_default, str) else parameter.default
     return [
-        names or f"`{value or parameter.name.upper()}`",
-        _meaning(parameter.help, getattr(parameter.type, "choices", ())),
+        names or f"`{value or parameter.name.upper()}{'...' * (parameter.nargs == -1)}`",
+        _meaning(parameter.help, _choices(parameter.type_descriptor.annotation)),
         "Required" if parameter.required else _default(shown),
     ]
 

@@ -3,6 +3,8 @@
 import fcntl
 import json
 import os
+import shutil
+import subprocess
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,6 +16,8 @@ from hypothesis import settings
 from contamkit import terminal
 from contamkit.cli import main
 from tests.cohort.cohorts import run_command
+from tests.pipeline.engine import Nextflow
+from tests.pipeline.paths import ENGINE
 from tests.support.clouds import NO_IDENTITY
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -27,6 +31,16 @@ def data():
     if not folder:
         pytest.skip("need the real data (CONTAMKIT_TEST_DATA)")
     return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def nextflow():
+    if not shutil.which("java"):
+        pytest.skip("need Java")
+    started = subprocess.run([ENGINE, "-v"], capture_output=True, text=True)
+    if started.returncode:
+        pytest.skip("need Java 17 and Maven, to fetch Nextflow")
+    return Nextflow()
 
 
 @pytest.fixture(scope="session")

@@ -145,11 +145,10 @@ def test_a_swap_and_a_refuted_source_leave_freemix(call, result_of, cohort, shee
     assert called.samples["mixed"].alpha == pytest.approx(details["freemix"]["estimate"], abs=1e-6)
 
 
-@pytest.mark.parametrize(("more", "skips_search"), [([], True), (["--refine"], False)])
-def test_a_cohort_searches_again_only_to_refine(contamkit, cohort, sheet, more, skips_search):
+def test_a_cohort_that_is_refined_searches_once(contamkit, cohort, sheet):
     inputs = "--input", sheet, "--panel", cohort.panel, "--tools", "verifybamid2,cleancall"
-    commands = json.loads(contamkit("plan", *inputs, *more).stdout)["cohort_commands"]
-    assert ("--no-source-search" in str(commands)) == skips_search
+    commands = json.loads(contamkit("plan", *inputs, "--refine").stdout)["cohort_commands"]
+    assert "--no-source-search" in commands[-1]["arguments"]
 
 
 def test_the_help_says_what_the_command_does(contamkit):

@@ -43,7 +43,7 @@ def test_both_commands_name_the_same_sources(call, contamkit, result_of, tmp_pat
         assert {name: each.source for name, each in samples.items() if each.source} == named
 
 
-def test_refinement_looks_for_no_source_without_the_search(call, tmp_path):
+def test_refinement_finds_a_source_without_the_search(call, tmp_path):
     random = np.random.default_rng(1)
     plate = Plate(random, random_panel(random, 300), 10, tmp_path)
     people = [plate.add(f"s{number}", plate.person()) for number in range(9)]
@@ -56,4 +56,4 @@ def test_refinement_looks_for_no_source_without_the_search(call, tmp_path):
     def records(*more):
         return list(map(str, call(*inputs, *more).records()))
 
-    assert records("--no-source-search") == records("--ignore-sources") != records()
+    assert records("--no-source-search") != records("--ignore-sources")

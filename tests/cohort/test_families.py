@@ -8,6 +8,8 @@ import pytest
 from contamkit_prepare.simulate import Contaminant, GenomeSize, Sample, simulate_cohort
 from tests.cohort.cohorts import read_tsv, run_command, summary_of, write_sheet
 
+pytestmark = pytest.mark.slow
+
 
 def child(name, mother, source, alpha, father=None):
     foreign = (Contaminant(alpha, source=source),) if alpha else ()

@@ -91,6 +91,7 @@ def test_a_run_can_pass_every_setting_of_a_tool(tool):
         assert flags - NOT_SETTINGS == {setting.tool_flag for setting in step.settings}
 
 
+@pytest.mark.slow
 def test_settings_reach_the_results(cohort, tmp_path):
     run_command(
         *("run", "--input", cohort.samplesheet, "--outdir", tmp_path, "--panel", cohort.panel),

@@ -9,6 +9,8 @@ from contamkit_cohort import report_cohort
 from tests.cohort.results import write_plan, write_result
 from tests.support.multiqc import run_multiqc
 
+pytestmark = pytest.mark.slow
+
 HOSTILE = '</script><img src=x onerror="window.pwned=1">{{7*7}}'
 
 

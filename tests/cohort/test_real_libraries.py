@@ -8,6 +8,8 @@ from contamkit_cleancall import compare_calls
 from contamkit_prepare.simulate import Contaminant, GenomeSize, Sample, Tumour, simulate_cohort
 from tests.cohort.cohorts import run_command, summary_of
 
+pytestmark = pytest.mark.slow
+
 FAULTS = {
     "too_high": ({"base_quality": 20, "quality_shift": 20}, "miscalibrated_qualities"),
     "too_low": ({"base_quality": 35, "quality_shift": -21}, "miscalibrated_qualities"),

@@ -12,6 +12,8 @@ import pytest
 from contamkit_cohort.receipts import Receipts
 from tests.cohort.cohorts import COMMAND, files_of, run_command, simulate, summary_of, write_sheet
 
+pytestmark = pytest.mark.slow
+
 
 class Cohort:
     def __init__(self, folder):

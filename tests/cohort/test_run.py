@@ -127,6 +127,7 @@ def test_hostile_names_stay_text(contamkit, simulated, tmp_path, monkeypatch):
     assert sorted(path.name for path in tmp_path.iterdir()) == ["out", "s.csv"]
 
 
+@pytest.mark.slow
 def test_tumours_meet_their_normals_and_sources_reach_cleancall(contamkit, tmp_path):
     samples = [
         Sample("normal", 30, patient="p1"),

@@ -49,6 +49,7 @@ def test_the_ratio_is_the_papers_paired_likelihood(monkeypatch):
     np.testing.assert_allclose(found.candidate, expected, atol=1e-9)
 
 
+@pytest.mark.slow
 def test_at_5x_and_5_percent_sources_are_named_and_outsiders_are_not():
     plate = plate_of(5000, 5)
     for number in range(100):

@@ -11,6 +11,8 @@ from tests.support import trio
 from tests.support.callers import call_variants, called_rows, draw_counts, write_calls
 from tests.support.mixtures import draw_genotypes, random_panel, write_vcf
 
+pytestmark = pytest.mark.slow
+
 SAMPLES = [
     Sample("mum", 25),
     Sample("again", 25, patient="mum"),

@@ -11,6 +11,8 @@ from contamkit_cohort import CohortResult
 from contamkit_prepare.simulate import Contaminant, GenomeSize, Sample, Tumour, simulate_cohort
 from tests.cohort.cohorts import read_tsv, run_command, summary_of, write_sheet
 
+pytestmark = pytest.mark.slow
+
 ALL_TOOLS = "verifybamid2,contest,xcontam,mappability,cleancall"
 
 

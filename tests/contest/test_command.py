@@ -5,6 +5,7 @@ from pathlib import Path
 
 import jsonschema
 import numpy as np
+import pysam
 import pytest
 
 from contamkit.arrays import BASES
@@ -195,3 +196,21 @@ def test_mistakes_are_named_and_write_nothing(files, contamkit, tmp_path, more, 
     assert outcome.status == status
     assert message in " ".join(outcome.stderr.split())
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("in_reads", "given", "written"), [("=1+1", "plain", "'=1+1"), ("plain", "=1+1", "plain")]
+)
+def test_the_warning_is_about_the_name_in_gatks_table(
+    cohort, result_of, tmp_path, in_reads, given, written
+):
+    with pysam.AlignmentFile(cohort.bam("normal")) as original:
+        header = original.header.to_dict()
+        header["RG"] = [group | {"SM": in_reads} for group in header["RG"]]
+        with pysam.AlignmentFile(tmp_path / "named.bam", "wb", header=header) as named:
+            for read in original:
+                named.write(read)
+    reads = "--bam", tmp_path / "named.bam", "--sample", given
+    result = result_of("contest", *reads, "--panel", cohort.panel)
+    assert rows(tmp_path / "out.contamination.table")[1][0] == written
+    assert ("escaped_name" in codes(result)) == (written != in_reads)

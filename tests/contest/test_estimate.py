@@ -148,6 +148,7 @@ def test_too_little_is_never_clean(random, panel, person):
         assert found.status == "insufficient_data" or found.contamination.ci_high > 0.2
 
 
+@pytest.mark.slow
 def test_the_interval_allows_for_calling_shallow_reads(random):
     panel, found = random_panel(random, 1000), []
     for _ in range(60):

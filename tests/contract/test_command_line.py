@@ -155,3 +155,7 @@ def test_a_closed_pipe_costs_nothing(tmp_path, words, status, unbuffered):
 def test_streams_that_are_closed_from_the_start():
     script = '"$0" panel list >&- 2>&-'
     assert subprocess.run(["sh", "-c", script, BIN / "contamkit"]).returncode == 0
+
+
+def test_a_default_that_the_help_states_is_not_repeated(contamkit):
+    assert " ".join(contamkit("xcontam", "--help").stdout.split()).count("efault: two-") == 1

@@ -89,3 +89,9 @@ def test_a_stored_share_of_x_is_reported_as_a_share_of_the_genome(contamkit, tmp
     on_x, row = json.loads(stored.read_text())["contamination"], summary_of(tmp_path)["mixed"]
     assert float(row["ci_low"]) == pytest.approx(on_x["ci_low"] / (2 - on_x["ci_low"]), rel=1e-4)
     assert float(row["ci_high"]) == pytest.approx(on_x["ci_high"], rel=1e-4)
+
+
+def test_a_stored_evidence_file_keeps_the_name_in_its_reads():
+    evidence = read_evidence(STORED.with_name("0.2.0") / "renamed.evidence")
+    assert (evidence.sample, evidence.name_in_reads) == ("renamed", "sample1")
+    assert read_evidence(STORED / "mixed.evidence").name_in_reads is None

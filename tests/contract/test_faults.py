@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from contamkit.cli import new_app, run_app
+from contamkit.errors import InputError
 from contamkit.files.outputs import Outputs
 from tests.pipeline.servers import free_port, web_server
 from tests.support.processes import error_of, run_limited, run_unprivileged
@@ -131,3 +132,26 @@ def test_a_downloads_faults(tmp_path):
         no_room = fetch("hapmap-ceu", url, file_size=1000)
     assert "cannot be saved here: File too large" in no_room and "internet" not in no_room
     assert not list((tmp_path / "cache").iterdir())
+
+
+@pytest.mark.parametrize(
+    ("error", "status"),
+    [
+        (OSError(errno.ENOSPC, ""), 75),
+        (OSError(errno.ECONNRESET, ""), 75),
+        (MemoryError(), 75),
+        (OSError(errno.EACCES, ""), 1),
+        (InputError("is damaged."), 1),
+    ],
+)
+def test_only_a_fault_that_may_pass_gets_the_engines_status(monkeypatch, tmp_path, error, status):
+    monkeypatch.setenv("CONTAMKIT_RETRY_STATUS", "75")
+    app = new_app()
+
+    @app.command()
+    def fail():
+        with Outputs() as outputs:
+            outputs.stage(tmp_path / "x")
+            raise error
+
+    assert run_app(app, [], "tool") == status

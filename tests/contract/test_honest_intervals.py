@@ -11,6 +11,8 @@ from contamkit.stats.shared_ancestry import distance_from_panel, shortfall
 from tests.support.libraries import Library, diploid, draw_library, expressed
 from tests.support.mixtures import draw_evidence, draw_genotypes, random_panel, write_vcf
 
+pytestmark = pytest.mark.slow
+
 FST = 0.12
 
 

@@ -13,6 +13,8 @@ from tests.cohort.cohorts import summary_of
 from tests.support import faulty_calls as faulty
 from tests.support.mixtures import draw_evidence, draw_genotypes, random_panel, write_vcf
 
+pytestmark = pytest.mark.slow
+
 TOOLS = ("contest", "verifybamid2", "mappability screen")
 FAULTS = {
     "no-calls": (partial(faulty.no_calls, share=0.3), "empty_genotypes"),

@@ -9,6 +9,8 @@ from contamkit.panels import large
 from contamkit_prepare.simulate import Contaminant, GenomeSize, Sample, simulate_cohort
 from tests.cohort.cohorts import write_sheet
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def cohort(tmp_path_factory):

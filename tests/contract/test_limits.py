@@ -23,6 +23,8 @@ from contamkit.samplesheet.tables import LARGEST_SHEET, LONGEST_ROW, MOST_SAMPLE
 from tests.support.alignments import read, write_alignment
 from tests.support.processes import error_of, run_limited
 
+pytestmark = pytest.mark.slow
+
 exhaustive = pytest.mark.exhaustive
 
 MEGABYTE = 10**6

@@ -1,8 +1,12 @@
 """A sample's name stays text in real MultiQC, through every file of ours that it reads."""
 
+import pytest
+
 from contamkit_prepare.simulate import GenomeSize, Sample, simulate_cohort
 from tests.cohort.cohorts import write_sheet
 from tests.support.multiqc import run_multiqc
+
+pytestmark = pytest.mark.slow
 
 MARKED_UP = '<img src=x onerror="alert(1)">'
 

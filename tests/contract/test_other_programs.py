@@ -10,6 +10,8 @@ import pytest
 from tests.cohort.cohorts import run_command, simulate, write_sheet
 from tests.pipeline.paths import installed
 
+pytestmark = pytest.mark.slow
+
 _TOOLS = "org.broadinstitute.hellbender.tools.walkers"
 # GATK's own launcher loads every tool, and with them Spark.
 _START = "Class.forName(args[0]).getConstructor().newInstance().instanceMain(args.drop(1))"

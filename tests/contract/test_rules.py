@@ -184,6 +184,7 @@ def test_6_a_truncated_alignment_is_refused(refused, inputs, tmp_path, tool):
 
 
 @every_tool
+@pytest.mark.slow
 def test_6_a_full_disk_or_a_kill_loses_nothing(result, inputs, cohort, tmp_path, tool):
     result(tool, replace(inputs, bam=cohort.bam("clean")))
     earlier, arguments = outputs_in(tmp_path), arguments_of(tool, inputs, tmp_path)
@@ -203,6 +204,7 @@ def test_6_a_full_disk_or_a_kill_loses_nothing(result, inputs, cohort, tmp_path,
 
 
 @every_tool
+@pytest.mark.slow
 def test_6_a_url_gives_the_same_result_unless_the_connection_drops(result, inputs, tmp_path, tool):
     def served(name, **faults):
         # In a process of its own: pysam would hold the interpreter's lock against the server.

@@ -1,6 +1,9 @@
 """Panels, genotypes, regions and sites."""
 
 import gzip
+import shutil
+from pathlib import Path
+from tempfile import gettempdir
 
 import numpy as np
 import pysam
@@ -13,7 +16,8 @@ from contamkit.genome.builds import CHROMOSOME_LENGTHS, build_in_name, build_of
 from contamkit.genome.regions import read_regions
 from contamkit.genome.sites import Sites
 from contamkit.genotypes import read_genotypes
-from contamkit.panels import load_panel
+from contamkit.panels import catalogue, load_panel
+from tests.pipeline.servers import web_server
 
 PARTS = {
     "bed": "chr2 4 5 A G,T\nchr1 8 9 c t\nchr1 8 9 C G\nchr1 2 3 AT A\n",
@@ -227,3 +231,30 @@ def test_builds():
         None,
         None,
     ]
+
+
+def test_a_fetched_folder_serves_the_build_that_it_has(data, contamkit, monkeypatch, tmp_path):
+    """The mirror has one of the two builds, as the cache of a cluster without internet may."""
+    (mirror := tmp_path / "mirror/resource/exome").mkdir(parents=True)
+    for part in data.glob("panels/verifybamid/1000g.phase3.10k.b37.exome.*"):
+        shutil.copy(part, mirror)
+    shutil.copy(data / "panels/verifybamid/1000g.pop", mirror.parent)
+    monkeypatch.setenv("CONTAMKIT_CACHE", str(tmp_path / "cache"))
+    with web_server(tmp_path / "mirror") as (url, _):
+        options = "--mirror", url, "--outdir", tmp_path / "copy"
+        assert "b38 is left out" in contamkit("panel", "fetch", "1000g-exome", *options).stderr
+        assert contamkit("panel", "fetch", "hgdp-10k", *options).status == 1
+    shutil.rmtree(tmp_path / "cache")
+    assert len(load_panel(tmp_path / "copy/1000g-exome", "GRCh37")) > 9000
+    with pytest.raises(InputError, match="no such panel"):
+        load_panel(tmp_path / "copy/hgdp-10k", "GRCh37")
+
+
+def test_the_cache_needs_no_home(monkeypatch):
+    def no_home():
+        raise RuntimeError("Could not determine home directory.")
+
+    monkeypatch.delenv("CONTAMKIT_CACHE")
+    monkeypatch.delenv("XDG_CACHE_HOME", raising=False)
+    monkeypatch.setattr(Path, "home", no_home)
+    assert catalogue.cache_folder().parent == Path(gettempdir())

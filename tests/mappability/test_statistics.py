@@ -62,6 +62,7 @@ def drawn_discordance(random, alpha, depth, sites=3000, deamination=0.0, linked=
         (0.02, 10, {"deamination": 0.03}),
     ],
 )
+@pytest.mark.slow
 def test_the_corrected_estimate_is_unbiased_and_its_interval_holds(alpha, depth, options):
     random = np.random.default_rng(0)
     found = [drawn_discordance(random, alpha, depth, **options).corrected for _ in range(300)]

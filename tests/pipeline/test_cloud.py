@@ -9,6 +9,8 @@ from tests.cohort.cohorts import files_of, run_command, summary_of, write_sheet
 from tests.pipeline.paths import ROOT, staged_inputs
 from tests.pipeline.servers import web_server
 
+pytestmark = pytest.mark.slow
+
 CLOUDS = ("awsbatch", "googlebatch", "azurebatch")
 
 

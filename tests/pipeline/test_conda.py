@@ -12,6 +12,8 @@ from contamkit import __version__
 from tests.cohort.cohorts import summary_of, write_sheet
 from tests.pipeline.paths import copy_of_the_source
 
+pytestmark = pytest.mark.slow
+
 MICROMAMBA = "conda.useMicromamba = true\n"
 
 

@@ -3,7 +3,6 @@
 import json
 import os
 import shutil
-import subprocess
 from pathlib import Path
 
 import pytest
@@ -21,20 +20,14 @@ from tests.cohort.cohorts import (
     write_sheet,
 )
 from tests.pipeline.paths import ROOT
+from tests.pipeline.podman import BASE, PODMAN, call, require_base_image, with_host_kernels
 from tests.support.clouds import NO_IDENTITY, SCHEMES, mocked_cloud
 
-BASE = "localhost/contamkit-ci-debian:bookworm"
+pytestmark = pytest.mark.slow
 REGISTRY = "localhost/contamkit-test"
-PODMAN = {"CONTAINERS_CONF": str(ROOT / ".ci/containers.conf")}
 PROFILE = ["-profile", "podman", "--registry", REGISTRY]
 DOCKER = Path("/usr/bin/docker")
 TOOLS = sorted({path.parent.name for path in ROOT.glob("containers/*/Dockerfile")} - {"base"})
-
-
-def call(*command):
-    return subprocess.run(
-        list(map(str, command)), env=os.environ | PODMAN, capture_output=True, text=True
-    )
 
 
 def in_image(tool, *command, options=()):
@@ -48,8 +41,7 @@ def in_image(tool, *command, options=()):
 
 @pytest.fixture(scope="module", autouse=True)
 def _images():
-    if not shutil.which("podman") or call("podman", "image", "exists", BASE).returncode:
-        pytest.skip("need podman and the base image of .ci/setup")
+    require_base_image()
     built = call(
         "make", "-C", ROOT, "images", "ENGINE=podman", f"BASE={BASE}", f"REGISTRY={REGISTRY}"
     )
@@ -80,15 +72,6 @@ def test_a_tool_runs_alone_as_any_user(simulated, tmp_path):
     result = tmp_path / "out/s.verifybamid2.json"
     assert result.stat().st_uid != 0
     assert json.loads(result.read_text())["contamination"]["ci_low"] > 0.05
-
-
-def with_host_kernels(folder):
-    """PODMAN, with the host's choice of OpenBLAS kernels: their last digits differ."""
-    chosen = [f"{key}={os.environ[key]}" for key in os.environ if key.startswith("OPENBLAS_")]
-    settings = Path(PODMAN["CONTAINERS_CONF"]).read_text()
-    path = folder / "containers.conf"
-    path.write_text(settings.replace("[containers]", f"[containers]\nenv = {chosen}"))
-    return PODMAN | {"CONTAINERS_CONF": str(path)}
 
 
 def test_real_exome_mixtures_match_the_original(nextflow, data, tmp_path):

@@ -3,9 +3,13 @@
 import shutil
 from collections import Counter
 
+import pytest
+
 from tests.cohort.cohorts import summary_of, write_sheet
 from tests.pipeline.paths import ROOT
 from tests.support.clouds import mocked_cloud
+
+pytestmark = pytest.mark.slow
 
 
 def tries(run, step="pileup"):
@@ -32,8 +36,11 @@ def test_a_urls_fault_is_named_retried_only_if_it_may_pass_and_never_cached(
     arguments = "--input", write_sheet(tmp_path / "s.csv", rows), "--panel", folder / "panel"
     statuses = {"forbidden": 403, "busy": 503}
     with mocked_cloud(tmp_path, statuses=statuses) as cloud:
-        options = {"environment": cloud.endpoints | cloud.identity | {"HTS_RETRY_MAX": "0"}}
-        run = nextflow.run(tmp_path, *arguments, "--read_in_place", parser="v2", **options)
+        options = {
+            "environment": cloud.endpoints | cloud.identity | {"HTS_RETRY_MAX": "0"},
+            "parser": "v2",
+        }
+        run = nextflow.run(tmp_path, *arguments, "--read_in_place", **options)
         assert tries(run) == {**dict.fromkeys([*names, "tumour"], 1), "busy": 3}
         summary = summary_of(run.outdir)
         for name, cause in {

@@ -11,8 +11,10 @@ import zipfile
 import pytest
 
 from tests.cohort.cohorts import files_of, read_tsv, summary_of
-from tests.pipeline.paths import ENGINE, ROOT, copy_of_the_source
+from tests.pipeline.paths import ENGINE, ROOT, copy_of_the_source, installed_tool
+from tests.pipeline.podman import BASE, require_base_image, with_host_kernels
 
+pytestmark = pytest.mark.slow
 START, OWN_READS, NEXTFLOW = re.findall(r"```sh\n(.*?)```", (ROOT / "README.md").read_text(), re.S)
 
 
@@ -21,6 +23,7 @@ def call(*command, cwd, **variables):
     own_commands = os.path.dirname(sys.executable)  # noqa: PTH120
     folders = [folder for folder in os.environ["PATH"].split(os.pathsep) if folder != own_commands]
     environment = {name: value for name, value in os.environ.items() if name[:4] != "MAKE"}
+    environment.pop("SLOW", None)
     environment["PATH"] = os.pathsep.join(folders)
     environment |= variables
     done = subprocess.run(command, cwd=cwd, env=environment, capture_output=True, text=True)
@@ -88,16 +91,28 @@ def test_make_demo_nextflow_gives_the_same_results(clone):
         assert files_of(other, pattern) == files_of(demo, pattern)
 
 
-def test_an_install_from_git_runs_the_demo_outside_the_checkout(clone, tmp_path):
+def test_a_wheel_from_git_is_audited_and_runs_the_demo_without_a_compiler(clone, tmp_path):
     folder, demo, _ = clone
+    auditwheel = installed_tool("release", "auditwheel")
+    patchelf = installed_tool("conda-forge", "patchelf")
+    require_base_image()
     pip = [sys.executable, "-m", "pip", "--quiet"]
     call(*pip, "wheel", "--no-deps", f"git+file://{folder}", cwd=tmp_path)
-    [wheel] = tmp_path.glob("*.whl")
+    [built] = tmp_path.glob("*.whl")
+    call(auditwheel, "repair", built, cwd=tmp_path, PATH=f"{patchelf.parent}:{os.defpath}")
+    [wheel] = tmp_path.glob("wheelhouse/contamkit-*manylinux*.whl")
     assert any(name.endswith("LICENSE") for name in zipfile.ZipFile(wheel).namelist())
-    call(sys.executable, "-m", "venv", "--without-pip", "venv", cwd=tmp_path)
-    pins = ["-c", folder / "requirements/runtime.txt"]
-    call(*pip, "--python", "venv/bin/python", "install", "--no-compile", *pins, wheel, cwd=tmp_path)
-    call("venv/bin/contamkit", "demo", "--outdir", "demo", cwd=tmp_path)
+    pins = "-r", folder / "requirements/runtime.txt", "--only-binary=:all:"
+    call(*pip, "download", "--no-deps", *pins, "--dest", "wheelhouse", cwd=tmp_path)
+    script = f"""
+        if command -v cc gcc; then exit 1; fi
+        python3 -m venv /venv
+        /venv/bin/pip install --no-index --no-compile -f wheelhouse wheelhouse/{wheel.name}
+        /venv/bin/contamkit demo --outdir demo
+    """
+    options = "--rm", "--pull=never", f"--volume={tmp_path}:/data", "--workdir=/data"
+    podman = with_host_kernels(tmp_path)
+    call("podman", "run", *options, BASE, "sh", "-ec", script, cwd=tmp_path, **podman)
     assert summary_of(tmp_path / "demo") == summary_of(demo)
 
 

@@ -20,6 +20,8 @@ from tests.pipeline.nf_test import workflow_for
 from tests.pipeline.paths import ENGINE, MODULES, ROOT, installed_tool
 from tests.pipeline.servers import web_server
 
+pytestmark = pytest.mark.slow
+
 OTHER_WORKFLOW = """
 workflow {
     def all = [id: 'all']

@@ -12,6 +12,8 @@ from tests.cohort.cohorts import run_command, summary_of, write_sheet
 from tests.pipeline.paths import installed_tool
 from tests.pipeline.servers import daemon, free_port, is_listening, wait_until, web_server
 
+pytestmark = pytest.mark.slow
+
 
 def certificate_for_loopback(folder):
     certificate, key = folder / "certificate.pem", folder / "key.pem"

@@ -13,6 +13,8 @@ import pytest
 from tests.cohort.cohorts import summary_of, write_sheet
 from tests.pipeline.servers import daemon, free_port, wait_until
 
+pytestmark = pytest.mark.slow
+
 SLURM_CONF = """\
 ClusterName=test
 SlurmctldHost={host}(127.0.0.1)

@@ -14,6 +14,8 @@ from tests.support.callers import call_variants
 from tests.support.crams import Genome
 from tests.support.lanes import split_into_lanes
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def cohort(simulated, tmp_path_factory):

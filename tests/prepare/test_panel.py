@@ -134,6 +134,7 @@ def test_missing_genotypes_bias_neither_means_nor_people(two_herds, contamkit, t
     assert distances[1] == pytest.approx(distances[0], rel=0.08)
 
 
+@pytest.mark.slow
 def test_held_out_people_land_on_their_continent(data, contamkit, tmp_path):
     source, labels = data / "genotypes/autosomes.1092.vcf.gz", tmp_path / "continents.tsv"
     rows = map(str.split, (data / "genotypes/populations.tsv").read_text().splitlines())

@@ -142,7 +142,7 @@ def write_library(path, random, panel, alt_share, depth, library):
     clip = random.integers(1, 6, len(fragment)) * (random.random(len(fragment)) < _CLIPPED)
     records["start"] = first + clip * ~is_reverse
     # Always two operations: without a clip, one base and then the rest.
-    short = np.where(clip, clip << 4 | pysam.CIGAR_OPS.CSOFT_CLIP, 1 << 4)
+    short = np.where(clip, clip << 4 | "MIDNS".index("S"), 1 << 4)
     rest = size - np.maximum(clip, 1) << 4
     records["cigar"] = np.where(is_reverse, (rest, short), (short, rest)).T
     records["flag"], records["mate_contig"], records["mate_start"] = 16 * is_reverse, -1, -1

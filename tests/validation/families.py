@@ -99,7 +99,7 @@ def with_the_mother(study, page):
                 page.require(case < 0.02 or named == 1, f"the mother at {name}: named")
         rows.append([label, "All of the mother's", *_accuracy_cells(of_mothers), ""])
         page.require(Accuracy(of_mothers, "shown").coverage >= 0.92, f"{label}: coverage")
-    header = ["Sites", "Truth", "Runs", "Bias", "RMSE", "Holds the truth", "Mother named"]
+    header = ["Sites", "Truth", "Runs", "Bias", "RMSE", "Coverage", "Mother named"]
     page.table("with-mother", header, rows)
 
 
@@ -168,7 +168,7 @@ def from_the_reads_alone(study, page):
     page.require(as_kin <= 0.01, "strangers called relatives")
     page.require(wider <= 1.005, "strangers' intervals are wider for the test")
     header = ["Case", "Runs", "Called a relative", "Called several", "The paper's mean", "Mean"]
-    page.table("reads-alone", [*header, "Within a tenth", "Holds the truth"], rows)
+    page.table("reads-alone", [*header, "Within a tenth", "Coverage"], rows)
     header = ["Single strangers", "Called a relative", "Width, over `--relationship unrelated`"]
     page.table("strangers", header, [[len(strangers), percent(as_kin, 1), f"{wider:.3f}"]])
 

@@ -13,7 +13,7 @@ ALPHAS = (0, 0.01, 0.05, 0.15)
 DEPTHS = (2, 8, 30, 100)
 X_DEPTHS = (0.2, 0.7, 2)
 LEAST_COVERAGE, MOST_WRONG_VERDICTS = 0.92, 0.01
-_HEADER = ("Runs", "Bias", "Mean width", "Holds the truth", "Clean, condemned", "5%, passed")
+_HEADER = ("Runs", "Bias", "Mean width", "Coverage", "Clean, called contaminated", "5%, passed")
 
 
 def grid(strengths, depths=DEPTHS):

@@ -10,7 +10,7 @@ matplotlib.use("agg")
 from matplotlib import pyplot
 
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
-COVERAGE_HEADER = ("Estimator", "Case", "Runs", "Bias", "RMSE", "Mean width", "Holds the truth")
+COVERAGE_HEADER = ("Estimator", "Case", "Runs", "Bias", "RMSE", "Mean width", "Coverage")
 
 
 def percent(fraction, digits=2, sign=""):
@@ -28,7 +28,7 @@ class Page:
         table = "\n".join(lines)
         print(f"\n{name}\n{table}", flush=True)
         marks = re.compile(f"(<!-- {name} -->\n).*?(<!-- end -->)", re.S)
-        text, count = marks.subn(lambda at: f"{at[1]}{table}\n{at[2]}", self._path.read_text())
+        text, count = marks.subn(lambda at: f"{at[1]}\n{table}\n\n{at[2]}", self._path.read_text())
         if count != 1:
             raise ValueError(f"{self._path} needs one place for the table {name}")
         self._path.write_text(text)

@@ -66,7 +66,7 @@ def precision(study, page):
                     page.held(found, f"--precision, {name}, {case}"),
                 ]
             )
-    header = "Estimator", "Case", "Runs", "Sites read", "Within it", "Bias", "Holds the truth"
+    header = "Estimator", "Case", "Runs", "Sites read", "Within it", "Bias", "Coverage"
     page.table("precision", header, sorted(rows, key=lambda row: row[0]))
 
 

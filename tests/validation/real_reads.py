@@ -132,8 +132,8 @@ def donors(study, page):
                 if (half, PANELS[panel], estimator) == ("Held out", 1, ESTIMATORS[0]):
                     is_enough = accuracy.count >= _LEAST_MIXTURES * study.share
                     page.require(is_enough, f"{label}: only {accuracy.count} estimates")
-    header = "Donors", "Panel", "Estimator", "Estimates", "Mean width", "Holds the truth"
-    page.table("donors", [*header, "Clean, condemned"], rows)
+    header = "Donors", "Panel", "Estimator", "Estimates", "Mean width", "Coverage"
+    page.table("donors", [*header, "Clean, called contaminated"], rows)
 
 
 def _cell(found):

@@ -56,7 +56,7 @@ def real_callers(study, page):
             draw_truth(axis)
             axis.set(title=f"{depth}x", xlabel="True contamination", ylabel="Estimate")
         axes[0].legend()
-    header = ["RMSE at", *(percent(alpha, 0) for alpha in ALPHAS), "All", "Holds the truth"]
+    header = ["RMSE at", *(percent(alpha, 0) for alpha in ALPHAS), "All", "Coverage"]
     page.table("vcf-only", header, rows)
 
 

@@ -118,6 +118,7 @@ def test_a_clean_sample_keeps_its_coordinates_in_range():
 @pytest.mark.parametrize("model", READ_MODELS)
 @pytest.mark.parametrize(("sites", "depth"), [(150, 500), (150, 2000), (40, 2000)])
 @pytest.mark.parametrize("alpha", [0, 0.02, 0.2])
+@pytest.mark.slow
 def test_gene_panels_and_amplicons(model, sites, depth, alpha):
     random = np.random.default_rng(5)
     panel = random_panel(random, sites)
@@ -125,6 +126,7 @@ def test_gene_panels_and_amplicons(model, sites, depth, alpha):
     assert abs(found.estimate - alpha) < 2 * (found.ci_high - found.ci_low) < 0.05
 
 
+@pytest.mark.slow
 def test_intervals_and_the_test_hold_their_levels():
     """Bounds are those that 200 fair trials leave with a chance under 1 in 1,000."""
     random = np.random.default_rng(6)

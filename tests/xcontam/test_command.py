@@ -37,6 +37,7 @@ def codes(result):
 
 
 @pytest.mark.parametrize("method", METHODS)
+@pytest.mark.slow
 def test_an_evidence_file_gives_what_the_alignment_gives(cohort, run, result_of, tmp_path, method):
     direct = run("ancient", "--method", method, "--trim", 1)
     result_of("pileup", "--bam", cohort.bam("ancient"), "--panel", cohort.panel, cohort.x_panel)

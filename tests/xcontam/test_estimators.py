@@ -125,6 +125,7 @@ def test_joint_is_accurate_without_favours(case):
     assert found.contamination.ci_high - found.contamination.ci_low < 0.02
 
 
+@pytest.mark.slow
 def test_joint_beats_two_consensus_at_low_depth():
     random = np.random.default_rng(5)
     snps = x_panel(random)

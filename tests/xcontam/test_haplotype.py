@@ -15,6 +15,8 @@ from contamkit_xcontam import haplotype
 from tests.support.haplotypes import CHRX, HAPLOID_X_SPAN, real_people
 from tests.xcontam.linked import draw_estimator, draw_linked
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def people(data):

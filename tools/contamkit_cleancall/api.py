@@ -83,7 +83,7 @@ def cleancall(
         alpha_from: Results of verifybamid2, or folders of them, to take the fractions from.
         alpha_scale: Multiply every fraction by this. 0 switches the correction off.
         ignore_sources: Treat every contaminant as an unknown person.
-        source_search: Look for sources that the sheet does not name.
+        source_search: Before calling, search the cohort for sources that the sheet does not name.
         evidence: Evidence files, or folders of them, to use in place of their samples' reads.
         skip_unreadable: Leave out samples whose reads cannot be read, rather than fail.
         alpha_column: A PED file's column of fractions. Default: ALPHA, CON or FREEMIX.
@@ -129,8 +129,7 @@ def cleancall(
             cohort, panel or (None if reference else haplotypes), reference, region, refine
         )
         copied = _haplotypes(cohort, haplotypes, work)
-        finds_sources = source_search and not ignore_sources
-        refiner = Refiner(copied, distances, seed, finds_sources) if refine else None
+        refiner = Refiner(copied, distances, seed, not ignore_sources) if refine else None
         _prepare(cohort, work, reference, methylation, scratch)
         if not trust_qualities:
             fit_each_library(cohort, work)

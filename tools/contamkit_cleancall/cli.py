@@ -64,7 +64,12 @@ def cleancall(
     alpha_scale: Annotated[float, options.flag(settings.ALPHA_SCALE)] = 1.0,
     ignore_sources: Annotated[bool, options.flag(settings.IGNORE_SOURCES)] = False,
     no_source_search: Annotated[
-        bool, Option("--no-source-search", help="Use the sheet's sources, and look for no others.")
+        bool,
+        Option(
+            "--no-source-search",
+            help="Use the sheet's sources, and skip the search before calling."
+            " --refine may still find others.",
+        ),
     ] = False,
     methylation: options.Methylation = False,
     trust_qualities: Annotated[bool, options.flag(settings.TRUST_QUALITIES)] = False,

@@ -24,8 +24,7 @@ METHOD = Method(
                 "--input": CALLING_SHEET,
                 "--panel": of_run("panel"),
                 "--skip-unreadable": True,
-                # Refinement can identify a source from fewer reads than the cohort's search can.
-                "--no-source-search": run.seeks_sources and not run.has(settings.REFINE.name),
+                "--no-source-search": run.seeks_sources,
             },
             settings=(
                 *(settings.REFINE, settings.HAPLOTYPES, settings.GENETIC_MAP, settings.SEED),

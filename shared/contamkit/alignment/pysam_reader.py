@@ -33,10 +33,10 @@ from contamkit.evidence import (
     SECOND_MATE,
 )
 
-_OPS = pysam.CIGAR_OPS
-_ALIGNED = (_OPS.CMATCH, _OPS.CEQUAL, _OPS.CDIFF)
-_READ_ONLY = (_OPS.CINS, _OPS.CSOFT_CLIP)
-_REFERENCE_ONLY = (_OPS.CDEL, _OPS.CREF_SKIP)
+# pysam's own names for a CIGAR's operations differ between the versions that we support.
+_ALIGNED, _READ_ONLY, _REFERENCE_ONLY = (
+    tuple(map("MIDNSHP=X".index, operations)) for operations in ("M=X", "IS", "DN")
+)
 _INDEX_WINDOW = 16_384
 _BASE_CODES = {"A": 0, "C": 1, "G": 2, "T": 3, "=": SAME_AS_REFERENCE}
 
