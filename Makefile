@@ -41,7 +41,7 @@ demo-nextflow: $(VENV)/installed ## The same cohort through Nextflow
 
 test: $(VENV)/installed-dev ## Run the tests
 	PATH="$(BIN):$$PATH" $(VENV)/bin/python -m pytest --numprocesses auto --maxprocesses 4 \
-		--dist loadfile $(if $(SLOW),--slow) $(PYTEST_ARGS)
+		--dist loadfile --no-loadscope-reorder $(if $(SLOW),--slow) $(PYTEST_ARGS)
 
 lint: $(VENV)/installed-dev ## Check style, types and the layers of imports
 	$(VENV)/bin/ruff check .

@@ -78,11 +78,13 @@ def test_a_cohort_runs_on_slurm(nextflow, slurm, simulated, tmp_path):
     count = int(os.environ.get("CONTAMKIT_SLURM_SAMPLES", 2))
     rows = [{"sample": f"s{number}", "bam": bams[number % 2]} for number in range(count)]
     arguments = ["--input", write_sheet(tmp_path / "s.csv", rows), "--panel", folder / "panel"]
-    (tmp_path / "prompt.config").write_text("executor.pollInterval = '500ms'")
+    (tmp_path / "prompt.config").write_text(
+        "executor.pollInterval = '500ms'\nparams.queue = 'genomics'"
+    )
 
     run = nextflow.run(
         tmp_path,
-        *("-profile", "slurm", "--queue", "genomics", "-c", "prompt.config", *arguments),
+        *("-profile", "slurm", "-c", "prompt.config", *arguments),
         environment=slurm,
     )
 
