@@ -39,7 +39,9 @@ demo-nextflow: $(VENV)/installed ## The same cohort through Nextflow
 	PATH="$(BIN):$$PATH" "$$(command -v nextflow || echo nextflow/engine/nextflow)" \
 		run ./main.nf -profile test$(if $(PROFILE),$(comma)$(PROFILE)) --outdir "$$OUTDIR"
 
-test: $(VENV)/installed-dev ## Run the tests
+test: $(VENV)/installed-dev ## Run the quick tests
+	@# The tests start thousands of commands, and Python may be told not to cache its bytecode.
+	@$(VENV)/bin/python -m compileall -q shared tools
 	PATH="$(BIN):$$PATH" $(VENV)/bin/python -m pytest --numprocesses auto --maxprocesses 4 \
 		--dist loadfile --no-loadscope-reorder $(if $(SLOW),--slow) $(PYTEST_ARGS)
 

@@ -21,7 +21,7 @@ setup(
             Extension(
                 ".".join(source.relative_to(root).with_suffix("").parts),
                 [str(source)],
-                extra_compile_args=["-O3"],
+                extra_compile_args=["-O3", "-g0"],
             )
             for root in ROOTS
             for source in sorted(root.rglob("*.pyx"))

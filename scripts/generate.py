@@ -53,6 +53,8 @@ def generated_files() -> Iterator[tuple[Path, str]]:
     yield ROOT / "docs/reference/parameters.md", reference.parameters_page(json.loads(parameters))
     yield ROOT / "docs/reference/commands.md", reference.commands_page()
     yield ROOT / "docs/reference/warnings.md", reference.warnings_page()
+    advice = ROOT / "docs/troubleshooting.md"
+    yield advice, reference.with_remedies(advice.read_text(encoding="utf-8"))
     yield ROOT / "docs/reference/python.md", reference.python_page()
     yield ROOT / "nextflow/subworkflows/contamkit/settings.nf", _nextflow_settings()
 

@@ -22,7 +22,7 @@ LIBRARY_NAMES = {
 }
 """The public part of the library. A tool's is its package's `__all__`."""
 
-_NOTICE = "<!-- Written by `make generate`. Change the code, not this page. -->"
+_NOTICE = "<!-- `make generate` writes the rest of this page. Change the code instead. -->"
 _FLAG = re.compile(r"(?<![\w`-])--[A-Za-z][\w-]*")
 _SEVERITIES = {
     Severity.ALERT: "An alert in a sample's result always becomes a flag in a cohort's summary.",
@@ -113,15 +113,21 @@ def commands_page() -> str:
 
 def warnings_page() -> str:
     blocks = [
-        "Each entry of a result's `warnings` has one of these codes. For verdicts and the cohort's"
-        " own flags, see [what to do](../troubleshooting.md)."
+        "Each entry of a result's `warnings` has one of these codes."
+        " [What to do](../troubleshooting.md#warnings) has the remedy for each."
     ]
     for severity, meaning in _SEVERITIES.items():
         codes = sorted(code for code in WarningCode if code.severity == severity)
-        rows = ([f"`{code}`", _prose(f"{code.text}."), _prose(code.remedy)] for code in codes)
-        blocks += [f"## {severity.title()}s", meaning]
-        blocks.append(_table(["Code", "Meaning", "What to do"], rows))
+        rows = ([f"`{code}`", _prose(f"{code.text}.")] for code in codes)
+        blocks += [f"## {severity.title()}s", meaning, _table(["Code", "Meaning"], rows)]
     return _page("Warnings", blocks)
+
+
+def with_remedies(page: str) -> str:
+    """The page up to its notice, and then every warning's remedy."""
+    rows = ([f"`{code}`", _prose(f"{code.text}. {code.remedy}")] for code in sorted(WarningCode))
+    table = _table(["Warning", "What it means, and what to do"], rows)
+    return f"{page.partition(_NOTICE)[0]}{_NOTICE}\n\n{table}\n"
 
 
 def parameters_page(schema: Mapping[str, Any]) -> str:

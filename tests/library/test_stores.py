@@ -113,7 +113,9 @@ def test_htslibs_token_for_google_and_an_account_in_azures_url(cloud, reads_alik
     monkeypatch.setenv("GCS_OAUTH_TOKEN", TOKEN)
     assert reads_alike("gs://bucket/s.bam")
     assert cloud.sign_ins == 0
-    monkeypatch.delenv("AZURE_STORAGE_ACCOUNT_NAME")
+    monkeypatch.setenv("IDENTITY_ENDPOINT", os.environ["AZURE_MSI_ENDPOINT"])
+    for name in ("AZURE_STORAGE_ACCOUNT_NAME", "AZURE_MSI_ENDPOINT"):
+        monkeypatch.delenv(name)
     assert reads_alike("abfss://bucket@account.dfs.core.windows.net/s.bam")
 
 

@@ -90,7 +90,6 @@ def test_the_recipe_for_a_cloud(simulated):
 
 
 def test_each_verdict_and_flag_has_its_advice():
-    pages = [DOCS / "troubleshooting.md", DOCS / "reference/warnings.md"]
-    listed = {word for page in pages for word in re.findall(r"^\| `(\w+)`", page.read_text(), re.M)}
+    listed = set(re.findall(r"^\| `(\w+)`", (DOCS / "troubleshooting.md").read_text(), re.M))
     words = {re.sub(r".+_failed", "STEP_failed", word) for word in ["pass", *fail_on_choices()]}
     assert words - listed == set()

@@ -47,7 +47,7 @@ def simulated_coverage(tables):
     rows = [row for name, table in tables.items() if name != "donors" for row in table]
     values = column(rows, "Coverage")
     return (
-        f"{span(values, '{:.0f}%')}. Of {len(values)} settings, {sum(each < 92 for each in values)}"
+        f"{span(values, '{:.0f}%')}. Of {len(values)} rows, {sum(each < 92 for each in values)}"
         f" are under 92%, and {sum(each < 90 for each in values)} under 90%"
     )
 

@@ -66,11 +66,12 @@ def test_a_fault_of_the_machine_is_retried_with_more_and_is_not_cached(
     nextflow, simulated, tmp_path
 ):
     folder, clean, _ = simulated
-    names = "greedy", "doomed", "no_room"
+    names = "greedy", "doomed", "no_room", "unstaged"
     sheet = write_sheet(tmp_path / "s.csv", [{"sample": name, "bam": clean} for name in names])
     (tmp_path / "faults.config").write_text("""
         process { withName: CONTAMKIT_PILEUP { beforeScript = {
             if (task.tag == 'no_room') return 'ulimit -f 20'
+            if (task.tag == 'unstaged') return 'echo download failed >&2; exit 1'
             task.tag == 'doomed' || task.attempt == 1 ? 'exit 137' : ''
         } } }
     """)
@@ -80,9 +81,10 @@ def test_a_fault_of_the_machine_is_retried_with_more_and_is_not_cached(
     assert asked == [(f"{2 * attempt} GB", f"{30 * attempt} GB", "137") for attempt in (1, 2, 3)]
     assert (tries(run)["greedy"], tries(run)["no_room"]) == (2, 3)
     summary = summary_of(run.outdir)
-    assert [summary[name]["verdict"] for name in names] == ["pass", "failed", "failed"]
+    assert [summary[name]["verdict"] for name in names] == ["pass", *3 * ["failed"]]
     assert "lack of memory (it had 6 GB)" in summary["doomed"]["reason"]
     assert "File too large" in summary["no_room"]["reason"]
+    assert "download failed, with exit status 1" in summary["unstaged"]["reason"]
 
     run = nextflow.run(tmp_path, *arguments, "-resume")
     assert {row["verdict"] for row in summary_of(run.outdir).values()} == {"pass"}

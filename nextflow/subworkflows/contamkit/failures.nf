@@ -25,10 +25,11 @@ def vcfGroups(samples) {
 
 def reasonIn(noted) {
     def status = noted[0]
-    def stderr = noted[3] ? file(noted[3], glob: false).resolve('.command.err') : null
-    def printed = stderr?.exists() ? stderr.getText('UTF-8').trim() : ''
+    // The log also has what went wrong before the command, as when its inputs did not fit the disk.
+    def logs = noted[3] ? ['.command.err', '.command.log'].collect { name -> file(noted[3], glob: false).resolve(name) } : []
+    def printed = logs.findResult { path -> path.exists() ? path.getText('UTF-8').trim() ?: null : null } ?: ''
     if (printed.contains('contamkit: error: ')) {
-        return printed.split('contamkit: error: ', 2)[1]
+        return printed.split('contamkit: error: ', 2)[1].readLines()[0]
     }
     def causes = [
         '75': 'the disk, the memory or the network failed',

@@ -119,6 +119,9 @@ def _on_azure(place: StoreLocation) -> Iterator[tuple[Store, bool]]:
     if not (account := host.partition(".")[0] or next(filter(None, named), None)):
         cause = "does not name its storage account. Set AZURE_STORAGE_ACCOUNT_NAME."
         raise RefusalError(errno.EINVAL, cause)
+    # Outside a VM, the platform names where its managed identity is served.
+    endpoint = os.environ.get("AZURE_MSI_ENDPOINT") or os.environ.get("IDENTITY_ENDPOINT")
+    given: dict[str, Any] = {"msi_endpoint": endpoint} if endpoint else {}
     if not _is_set("AZURE_SKIP_SIGNATURE"):
-        yield AzureStore(container, account_name=account, **_options()), True
+        yield AzureStore(container, account_name=account, **given, **_options()), True
     yield AzureStore(container, account_name=account, skip_signature=True, **_options()), False
