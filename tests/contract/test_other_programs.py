@@ -27,7 +27,7 @@ _MUTECT_HEADER = [
 
 def gatk(tool, *arguments):
     """Without a network: GATK looks for Google's metadata service as it starts."""
-    java = ["java", "-XX:TieredStopAtLevel=1", "-cp", f"{installed('gatk/jars')}/*"]
+    java = ["java", "-XX:TieredStopAtLevel=1", "-cp", f"{installed('gatk/jars', 'GATK')}/*"]
     command = ["unshare", "-rn", *java, "groovy.ui.GroovyMain", "-e", _START, f"{_TOOLS}.{tool}"]
     environment = os.environ | {"NO_GCE_CHECK": "true"}
     done = subprocess.run([*command, *arguments], capture_output=True, text=True, env=environment)

@@ -13,17 +13,17 @@ ENGINE = ROOT / "nextflow/engine/nextflow"
 MODULES = sorted(path.parent for path in ROOT.glob("nextflow/modules/*/main.nf"))
 
 
-def installed(name):
+def installed(name, what):
     """A path in the folder that .ci/setup fills."""
     user_cache = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache"))
     path = Path(os.environ.get("CONTAMKIT_CI_CACHE", user_cache / "contamkit-ci"), name)
     if not path.exists():
-        pytest.skip(f"need {name.partition('/')[0]} from .ci/setup")
+        pytest.skip(f"need {what}")
     return path
 
 
 def installed_tool(venv, command):
-    return installed(f"{venv}/bin/{command}")
+    return installed(f"{venv}/bin/{command}", command)
 
 
 def copy_of_the_source(folder):
