@@ -127,6 +127,13 @@ def test_a_busy_store_is_asked_again(cloud, reads_alike, scheme):
 
 
 @pytest.mark.parametrize("scheme", SCHEMES)
+def test_a_busy_credential_endpoint_is_asked_again(cloud, reads_alike, scheme):
+    cloud.busy_sign_ins = 2
+    assert reads_alike(f"{scheme}://bucket/s.bam")
+    assert cloud.sign_ins == 1
+
+
+@pytest.mark.parametrize("scheme", SCHEMES)
 @pytest.mark.parametrize(
     ("key", "settings", "status", "cause"),
     [

@@ -93,9 +93,10 @@ def test_each_module_passes_its_own_tests(nextflow, demo, data, tmp_path, is_stu
     assert sorted(passed) == [module.name for module in MODULES], run.log
 
 
-def test_the_subworkflow_takes_200_samples_through_its_stubs(nextflow, simulated, tmp_path):
+@pytest.mark.parametrize("count", [20, pytest.param(200, marks=pytest.mark.exhaustive)])
+def test_the_subworkflow_takes_a_cohort_through_its_stubs(nextflow, simulated, tmp_path, count):
     folder, clean, _ = simulated
-    write_sheet(tmp_path / "s.csv", [{"sample": f"s{n}", "bam": clean} for n in range(200)])
+    write_sheet(tmp_path / "s.csv", [{"sample": f"s{n}", "bam": clean} for n in range(count)])
     (tmp_path / "other.nf").write_text(f"""
         include {{ CONTAMKIT }} from '{ROOT}/nextflow/subworkflows/contamkit/main'
         workflow {{
@@ -108,7 +109,7 @@ def test_the_subworkflow_takes_200_samples_through_its_stubs(nextflow, simulated
     run = nextflow.run(tmp_path, "-stub-run", script=tmp_path / "other.nf")
     results = re.findall(r"^result (s\d+) \1\.(\w+)\.json$", run.log, re.MULTILINE)
     assert len(set(results)) == len(results)
-    assert Counter(step for _, step in results) == {"pileup": 200, "verifybamid2": 200}
+    assert Counter(step for _, step in results) == {"pileup": count, "verifybamid2": count}
     assert "wrote summary.tsv" in run.log
 
 

@@ -38,6 +38,8 @@ class Cloud:
     """Of every request for an object whose name holds the word."""
     delay: float = 0
     """The seconds before each answer."""
+    busy_sign_ins: int = 0
+    """How many of the next requests for a token are turned away."""
     sign_ins: int = 0
 
     @property
@@ -63,6 +65,9 @@ class Cloud:
     def answer(self, request):
         time.sleep(self.delay)
         if token := _token(request.path):
+            if self.busy_sign_ins:
+                self.busy_sign_ins -= 1
+                return 429, "", {}
             self.sign_ins += 1
             return 200, json.dumps(token), {"Content-Type": "application/json"}
         named = (status for word, status in self.statuses.items() if word in request.path)

@@ -139,7 +139,9 @@ def _as_os_errors() -> Iterator[None]:
 def _fault_in(text: str) -> Exception:
     status = int(found[1]) if (found := re.search(r"status code: (\d+)", text)) else 0
     if "token request" in text:
-        return _NoIdentityError()
+        # Metadata services throttle the tasks of a machine that start together.
+        is_busy = status >= 500 or ERRNO_OF_STATUS.get(status) == errno.EBUSY
+        return OSError(errno.EBUSY, "no token for now") if is_busy else _NoIdentityError()
     if "redirect" in text.lower() or re.search(
         "AuthorizationHeaderMalformed|IllegalLocation", text
     ):
